@@ -1,0 +1,1 @@
+//! A code-first GraphQL server library.

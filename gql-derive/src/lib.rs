@@ -1,0 +1,1 @@
+//! The macros of gql. Use them through `gql-core`.

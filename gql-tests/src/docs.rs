@@ -1,0 +1,1 @@
+//! Compiles and runs every Rust sample of the README and `docs/`.

@@ -1,0 +1,3 @@
+//! What the tests and the conformance driver share.
+
+mod docs;
