@@ -1,1 +1,23 @@
 //! A code-first GraphQL server library.
+
+extern crate self as gql_core;
+
+mod definition;
+mod error;
+mod language;
+mod limits;
+mod loader;
+mod model;
+mod resolver;
+mod sync;
+mod types;
+mod value;
+
+pub use error::{Error, Failure, FieldError, Location, PathSegment, ResponseError, Result, codes};
+pub use language::ast::OperationKind;
+pub use limits::Limits;
+pub use loader::{Batch, Loader};
+pub use model::CachePolicy;
+pub use resolver::{Answer, Context, Data, Outcome, RequestData, Selection, State};
+pub use types::{Directive, Input, Output};
+pub use value::{Map, Value};

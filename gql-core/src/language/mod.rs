@@ -1,0 +1,3 @@
+//! The first stage: from text to a document.
+
+pub(crate) mod ast;

@@ -1,0 +1,72 @@
+//! Directives: their definitions, and their uses in the schema.
+
+use std::sync::Arc;
+
+use super::InputValueDef;
+use crate::resolver::{HookSet, Hooks, InputError, RequestData};
+use crate::value::{Map, Value};
+
+/// Builds a directive from its coerced arguments, which come as one object.
+pub type Instantiate = fn(&Value, &RequestData) -> Result<Arc<dyn Hooks>, InputError>;
+
+#[derive(Clone)]
+pub(crate) struct DirectiveDef {
+    pub name: &'static str,
+    pub rust_name: &'static str,
+    pub description: Option<&'static str>,
+    pub arguments: Vec<InputValueDef>,
+    pub locations: &'static [DirectiveLocation],
+    pub is_repeatable: bool,
+    /// Defined by the specification, so SDL leaves it out.
+    pub is_builtin: bool,
+    /// For a directive that clients put on fields, and that runs code.
+    pub behaviour: Option<(HookSet, Instantiate)>,
+}
+
+/// A directive as SDL shows it at one place.
+#[derive(Clone)]
+pub(crate) struct Applied {
+    pub name: &'static str,
+    pub arguments: Map,
+}
+
+macro_rules! locations {
+    ($($variant:ident $name:literal)*) => {
+        /// Where a directive may stand.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[allow(missing_docs)]
+        pub enum DirectiveLocation {
+            $($variant),*
+        }
+
+        impl DirectiveLocation {
+            pub(crate) fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $name),*
+                }
+            }
+        }
+    };
+}
+
+locations! {
+    Query "QUERY"
+    Mutation "MUTATION"
+    Subscription "SUBSCRIPTION"
+    Field "FIELD"
+    FragmentDefinition "FRAGMENT_DEFINITION"
+    FragmentSpread "FRAGMENT_SPREAD"
+    InlineFragment "INLINE_FRAGMENT"
+    VariableDefinition "VARIABLE_DEFINITION"
+    Schema "SCHEMA"
+    Scalar "SCALAR"
+    Object "OBJECT"
+    FieldDefinition "FIELD_DEFINITION"
+    ArgumentDefinition "ARGUMENT_DEFINITION"
+    Interface "INTERFACE"
+    Union "UNION"
+    Enum "ENUM"
+    EnumValue "ENUM_VALUE"
+    InputObject "INPUT_OBJECT"
+    InputFieldDefinition "INPUT_FIELD_DEFINITION"
+}

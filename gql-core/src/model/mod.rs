@@ -1,0 +1,134 @@
+//! The schema as data. Every stage reads it, and none changes it.
+
+mod cache_policy;
+mod directives;
+mod type_ref;
+mod types;
+
+use foldhash::HashMap;
+use smol_str::SmolStr;
+
+pub use cache_policy::CachePolicy;
+pub(crate) use directives::{Applied, DirectiveDef};
+pub use directives::{DirectiveLocation, Instantiate};
+pub use type_ref::{TypeId, TypeRef};
+pub(crate) use types::{
+    Composite, EnumValueDef, FieldDef, Getter, InputDef, InputValueDef, Members, ScalarDef, Source,
+    TypeDef, TypeKind,
+};
+pub use types::{Cost, Visibility};
+
+use crate::language::ast::{Document, OperationKind, Type};
+use crate::resolver::ObjectKey;
+
+#[derive(Clone)]
+pub(crate) struct Model {
+    pub description: Option<String>,
+    /// Indexed by [`TypeId`]. A type that is hidden keeps its place here, but leaves `by_name`.
+    pub types: Vec<TypeDef>,
+    pub by_name: HashMap<SmolStr, TypeId>,
+    /// From [`ObjectKey::address`] to each Rust type that shares it. Only generic types share one.
+    pub objects: HashMap<usize, Vec<(&'static str, TypeId)>>,
+    pub directives: Vec<DirectiveDef>,
+    /// The directives on the schema itself.
+    pub applied: Vec<Applied>,
+    pub query: TypeId,
+    pub mutation: Option<TypeId>,
+    pub subscription: Option<TypeId>,
+    pub typename_field: FieldDef,
+    /// `__schema` and `__type`, which the query type has without listing them.
+    pub introspection_fields: Members<FieldDef>,
+}
+
+impl Model {
+    #[inline]
+    pub fn get(&self, id: TypeId) -> &TypeDef {
+        &self.types[id.0 as usize]
+    }
+
+    pub fn type_named(&self, name: &str) -> Option<TypeId> {
+        self.by_name.get(name).copied()
+    }
+
+    /// The types that are not hidden, in the order of their ids.
+    pub fn visible_types(&self) -> impl Iterator<Item = (TypeId, &TypeDef)> {
+        let all = self
+            .types
+            .iter()
+            .enumerate()
+            .map(|(index, def)| (TypeId(index as u32), def));
+        all.filter(|(id, def)| self.type_named(&def.name) == Some(*id))
+    }
+
+    pub fn root(&self, kind: OperationKind) -> Option<TypeId> {
+        match kind {
+            OperationKind::Query => Some(self.query),
+            OperationKind::Mutation => self.mutation,
+            OperationKind::Subscription => self.subscription,
+        }
+    }
+
+    /// A field that can be selected on `parent`, the meta-fields included.
+    pub fn field(&self, parent: TypeId, name: &str) -> Option<&FieldDef> {
+        let fields = &self.get(parent).composite()?.fields;
+        match name {
+            "__typename" => Some(&self.typename_field),
+            "__schema" | "__type" if parent == self.query => self.introspection_fields.named(name),
+            _ => fields.named(name),
+        }
+    }
+
+    pub fn directive(&self, name: &str) -> Option<&DirectiveDef> {
+        self.directives
+            .iter()
+            .find(|directive| directive.name == name)
+    }
+
+    /// The object types that a value of this type can have, sorted by id.
+    pub fn possible_types(&self, id: TypeId) -> &[TypeId] {
+        self.get(id)
+            .composite()
+            .map_or(&[], |composite| &composite.possible)
+    }
+
+    pub fn is_possible_type(&self, id: TypeId, object: TypeId) -> bool {
+        self.possible_types(id).binary_search(&object).is_ok()
+    }
+
+    /// The GraphQL type of a Rust object.
+    pub fn object_type(&self, key: ObjectKey) -> Option<TypeId> {
+        match self.objects.get(&key.address())?.as_slice() {
+            [(_, only)] if !key.is_generic() => Some(*only),
+            several => several
+                .iter()
+                .find(|(name, _)| *name == key.rust_name())
+                .map(|(_, id)| *id),
+        }
+    }
+
+    /// Looks up a type as a document wrote it. `None` if its name is unknown or it has too many lists.
+    pub fn resolve_type(&self, document: &Document, ty: &Type) -> Option<TypeRef> {
+        if ty.non_null.len() > usize::from(TypeRef::MAX_DEPTH) + 1 {
+            return None;
+        }
+        let mut resolved = TypeRef::named(self.type_named(document.text(ty.name))?);
+        for (level, non_null) in ty.non_null.iter().enumerate() {
+            resolved = if level > 0 { resolved.list() } else { resolved };
+            resolved = if *non_null {
+                resolved
+            } else {
+                resolved.nullable()
+            };
+        }
+        Some(resolved)
+    }
+
+    /// A type as GraphQL writes it, such as `[Int!]`.
+    pub fn type_name(&self, ty: TypeRef) -> String {
+        let bang = if ty.is_nullable() { "" } else { "!" };
+        match ty.item() {
+            Some(item) => format!("[{}]{bang}", self.type_name(item)),
+            None => format!("{}{bang}", self.get(ty.named).name),
+        }
+    }
+}

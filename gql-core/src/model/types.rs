@@ -1,0 +1,257 @@
+//! Named types and their members.
+
+use std::sync::Arc;
+
+use foldhash::HashMap;
+use smol_str::SmolStr;
+
+use super::{Applied, CachePolicy, TypeId, TypeRef};
+use crate::error::Error;
+use crate::resolver::{Hooks, RequestData};
+use crate::value::{Map, Value};
+
+/// Decides whether a request may see a type or a field.
+pub type Visibility = fn(&RequestData) -> bool;
+
+#[derive(Clone)]
+pub(crate) struct TypeDef {
+    pub name: SmolStr,
+    /// For the messages of `build()`.
+    pub rust_name: &'static str,
+    pub description: Option<&'static str>,
+    pub kind: TypeKind,
+    pub directives: Vec<Applied>,
+    pub visible: Option<Visibility>,
+    /// The five standard scalars and the introspection types, which SDL leaves out.
+    pub is_builtin: bool,
+}
+
+#[derive(Clone)]
+pub(crate) enum TypeKind {
+    Scalar(ScalarDef),
+    Enum(Members<EnumValueDef>),
+    Input(InputDef),
+    Object(Composite),
+    Interface(Composite),
+    Union(Composite),
+}
+
+impl TypeDef {
+    pub fn composite(&self) -> Option<&Composite> {
+        match &self.kind {
+            TypeKind::Object(composite)
+            | TypeKind::Interface(composite)
+            | TypeKind::Union(composite) => Some(composite),
+            _ => None,
+        }
+    }
+
+    pub fn composite_mut(&mut self) -> Option<&mut Composite> {
+        match &mut self.kind {
+            TypeKind::Object(composite)
+            | TypeKind::Interface(composite)
+            | TypeKind::Union(composite) => Some(composite),
+            _ => None,
+        }
+    }
+
+    pub fn is_object(&self) -> bool {
+        matches!(self.kind, TypeKind::Object(_))
+    }
+
+    pub fn is_leaf(&self) -> bool {
+        matches!(self.kind, TypeKind::Scalar(_) | TypeKind::Enum(_))
+    }
+
+    pub fn is_input(&self) -> bool {
+        self.composite().is_none()
+    }
+}
+
+#[derive(Clone)]
+pub(crate) enum ScalarDef {
+    Int,
+    Float,
+    String,
+    Boolean,
+    Id,
+    Custom {
+        /// Whether an input is acceptable. It runs user code, so call it through `catch`.
+        check: fn(&Value) -> Result<(), Error>,
+        specified_by: Option<&'static str>,
+    },
+}
+
+#[derive(Clone)]
+pub(crate) struct EnumValueDef {
+    pub name: &'static str,
+    pub description: Option<&'static str>,
+    pub deprecation: Option<&'static str>,
+    pub directives: Vec<Applied>,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct InputDef {
+    pub fields: Members<InputValueDef>,
+    pub is_one_of: bool,
+    /// Whether a field of this type, or of a type within it, has an input hook.
+    pub has_hooks: bool,
+}
+
+/// An argument or an input field.
+#[derive(Clone)]
+pub(crate) struct InputValueDef {
+    pub name: &'static str,
+    pub description: Option<&'static str>,
+    pub deprecation: Option<&'static str>,
+    pub ty: TypeRef,
+    /// Already coerced.
+    pub default: Option<Value>,
+    pub directives: Vec<Applied>,
+    /// The directives with an `input` hook, in the order they run.
+    pub hooks: Vec<Arc<dyn Hooks>>,
+}
+
+impl InputValueDef {
+    pub fn is_required(&self) -> bool {
+        !self.ty.is_nullable() && self.default.is_none()
+    }
+}
+
+/// An object, an interface or a union.
+#[derive(Clone, Default)]
+pub(crate) struct Composite {
+    pub fields: Members<FieldDef>,
+    /// With those that it implements through others.
+    pub interfaces: Vec<TypeId>,
+    /// The object types that a value of this type can have, sorted by id. For an object, itself.
+    pub possible: Vec<TypeId>,
+}
+
+#[derive(Clone)]
+pub(crate) struct FieldDef {
+    pub name: &'static str,
+    pub description: Option<&'static str>,
+    pub deprecation: Option<&'static str>,
+    pub ty: TypeRef,
+    /// In the order in which the resolver takes them.
+    pub arguments: Vec<InputValueDef>,
+    /// As SDL shows them on this field.
+    pub directives: Vec<Applied>,
+    /// Every `before` and `after` hook that covers an object's field, outermost first.
+    pub hooks: Vec<Arc<dyn Hooks>>,
+    pub source: Source,
+    /// Whether the resolver returns a future or a stream.
+    pub is_async: bool,
+    pub takes_context: bool,
+    pub visible: Option<Visibility>,
+    pub cost: Option<Cost>,
+    /// The field's own hint, or else that of the type it returns.
+    pub cache: Option<CachePolicy>,
+}
+
+/// How to get a field's value from its object.
+#[derive(Clone)]
+pub(crate) struct Source {
+    /// For a root field, the index of the root part that stands in for the object.
+    pub root: Option<u32>,
+    /// The flattened struct fields to pass through first, as indices for `Object::field`.
+    pub through: Box<[u32]>,
+    pub getter: Getter,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Getter {
+    /// `Object::field(index)`
+    Field(u32),
+    /// `Object::resolve(block, index, ..)`
+    Resolver { block: u32, index: u32 },
+    /// `__typename`, and an interface's field, which only its implementations run.
+    None,
+}
+
+/// What a field adds to an operation's cost.
+#[derive(Clone, Copy)]
+pub enum Cost {
+    /// This much, plus its sub-fields.
+    Fixed(u64),
+    /// The whole cost, from the arguments and the cost of the sub-fields.
+    Computed(fn(&Map, u64) -> u64),
+}
+
+pub(crate) trait Named {
+    fn name(&self) -> &'static str;
+}
+
+macro_rules! named {
+    ($($member:ty),*) => {$(
+        impl Named for $member {
+            fn name(&self) -> &'static str {
+                self.name
+            }
+        }
+    )*};
+}
+
+named!(FieldDef, InputValueDef, EnumValueDef);
+
+/// Members in their declared order, with an index by name. Of two with one name, it finds the first.
+#[derive(Clone)]
+pub(crate) struct Members<T> {
+    list: Vec<T>,
+    index: HashMap<&'static str, u32>,
+}
+
+impl<T: Named> Members<T> {
+    pub fn push(&mut self, member: T) {
+        self.index
+            .entry(member.name())
+            .or_insert(self.list.len() as u32);
+        self.list.push(member);
+    }
+
+    pub fn position(&self, name: &str) -> Option<usize> {
+        self.index.get(name).map(|index| *index as usize)
+    }
+
+    pub fn named(&self, name: &str) -> Option<&T> {
+        self.position(name).map(|index| &self.list[index])
+    }
+
+    /// The caller must leave the names alone.
+    pub fn iter_mut(&mut self) -> std::slice::IterMut<'_, T> {
+        self.list.iter_mut()
+    }
+
+    pub fn retain(&mut self, keep: impl FnMut(&T) -> bool) {
+        *self = std::mem::take(&mut self.list)
+            .into_iter()
+            .filter(keep)
+            .collect();
+    }
+}
+
+impl<T> Default for Members<T> {
+    fn default() -> Self {
+        Self {
+            list: Vec::new(),
+            index: HashMap::default(),
+        }
+    }
+}
+
+impl<T> std::ops::Deref for Members<T> {
+    type Target = [T];
+
+    fn deref(&self) -> &[T] {
+        &self.list
+    }
+}
+
+impl<T: Named> FromIterator<T> for Members<T> {
+    fn from_iter<I: IntoIterator<Item = T>>(members: I) -> Self {
+        let mut all = Self::default();
+        members.into_iter().for_each(|member| all.push(member));
+        all
+    }
+}

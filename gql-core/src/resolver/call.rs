@@ -1,0 +1,119 @@
+//! The parameters of one call to a resolver or a hook.
+
+use std::sync::{Arc, Mutex};
+
+use super::{Context, InputError, RequestData, Resolved, TypeMap};
+use crate::error::Error;
+use crate::loader::Loaders;
+use crate::model::{CachePolicy, InputValueDef, Model};
+use crate::value::Value;
+
+/// What a request provides to all its resolvers.
+pub(crate) struct Provided<'a> {
+    /// The schema as this request may see it.
+    pub model: &'a Model,
+    pub state: &'a TypeMap,
+    pub data: &'a RequestData,
+    /// Present if the schema has loaders.
+    pub loaders: Option<&'a Arc<Loaders>>,
+    /// What resolvers have said about caching.
+    pub cache_limit: Mutex<Option<CachePolicy>>,
+}
+
+/// Where an argument's value comes from.
+#[derive(Clone)]
+pub(crate) enum Binding {
+    /// The argument's default, if it has one.
+    Default,
+    Value(Value),
+    /// An index into the operation's variables. If that one is absent, the default applies.
+    Variable(u32),
+}
+
+/// A field's coerced arguments.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Arguments<'a> {
+    pub definitions: &'a [InputValueDef],
+    pub bindings: &'a [Binding],
+    pub variables: &'a [Option<Value>],
+}
+
+impl<'a> Arguments<'a> {
+    pub fn get(&self, index: usize) -> Option<&'a Value> {
+        let default = self.definitions.get(index)?.default.as_ref();
+        match &self.bindings[index] {
+            Binding::Default => default,
+            Binding::Value(value) => Some(value),
+            Binding::Variable(variable) => self.variables[*variable as usize].as_ref().or(default),
+        }
+    }
+
+    /// Those that are not absent.
+    pub fn iter(self) -> impl Iterator<Item = (&'a str, &'a Value)> {
+        let definitions = self.definitions.iter().enumerate();
+        definitions.filter_map(move |(index, definition)| Some((definition.name, self.get(index)?)))
+    }
+}
+
+/// Hands generated code the parameters of a resolver or a hook, one after another.
+pub struct Call<'a> {
+    pub(crate) provided: &'a Provided<'a>,
+    /// Present for hooks, and for a resolver that takes it.
+    pub(crate) context: Option<&'a Context<'a>>,
+    arguments: Arguments<'a>,
+    taken: usize,
+    error: Option<Error>,
+}
+
+impl<'a> Call<'a> {
+    #[inline]
+    pub(crate) fn new(provided: &'a Provided<'a>, arguments: Arguments<'a>) -> Self {
+        Self {
+            provided,
+            context: None,
+            arguments,
+            taken: 0,
+            error: None,
+        }
+    }
+
+    pub(crate) fn within(context: &'a Context<'a>) -> Self {
+        Self {
+            context: Some(context),
+            ..Self::new(context.provided, context.arguments)
+        }
+    }
+
+    /// The next argument, or `None` if it is absent.
+    pub(crate) fn next_argument(&mut self) -> Option<&'a Value> {
+        self.taken += 1;
+        self.arguments.get(self.taken - 1)
+    }
+
+    /// Records why the argument just taken cannot be used.
+    #[cold]
+    pub(crate) fn reject_argument(&mut self, error: InputError) {
+        let name = self.arguments.definitions[self.taken - 1].name;
+        self.reject(error.in_field(name).into_error("argument `"));
+    }
+
+    /// Records why a parameter cannot be provided.
+    #[cold]
+    pub(crate) fn reject(&mut self, error: Error) {
+        self.error = Some(error);
+    }
+
+    /// Why a parameter could not be provided.
+    #[cold]
+    pub fn rejection(&mut self) -> Error {
+        self.error
+            .take()
+            .unwrap_or_else(|| Error::masked("the schema names a resolver that does not exist"))
+    }
+
+    /// [`Self::rejection`] as a resolver's result.
+    #[cold]
+    pub fn rejected(&mut self) -> Resolved<'a> {
+        self.rejection().into()
+    }
+}

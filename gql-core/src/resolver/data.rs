@@ -1,0 +1,138 @@
+//! What resolvers ask for by type: shared state, and per-request data.
+
+use std::any::{Any, TypeId};
+use std::fmt;
+use std::ops::Deref;
+use std::sync::Arc;
+
+/// A value that all requests share, such as a database pool.
+///
+/// Provide it with [`SchemaBuilder::state`](crate::SchemaBuilder::state), and take it as a `&State<T>`
+/// parameter. If nobody provided it, `build()` fails.
+///
+/// ```
+/// use gql_core::{Object, Schema, State, resolvers};
+///
+/// struct Motto(String);
+///
+/// #[derive(Object)]
+/// struct Query;
+///
+/// #[resolvers]
+/// impl Query {
+///     fn motto<'a>(&self, motto: &'a State<Motto>) -> &'a str {
+///         &motto.0
+///     }
+/// }
+///
+/// assert!(Schema::builder(Query).build().is_err());
+/// assert!(Schema::builder(Query).state(Motto("Onward".into())).build().is_ok());
+/// // A resolver is an ordinary method.
+/// assert_eq!(Query.motto(&State::new(Motto("Onward".into()))), "Onward");
+/// ```
+#[derive(Debug)]
+pub struct State<T> {
+    value: T,
+}
+
+/// A value that rides on one request, such as the signed-in user.
+///
+/// Provide it with [`Request::with_data`](crate::Request::with_data), and take it as an
+/// `Option<&Data<T>>` parameter. With a plain `&Data<T>`, a request that lacks it gets an internal error.
+#[derive(Debug)]
+pub struct Data<T> {
+    value: T,
+}
+
+macro_rules! wrapper {
+    ($($wrapper:ident),*) => {$(
+        impl<T> $wrapper<T> {
+            /// Wraps a value, to call a resolver directly in a test.
+            pub fn new(value: T) -> Self {
+                Self { value }
+            }
+        }
+
+        impl<T> Deref for $wrapper<T> {
+            type Target = T;
+
+            fn deref(&self) -> &T {
+                &self.value
+            }
+        }
+    )*};
+}
+
+wrapper!(State, Data);
+
+/// A request's data: at most one value of each type. Clones share the values.
+#[derive(Clone, Default)]
+pub struct RequestData(TypeMap);
+
+impl RequestData {
+    /// No data.
+    pub const fn new() -> Self {
+        Self(TypeMap(Vec::new()))
+    }
+
+    /// Adds a value, in place of any other of its type.
+    pub fn insert<T: Send + Sync + 'static>(&mut self, value: T) {
+        self.0.insert(Data::new(value));
+    }
+
+    /// The value of type `T`.
+    pub fn get<T: 'static>(&self) -> Option<&T> {
+        self.wrapped().map(Deref::deref)
+    }
+
+    /// Adds all the values of `other`.
+    pub fn extend(&mut self, other: Self) {
+        for (id, value) in other.0.0 {
+            self.0.set(id, value);
+        }
+    }
+
+    pub(crate) fn wrapped<T: 'static>(&self) -> Option<&Data<T>> {
+        self.0.get()
+    }
+}
+
+impl fmt::Debug for RequestData {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("RequestData").finish_non_exhaustive()
+    }
+}
+
+/// A list, because it holds a handful of entries at most.
+#[derive(Clone, Default)]
+pub(crate) struct TypeMap(Vec<(TypeId, Arc<dyn Any + Send + Sync>)>);
+
+impl TypeMap {
+    pub fn insert<T: Send + Sync + 'static>(&mut self, value: T) {
+        self.set(TypeId::of::<T>(), Arc::new(value));
+    }
+
+    pub fn get<T: 'static>(&self) -> Option<&T> {
+        self.find(TypeId::of::<T>())?.downcast_ref()
+    }
+
+    pub fn shared<T: Send + Sync + 'static>(&self) -> Option<Arc<T>> {
+        self.find(TypeId::of::<T>())?.clone().downcast().ok()
+    }
+
+    pub fn contains(&self, id: TypeId) -> bool {
+        self.find(id).is_some()
+    }
+
+    fn find(&self, id: TypeId) -> Option<&Arc<dyn Any + Send + Sync>> {
+        self.0
+            .iter()
+            .find(|(other, _)| *other == id)
+            .map(|(_, value)| value)
+    }
+
+    fn set(&mut self, id: TypeId, value: Arc<dyn Any + Send + Sync>) {
+        self.0.retain(|(other, _)| *other != id);
+        self.0.push((id, value));
+    }
+}

@@ -1,0 +1,52 @@
+//! The code that a directive or a guard runs, with its type erased.
+
+use std::pin::Pin;
+
+use super::{Answer, Call, Outcome};
+use crate::error::{Error, Failure};
+use crate::value::Value;
+
+/// What a hook decided: go on, answer in the resolver's place, or refuse.
+pub type Verdict = Result<Option<Answer>, Box<dyn Failure>>;
+
+/// A verdict, now or later.
+pub enum Step<'a> {
+    /// From a sync hook.
+    Ready(Verdict),
+    /// From an async hook.
+    Pending(Pin<Box<dyn Future<Output = Verdict> + Send + 'a>>),
+}
+
+/// Which hooks a directive has, so that the plan pays only for those.
+#[derive(Clone, Copy, Default)]
+pub struct HookSet {
+    /// It runs before a field.
+    pub before: bool,
+    /// That hook may return [`Step::Pending`].
+    pub before_is_async: bool,
+    /// It runs after a field.
+    pub after: bool,
+    /// It runs on an input.
+    pub input: bool,
+}
+
+/// A directive or a guard. Each [`Call`] has a context.
+pub trait Hooks: Send + Sync + 'static {
+    /// Which of the other methods do anything.
+    fn set(&self) -> HookSet;
+
+    /// Runs before the resolver.
+    fn before<'a>(&'a self, _call: &mut Call<'a>) -> Step<'a> {
+        Step::Ready(Ok(None))
+    }
+
+    /// Runs on the resolver's result. An error, or an answer, replaces it.
+    fn after<'a>(&'a self, _outcome: &'a mut Outcome<'_>, _call: &mut Call<'a>) -> Step<'a> {
+        Step::Ready(Ok(None))
+    }
+
+    /// Checks or changes an input that is neither absent nor null.
+    fn input(&self, _value: &mut Value, _call: &mut Call<'_>) -> Result<(), Error> {
+        Ok(())
+    }
+}

@@ -1,0 +1,25 @@
+//! The contract between user code and the executor: what a resolver gets, and what it gives back.
+
+mod call;
+mod context;
+mod data;
+mod hooks;
+mod input_error;
+mod outcome;
+mod resolved;
+mod selection;
+mod view;
+
+pub use call::Call;
+pub(crate) use call::{Arguments, Binding, Provided};
+pub use context::Context;
+pub(crate) use data::TypeMap;
+pub use data::{Data, RequestData, State};
+pub use hooks::{HookSet, Hooks, Step, Verdict};
+pub use input_error::InputError;
+pub(crate) use outcome::to_value;
+pub use outcome::{Answer, Outcome};
+pub use resolved::{Items, Resolved, Task};
+pub use selection::Selection;
+pub(crate) use selection::{Merged, Selections};
+pub use view::{Identity, List, Object, ObjectKey, ToValue, View, Viewable, WithErrors};

@@ -1,0 +1,60 @@
+//! What a resolver returned, with its type erased.
+
+use std::pin::Pin;
+use std::task::{Context, Poll};
+
+use super::{View, Viewable};
+use crate::error::{Error, Failure};
+
+/// A resolver's result. Only an owned object or list needs a box.
+pub enum Resolved<'a> {
+    /// A scalar, or something that outlives the call.
+    Borrowed(View<'a>),
+    /// An owned string.
+    Text(String),
+    /// Any other owned value.
+    Owned(Box<dyn Viewable + 'a>),
+    /// `Err`
+    Failed(Box<dyn Failure + 'a>),
+    /// The future of an async resolver.
+    Future(Pin<Box<dyn Task<'a> + 'a>>),
+    /// The items of a list, or the events of a subscription.
+    Stream(Pin<Box<dyn Items<'a> + 'a>>),
+}
+
+impl<'a> Resolved<'a> {
+    /// Pins here, so that pinning is not compiled again for each resolver.
+    pub fn future(task: Box<dyn Task<'a> + 'a>) -> Self {
+        Self::Future(Box::into_pin(task))
+    }
+
+    /// The value, unless it is still to come.
+    #[inline]
+    pub(crate) fn view(&self) -> Option<View<'_>> {
+        match self {
+            Self::Borrowed(view) => Some(*view),
+            Self::Text(text) => Some(View::Str(text)),
+            Self::Owned(value) => Some(value.as_view()),
+            Self::Failed(failure) => Some(View::Failed(&**failure)),
+            Self::Future(_) | Self::Stream(_) => None,
+        }
+    }
+}
+
+impl From<Error> for Resolved<'_> {
+    fn from(error: Error) -> Self {
+        Self::Failed(Box::new(error))
+    }
+}
+
+/// A future whose output is erased as it completes.
+pub trait Task<'a>: Send {
+    /// As `Future::poll`.
+    fn poll_task(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Resolved<'a>>;
+}
+
+/// A stream whose items are erased as they come. An item is never itself a future or a stream.
+pub trait Items<'a>: Send {
+    /// As `Stream::poll_next`.
+    fn poll_item(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Resolved<'a>>>;
+}

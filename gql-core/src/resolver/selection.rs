@@ -1,0 +1,113 @@
+//! Lookahead: what the client asked for under a field.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use super::RequestData;
+use crate::language::ast::SelectionId;
+use crate::model::{FieldDef, TypeDef};
+use crate::types::Directive;
+use crate::value::{Map, Value};
+
+/// The fields of a document that make one entry of a response.
+#[derive(Clone)]
+pub(crate) struct Merged<'a> {
+    pub key: &'a str,
+    pub parent: &'a TypeDef,
+    pub definition: &'a FieldDef,
+    pub ids: Cow<'a, [SelectionId]>,
+}
+
+/// Reads the running operation, with its variables applied.
+pub(crate) trait Selections: Sync {
+    fn subfields<'a>(&'a self, field: &Merged<'a>, object: Option<&str>) -> Vec<Merged<'a>>;
+    fn arguments(&self, field: &Merged<'_>) -> Map;
+    /// The arguments of each use of the directive `name` on the field, in the document.
+    fn directives(&self, field: &Merged<'_>, name: &str) -> Vec<Map>;
+}
+
+/// A field as the client selected it, after fragments, `@skip` and `@include`.
+///
+/// Get it from [`Context::selection`](crate::Context::selection).
+#[derive(Clone)]
+pub struct Selection<'a> {
+    field: Merged<'a>,
+    operation: &'a dyn Selections,
+    data: &'a RequestData,
+}
+
+impl<'a> Selection<'a> {
+    pub(super) fn new(
+        field: Merged<'a>,
+        operation: &'a dyn Selections,
+        data: &'a RequestData,
+    ) -> Self {
+        Self {
+            field,
+            operation,
+            data,
+        }
+    }
+
+    /// The field's name in the schema.
+    pub fn name(&self) -> &'a str {
+        self.field.definition.name
+    }
+
+    /// The field's key in the response: its alias, or else its name.
+    pub fn response_key(&self) -> &'a str {
+        self.field.key
+    }
+
+    /// The coerced arguments, with defaults applied. Input hooks have not run on them.
+    pub fn arguments(&self) -> Map {
+        self.operation.arguments(&self.field)
+    }
+
+    /// Each use of the directive `D`: those on the field's type and on the field in the schema, then the client's.
+    pub fn directives<D: Directive>(&self) -> Vec<D> {
+        let applied = self
+            .field
+            .parent
+            .directives
+            .iter()
+            .chain(&self.field.definition.directives);
+        let in_schema = applied
+            .filter(|applied| applied.name == D::NAME)
+            .map(|applied| applied.arguments.clone());
+        let all = in_schema.chain(self.operation.directives(&self.field, D::NAME));
+        all.filter_map(|arguments| D::from_arguments(&Value::Object(arguments), self.data).ok())
+            .collect()
+    }
+
+    /// The sub-fields, in response order. Under an interface or a union, those for any of its types.
+    pub fn fields(&self) -> Vec<Self> {
+        self.subfields(None)
+    }
+
+    /// The sub-fields that apply if the value has the object type `type_name`.
+    pub fn fields_for(&self, type_name: &str) -> Vec<Self> {
+        self.subfields(Some(type_name))
+    }
+
+    /// The first sub-field named `name`, whatever its alias. Use [`Self::fields`] to see every alias.
+    pub fn field(&self, name: &str) -> Option<Self> {
+        self.fields().into_iter().find(|field| field.name() == name)
+    }
+
+    fn subfields(&self, object: Option<&str>) -> Vec<Self> {
+        let fields = self.operation.subfields(&self.field, object);
+        fields
+            .into_iter()
+            .map(|field| Self::new(field, self.operation, self.data))
+            .collect()
+    }
+}
+
+impl fmt::Debug for Selection<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Selection")
+            .field("name", &self.name())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,120 @@
+//! How the executor reads a Rust value without knowing its type.
+
+use std::any::Any;
+use std::fmt::Display;
+use std::ops::ControlFlow;
+
+use super::{Call, Resolved};
+use crate::error::{Error, Failure};
+use crate::value::Value;
+
+/// One level of a result, borrowed.
+#[derive(Clone, Copy)]
+pub enum View<'a> {
+    /// `None`
+    Null,
+    /// A `Boolean`.
+    Boolean(bool),
+    /// An `Int`, which is an error outside 32 bits.
+    Int(i64),
+    /// An `Int64`.
+    Int64(i64),
+    /// A `UInt64`.
+    UInt64(u64),
+    /// A `Float`, which is an error unless finite.
+    Float(f64),
+    /// A string, an ID or the name of an enum value.
+    Str(&'a str),
+    /// A scalar that is sent as the text it prints.
+    Display(&'a (dyn Display + Sync)),
+    /// A scalar that converts itself.
+    Custom(&'a dyn ToValue),
+    /// JSON.
+    Value(&'a Value),
+    /// An object, also in the place of an interface or a union.
+    Object(&'a dyn Object),
+    /// A list.
+    List(&'a dyn List),
+    /// `Err`
+    Failed(&'a dyn Failure),
+    /// A value together with errors.
+    Partial(&'a dyn WithErrors),
+}
+
+/// A result that the executor can own.
+pub trait Viewable: Send + Sync {
+    /// Its outermost level.
+    fn as_view(&self) -> View<'_>;
+}
+
+/// The payload of [`View::Custom`].
+pub trait ToValue: Sync {
+    /// The scalar as JSON.
+    fn to_value(&self) -> Result<Value, Error>;
+}
+
+/// The payload of [`View::List`].
+pub trait List: Sync {
+    /// Visits the items in order, until told to stop.
+    fn each<'a>(&'a self, visit: &mut dyn FnMut(View<'a>) -> ControlFlow<()>);
+}
+
+/// The payload of [`View::Partial`].
+pub trait WithErrors: Sync {
+    /// The value, and its errors, of which there may be none.
+    fn parts(&self) -> (View<'_>, &dyn Failure);
+}
+
+/// The payload of [`View::Object`], and a part of a root type.
+pub trait Object: Send + Sync {
+    /// Which type this is.
+    fn key(&self) -> ObjectKey;
+
+    /// A plain struct field.
+    fn field(&self, index: u32) -> View<'_>;
+
+    /// Calls a resolver. Block 0 is the type's own; the others are the traits that it implements.
+    fn resolve<'a>(&'a self, block: u32, index: u32, call: &mut Call<'a>) -> Resolved<'a>;
+
+    /// Itself, if its type borrows nothing.
+    fn as_any(&self) -> Option<&dyn Any>;
+
+    /// A clone, if its type is `Clone` and borrows nothing.
+    fn duplicate(&self) -> Option<Box<dyn Object>>;
+}
+
+/// A `static` whose address stands for one Rust item. `TypeId` would rule out types with lifetimes.
+pub struct Identity {
+    /// Whether the item has type parameters, so that its instances share this identity.
+    pub is_generic: bool,
+}
+
+/// Tells object types apart at run time.
+#[derive(Clone, Copy)]
+pub struct ObjectKey {
+    identity: &'static Identity,
+    rust_name: &'static str,
+}
+
+impl ObjectKey {
+    /// `rust_name` is the `type_name`, which tells the instances of a generic type apart.
+    #[inline]
+    pub fn new(identity: &'static Identity, rust_name: &'static str) -> Self {
+        Self {
+            identity,
+            rust_name,
+        }
+    }
+
+    pub(crate) fn address(self) -> usize {
+        std::ptr::from_ref(self.identity).addr()
+    }
+
+    pub(crate) fn is_generic(self) -> bool {
+        self.identity.is_generic
+    }
+
+    pub(crate) fn rust_name(self) -> &'static str {
+        self.rust_name
+    }
+}

@@ -1,0 +1,97 @@
+//! Turns a [`Value`] into any type that serde can read.
+
+use serde::de::value::{
+    Error as Mismatch, MapAccessDeserializer, MapDeserializer, SeqDeserializer,
+};
+use serde::de::{Deserialize, Deserializer, IntoDeserializer, Visitor};
+
+use super::Value;
+use crate::error::{Error, codes};
+
+impl Value {
+    /// Reads this value as a `T`.
+    ///
+    /// # Errors
+    ///
+    /// Fails, with the code `BAD_USER_INPUT`, if the value does not have the shape of a `T`.
+    pub fn deserialize_into<'de, T: Deserialize<'de>>(&'de self) -> Result<T, Error> {
+        T::deserialize(Reader(self)).map_err(|mismatch| {
+            // Serde quotes the whole offending string.
+            let reason = crate::error::shorten(&mismatch.to_string(), 300).into_owned();
+            Error::new(reason).with_code(codes::BAD_USER_INPUT)
+        })
+    }
+}
+
+struct Reader<'de>(&'de Value);
+
+impl<'de> IntoDeserializer<'de, Mismatch> for Reader<'de> {
+    type Deserializer = Self;
+
+    fn into_deserializer(self) -> Self {
+        self
+    }
+}
+
+impl<'de> Deserializer<'de> for Reader<'de> {
+    type Error = Mismatch;
+
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Mismatch> {
+        match self.0 {
+            Value::Null => visitor.visit_unit(),
+            Value::Boolean(value) => visitor.visit_bool(*value),
+            Value::Int(number) => match (u64::try_from(*number), i64::try_from(*number)) {
+                (Ok(number), _) => visitor.visit_u64(number),
+                (_, Ok(number)) => visitor.visit_i64(number),
+                _ => visitor.visit_i128(*number),
+            },
+            Value::Float(number) => visitor.visit_f64(*number),
+            Value::String(text) => visitor.visit_borrowed_str(text),
+            Value::List(items) => {
+                SeqDeserializer::new(items.iter().map(Reader)).deserialize_any(visitor)
+            }
+            Value::Object(map) => {
+                MapDeserializer::new(map.iter().map(|(key, value)| (key, Reader(value))))
+                    .deserialize_any(visitor)
+            }
+        }
+    }
+
+    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Mismatch> {
+        if self.0.is_null() {
+            visitor.visit_none()
+        } else {
+            visitor.visit_some(self)
+        }
+    }
+
+    fn deserialize_newtype_struct<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        visitor: V,
+    ) -> Result<V::Value, Mismatch> {
+        visitor.visit_newtype_struct(self)
+    }
+
+    fn deserialize_enum<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        _: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, Mismatch> {
+        match self.0 {
+            Value::String(variant) => visitor.visit_enum(variant.as_str().into_deserializer()),
+            Value::Object(map) if map.len() == 1 => {
+                let entries =
+                    MapDeserializer::new(map.iter().map(|(key, value)| (key, Reader(value))));
+                visitor.visit_enum(MapAccessDeserializer::new(entries))
+            }
+            _ => self.deserialize_any(visitor),
+        }
+    }
+
+    serde::forward_to_deserialize_any! {
+        bool i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 f32 f64 char str string bytes byte_buf
+        unit unit_struct seq tuple tuple_struct map struct identifier ignored_any
+    }
+}

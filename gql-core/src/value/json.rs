@@ -1,0 +1,153 @@
+//! Appends JSON to a buffer.
+
+use super::{Map, Value};
+
+#[inline]
+pub(crate) fn write_int(out: &mut Vec<u8>, number: impl itoa::Integer) {
+    out.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
+}
+
+/// The caller has checked that `number` is finite.
+#[inline]
+pub(crate) fn write_float(out: &mut Vec<u8>, number: f64) {
+    out.extend_from_slice(zmij::Buffer::new().format_finite(number).as_bytes());
+}
+
+#[inline]
+pub(crate) fn write_bool(out: &mut Vec<u8>, value: bool) {
+    if value {
+        out.extend_from_slice(b"true");
+    } else {
+        out.extend_from_slice(b"false");
+    }
+}
+
+#[inline]
+pub(crate) fn write_str(out: &mut Vec<u8>, text: &str) {
+    let bytes = text.as_bytes();
+    out.reserve(bytes.len() + 2);
+    out.push(b'"');
+    if needs_escaping(bytes) {
+        write_escaped(out, bytes);
+    } else {
+        out.extend_from_slice(bytes);
+    }
+    out.push(b'"');
+}
+
+/// Writes each item with `write`, between brackets.
+pub(crate) fn write_list<T>(
+    out: &mut Vec<u8>,
+    items: impl IntoIterator<Item = T>,
+    mut write: impl FnMut(&mut Vec<u8>, T),
+) {
+    out.push(b'[');
+    for (index, item) in items.into_iter().enumerate() {
+        if index > 0 {
+            out.push(b',');
+        }
+        write(out, item);
+    }
+    out.push(b']');
+}
+
+/// Writes `"key":` inside an object, after a comma unless it is the first key.
+pub(crate) fn write_key(out: &mut Vec<u8>, key: &str) {
+    if out.last() != Some(&b'{') {
+        out.push(b',');
+    }
+    write_str(out, key);
+    out.push(b':');
+}
+
+/// Adds the entries to an object that is still open.
+pub(crate) fn write_entries(out: &mut Vec<u8>, map: &Map) {
+    for (key, value) in map.iter() {
+        write_key(out, key);
+        write_value(out, value);
+    }
+}
+
+pub(crate) fn write_value(out: &mut Vec<u8>, value: &Value) {
+    match value {
+        Value::Boolean(value) => write_bool(out, *value),
+        Value::Int(number) => write_int(out, *number),
+        Value::Float(number) if number.is_finite() => write_float(out, *number),
+        Value::Null | Value::Float(_) => out.extend_from_slice(b"null"),
+        Value::String(text) => write_str(out, text),
+        Value::List(items) => write_list(out, items, write_value),
+        Value::Object(map) => {
+            out.push(b'{');
+            write_entries(out, map);
+            out.push(b'}');
+        }
+    }
+}
+
+/// Looks at eight bytes at a time; the last word overlaps the one before it.
+#[inline]
+fn needs_escaping(bytes: &[u8]) -> bool {
+    if let Some(last) = bytes.last_chunk::<8>() {
+        let (words, _) = bytes.as_chunks::<8>();
+        has_special(*last) || words.iter().any(|word| has_special(*word))
+    } else if let (Some(&[a, b, c, d]), Some(&[e, f, g, h])) =
+        (bytes.first_chunk(), bytes.last_chunk())
+    {
+        has_special([a, b, c, d, e, f, g, h])
+    } else {
+        bytes.iter().any(|byte| is_special(*byte))
+    }
+}
+
+#[inline]
+fn is_special(byte: u8) -> bool {
+    byte < 0x20 || byte == b'"' || byte == b'\\'
+}
+
+/// [`is_special`] for eight bytes at once: subtracting borrows into the top bit of a smaller byte.
+#[inline]
+fn has_special(bytes: [u8; 8]) -> bool {
+    const EACH: u64 = u64::MAX / 255;
+    let word = u64::from_le_bytes(bytes);
+    let control = word.wrapping_sub(EACH * 0x20);
+    let quote = (word ^ (EACH * b'"' as u64)).wrapping_sub(EACH);
+    let backslash = (word ^ (EACH * b'\\' as u64)).wrapping_sub(EACH);
+    (control | quote | backslash) & !word & (EACH * 0x80) != 0
+}
+
+#[cold]
+fn write_escaped(out: &mut Vec<u8>, mut bytes: &[u8]) {
+    const HEX: &[u8; 16] = b"0123456789abcdef";
+    while let Some(index) = bytes.iter().position(|byte| is_special(*byte)) {
+        out.extend_from_slice(&bytes[..index]);
+        match bytes[index] {
+            b'\n' => out.extend_from_slice(b"\\n"),
+            b'\r' => out.extend_from_slice(b"\\r"),
+            b'\t' => out.extend_from_slice(b"\\t"),
+            byte @ (b'"' | b'\\') => out.extend_from_slice(&[b'\\', byte]),
+            byte => {
+                out.extend_from_slice(b"\\u00");
+                out.extend_from_slice(&[HEX[usize::from(byte >> 4)], HEX[usize::from(byte & 15)]]);
+            }
+        }
+        bytes = &bytes[index + 1..];
+    }
+    out.extend_from_slice(bytes);
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn every_character_survives_at_every_place() {
+        for character in (0..=0x7f).map(char::from).chain(['é', '😀']) {
+            for before in 0..18 {
+                for after in 0..10 {
+                    let text = format!("{}{character}{}", "a".repeat(before), "z".repeat(after));
+                    let mut json = Vec::new();
+                    super::write_str(&mut json, &text);
+                    assert_eq!(serde_json::from_slice::<String>(&json).unwrap(), text);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,159 @@
+use std::fmt;
+
+use serde::ser::{Serialize, Serializer};
+use smol_str::SmolStr;
+
+use super::Value;
+
+/// Up to this many keys, comparing each pair is quicker than hashing.
+const FEW_KEYS: usize = 16;
+
+/// The entries of an object, in the order they were added.
+///
+/// It is a plain list, because GraphQL objects are small: a lookup reads the keys in turn.
+///
+/// ```
+/// use gql_core::Map;
+///
+/// let map = Map::from_iter([("id", 7)]);
+/// assert_eq!(map.get("id").and_then(|id| id.as_i64()), Some(7));
+/// ```
+#[derive(Clone, Default)]
+pub struct Map {
+    pub(crate) entries: Vec<(SmolStr, Value)>,
+}
+
+impl Map {
+    /// An empty map.
+    pub const fn new() -> Self {
+        Self {
+            entries: Vec::new(),
+        }
+    }
+
+    /// The number of entries.
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// Whether there are no entries.
+    pub fn is_empty(&self) -> bool {
+        self.entries.is_empty()
+    }
+
+    /// The value under `key`.
+    pub fn get(&self, key: &str) -> Option<&Value> {
+        self.position(key).map(|index| &self.entries[index].1)
+    }
+
+    /// The value under `key`, to change.
+    pub fn get_mut(&mut self, key: &str) -> Option<&mut Value> {
+        self.position(key).map(|index| &mut self.entries[index].1)
+    }
+
+    /// Sets `key`, and returns the value that it had.
+    pub fn insert(&mut self, key: impl AsRef<str>, value: impl Into<Value>) -> Option<Value> {
+        self.set(key.as_ref(), value.into())
+    }
+
+    /// Takes `key` out.
+    pub fn remove(&mut self, key: &str) -> Option<Value> {
+        self.position(key).map(|index| self.entries.remove(index).1)
+    }
+
+    /// The entries, in order.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (&str, &Value)> {
+        self.entries
+            .iter()
+            .map(|(key, value)| (key.as_str(), value))
+    }
+
+    /// The entries, in order, with values to change.
+    pub fn iter_mut(&mut self) -> impl ExactSizeIterator<Item = (&str, &mut Value)> {
+        self.entries
+            .iter_mut()
+            .map(|(key, value)| (key.as_str(), value))
+    }
+
+    /// Appends a key that the caller knows to be new.
+    pub(crate) fn push(&mut self, key: impl Into<SmolStr>, value: Value) {
+        self.entries.push((key.into(), value));
+    }
+
+    pub(super) fn repeated_key(&self) -> Option<&str> {
+        let mut keys = self.iter().map(|(key, _)| key);
+        if self.len() <= FEW_KEYS {
+            let mut keys = keys.enumerate();
+            return keys
+                .find(|&(index, key)| self.position(key) != Some(index))
+                .map(|(_, key)| key);
+        }
+        let mut seen = std::collections::HashSet::with_capacity(self.len());
+        keys.find(|key| !seen.insert(*key))
+    }
+
+    fn position(&self, key: &str) -> Option<usize> {
+        self.entries.iter().position(|(name, _)| name == key)
+    }
+
+    fn set(&mut self, key: &str, value: Value) -> Option<Value> {
+        if let Some(old) = self.get_mut(key) {
+            return Some(std::mem::replace(old, value));
+        }
+        self.push(key, value);
+        None
+    }
+
+    /// Keeps each key's first place and last value, as repeated `insert`s would.
+    pub(super) fn without_repeats(self) -> Self {
+        if self.repeated_key().is_none() {
+            return self;
+        }
+        let mut places = std::collections::HashMap::new();
+        let mut unique = Self::new();
+        for (key, value) in self.entries {
+            let place = *places.entry(key.clone()).or_insert(unique.len());
+            match unique.entries.get_mut(place) {
+                Some(entry) => entry.1 = value,
+                None => unique.push(key, value),
+            }
+        }
+        unique
+    }
+}
+
+/// The order of keys does not matter.
+impl PartialEq for Map {
+    fn eq(&self, other: &Self) -> bool {
+        fn sorted(map: &Map) -> Vec<(&str, &Value)> {
+            let mut entries: Vec<_> = map.iter().collect();
+            entries.sort_unstable_by_key(|(key, _)| *key);
+            entries
+        }
+        self.len() == other.len() && sorted(self) == sorted(other)
+    }
+}
+
+impl fmt::Debug for Map {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_map().entries(self.iter()).finish()
+    }
+}
+
+impl<K: AsRef<str>, V: Into<Value>> FromIterator<(K, V)> for Map {
+    fn from_iter<I: IntoIterator<Item = (K, V)>>(entries: I) -> Self {
+        let entries = entries
+            .into_iter()
+            .map(|(key, value)| (SmolStr::new(key), value.into()));
+        Self {
+            entries: entries.collect(),
+        }
+        .without_repeats()
+    }
+}
+
+impl Serialize for Map {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.iter())
+    }
+}
