@@ -11,6 +11,7 @@ mod model;
 mod resolver;
 mod sync;
 mod types;
+mod validation;
 mod value;
 
 pub use error::{Error, Failure, FieldError, Location, PathSegment, ResponseError, Result, codes};

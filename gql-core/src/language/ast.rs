@@ -3,6 +3,8 @@
 use std::fmt;
 use std::ops::Range;
 
+use super::location::LineIndex;
+
 /// A range of bytes in the source.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Span {
@@ -16,11 +18,24 @@ pub(crate) struct Document {
     pub fragments: Vec<Fragment>,
     /// The members of one selection set lie side by side.
     pub selections: Vec<Selection>,
+    pub(super) lines: LineIndex,
+    /// The bytes in the lists and strings that hang from the nodes.
+    pub(super) boxed_bytes: usize,
 }
 
 impl Document {
     pub fn text(&self, span: Span) -> &str {
         &self.source[span.start as usize..span.end as usize]
+    }
+
+    /// The heap bytes that the document holds.
+    pub fn weight(&self) -> usize {
+        self.source.len()
+            + size_of_val(&*self.operations)
+            + size_of_val(&*self.fragments)
+            + size_of_val(&*self.selections)
+            + LineIndex::weight(&self.source)
+            + self.boxed_bytes
     }
 
     pub fn selection(&self, id: SelectionId) -> &Selection {
@@ -145,6 +160,8 @@ pub(crate) struct Field {
     pub key: Span,
     pub name: Span,
     pub arguments: Box<[Argument]>,
+    /// The offset of the `{`, if there is one.
+    pub brace: u32,
     pub selections: SelectionSet,
 }
 

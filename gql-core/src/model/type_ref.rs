@@ -139,3 +139,11 @@ impl PartialEq for TypeRef {
         self.named == other.named && self.has_shape_of(*other)
     }
 }
+
+impl Eq for TypeRef {}
+
+impl std::hash::Hash for TypeRef {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        (self.named, self.depth, self.nullable).hash(state);
+    }
+}

@@ -1,0 +1,61 @@
+//! Names as numbers, and repeats among names.
+
+use std::collections::hash_map::Entry;
+
+use foldhash::{HashMap, HashMapExt};
+
+use super::Validator;
+use crate::language::ast::Span;
+
+/// Up to this many names, comparing each pair is quicker than hashing.
+const FEW: usize = 8;
+
+/// Stands for a name, so that a huge name is read once however often its fragment is spread.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct NameId(pub u32);
+
+#[derive(Default)]
+pub(super) struct Names<'a>(HashMap<&'a str, NameId>);
+
+impl<'a> Names<'a> {
+    pub fn with_capacity(capacity: usize) -> Self {
+        Self(HashMap::with_capacity(capacity))
+    }
+
+    pub fn id(&mut self, name: &'a str) -> NameId {
+        let next = NameId(self.len() as u32);
+        *self.0.entry(name).or_insert(next)
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+}
+
+/// Reports each name that came before, at both places.
+pub(super) fn report_repeats(
+    v: &mut Validator,
+    names: impl Iterator<Item = Span> + Clone,
+    message: fn(&str) -> String,
+) {
+    let document = v.document;
+    let mut report = |first: Span, again: Span| {
+        v.report(&[first.start, again.start], |v| message(&v.quote(again)));
+    };
+    if names.clone().nth(FEW).is_none() {
+        for (index, name) in names.clone().enumerate().skip(1) {
+            let mut earlier = names.clone().take(index);
+            if let Some(first) = earlier.find(|at| document.text(*at) == document.text(name)) {
+                report(first, name);
+            }
+        }
+        return;
+    }
+    let mut seen = HashMap::new();
+    for name in names {
+        match seen.entry(document.text(name)) {
+            Entry::Occupied(first) => report(*first.get(), name),
+            Entry::Vacant(place) => _ = place.insert(name),
+        }
+    }
+}

@@ -1,0 +1,28 @@
+//! Scalars and enums have no sub-fields, and every other type needs some.
+
+use crate::language::ast::Field;
+use crate::model::{FieldDef, TypeId};
+use crate::validation::Validator;
+
+/// Gives the type that the sub-fields are selected on.
+pub fn check(v: &mut Validator, field: &Field, def: &FieldDef) -> Option<TypeId> {
+    let is_leaf = v.model.get(def.ty.named).is_leaf();
+    if is_leaf != field.selections.is_empty() {
+        let (offset, fault) = if is_leaf {
+            (field.brace, "which has no fields to select")
+        } else {
+            (
+                field.key.start,
+                "so it needs a selection of fields in braces",
+            )
+        };
+        v.report(&[offset], |v| {
+            format!(
+                "`{}` is of type `{}`, {fault}.",
+                def.name,
+                v.model.type_name(def.ty)
+            )
+        });
+    }
+    (!is_leaf).then_some(def.ty.named)
+}
