@@ -2,6 +2,7 @@
 
 extern crate self as gql_core;
 
+mod checks;
 mod definition;
 mod error;
 mod language;
@@ -9,10 +10,12 @@ mod limits;
 mod loader;
 mod model;
 mod resolver;
+mod sdl;
 mod sync;
 mod types;
 mod validation;
 mod value;
+mod visibility;
 
 pub use error::{Error, Failure, FieldError, Location, PathSegment, ResponseError, Result, codes};
 pub use language::ast::OperationKind;
@@ -20,5 +23,6 @@ pub use limits::Limits;
 pub use loader::{Batch, Loader};
 pub use model::CachePolicy;
 pub use resolver::{Answer, Context, Data, Outcome, RequestData, Selection, State};
+pub use sdl::SdlOptions;
 pub use types::{Directive, Input, Output};
 pub use value::{Map, Value};

@@ -1,0 +1,79 @@
+//! The definitions of directives.
+
+use foldhash::HashSet;
+
+use super::Checker;
+use crate::model::{Applied, DirectiveDef, InputValueDef, Model, TypeId, TypeKind};
+
+impl Checker<'_> {
+    pub(super) fn directives(&mut self) {
+        let model = self.model;
+        for (index, def) in model.directives.iter().enumerate() {
+            (self.rust_name, self.is_builtin) = (def.rust_name, def.is_builtin);
+            let place = format_args!("@{}", def.name);
+            self.name(place, def.name);
+            if let Some(first) = model.directives[..index]
+                .iter()
+                .find(|other| other.name == def.name)
+            {
+                self.fault(
+                    place,
+                    format_args!("has the name of the directive from `{}`", first.rust_name),
+                );
+            }
+            if def.locations.is_empty() {
+                self.fault(place, "has no location where it may stand");
+            }
+            self.arguments(place, &def.arguments);
+            if refers_to_itself(model, def) {
+                self.fault(place, "is used within its own arguments or their types");
+            }
+        }
+    }
+}
+
+fn refers_to_itself(model: &Model, def: &DirectiveDef) -> bool {
+    let mut references = References {
+        model,
+        directives: HashSet::default(),
+        types: HashSet::default(),
+    };
+    references.inputs(&def.arguments);
+    references.directives.contains(def.name)
+}
+
+struct References<'m> {
+    model: &'m Model,
+    directives: HashSet<&'static str>,
+    types: HashSet<TypeId>,
+}
+
+impl References<'_> {
+    fn inputs(&mut self, inputs: &[InputValueDef]) {
+        for input in inputs {
+            self.applied(&input.directives);
+            if !self.types.insert(input.ty.named) {
+                continue;
+            }
+            let def = self.model.get(input.ty.named);
+            self.applied(&def.directives);
+            match &def.kind {
+                TypeKind::Input(inner) => self.inputs(&inner.fields),
+                TypeKind::Enum(values) => values
+                    .iter()
+                    .for_each(|value| self.applied(&value.directives)),
+                _ => {}
+            }
+        }
+    }
+
+    fn applied(&mut self, all: &[Applied]) {
+        for applied in all {
+            if self.directives.insert(applied.name)
+                && let Some(def) = self.model.directive(applied.name)
+            {
+                self.inputs(&def.arguments);
+            }
+        }
+    }
+}

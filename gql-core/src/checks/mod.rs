@@ -1,0 +1,131 @@
+//! The specification's rules for a type system, applied to a finished model.
+
+mod applied;
+mod directives;
+mod implementations;
+mod input_cycles;
+mod members;
+mod values;
+
+use std::fmt::Display;
+
+use foldhash::HashSet;
+
+use crate::language::is_name;
+use crate::model::{DirectiveLocation, Model, TypeDef, TypeId, TypeKind};
+
+/// Every fault of the model, each as a sentence that names the Rust type behind it.
+pub(crate) fn check(model: &Model) -> Vec<String> {
+    let mut checker = Checker {
+        model,
+        rust_name: "",
+        is_builtin: false,
+        faults: Vec::new(),
+    };
+    checker.roots();
+    for (index, def) in model.types.iter().enumerate() {
+        checker.enter(def);
+        checker.named_type(TypeId(index as u32), def);
+    }
+    checker.input_cycles();
+    checker.directives();
+    checker.faults
+}
+
+struct Checker<'m> {
+    model: &'m Model,
+    /// The Rust type behind the definition that is being checked.
+    rust_name: &'static str,
+    is_builtin: bool,
+    faults: Vec<String>,
+}
+
+impl Checker<'_> {
+    fn enter(&mut self, def: &TypeDef) {
+        (self.rust_name, self.is_builtin) = (def.rust_name, def.is_builtin);
+    }
+
+    /// `place` is a schema coordinate, and `fault` ends the sentence that it starts.
+    fn fault(&mut self, place: impl Display, fault: impl Display) {
+        self.faults
+            .push(format!("`{place}` (from `{}`) {fault}.", self.rust_name));
+    }
+
+    fn name(&mut self, place: impl Display, name: &str) {
+        if !is_name(name) {
+            let rule = "use ASCII letters, digits and `_`, and start with no digit";
+            self.fault(
+                place,
+                format_args!("has a name that GraphQL does not allow: {rule}"),
+            );
+        } else if name.starts_with("__") && !self.is_builtin {
+            self.fault(
+                place,
+                "has a reserved name: only introspection may start one with `__`",
+            );
+        }
+    }
+
+    /// `noun` reads like "field".
+    fn distinct<'n>(
+        &mut self,
+        place: impl Display,
+        noun: &str,
+        names: impl Iterator<Item = &'n str>,
+    ) {
+        let mut seen = HashSet::default();
+        for name in names.filter(|name| !seen.insert(*name)) {
+            self.fault(&place, format_args!("has two {noun}s named `{name}`"));
+        }
+    }
+
+    fn roots(&mut self) {
+        let model = self.model;
+        let roots = [Some(model.query), model.mutation, model.subscription];
+        for (index, root) in roots.iter().enumerate() {
+            let Some(def) = root.map(|root| model.get(root)) else {
+                continue;
+            };
+            self.enter(def);
+            if !def.is_object() {
+                self.fault(&def.name, "is a root type, so it must be an object");
+            }
+            if roots[..index].contains(root) {
+                self.fault(&def.name, "is the root type of two kinds of operation");
+            }
+        }
+        self.enter(model.get(model.query));
+        self.applied("schema", &model.applied, DirectiveLocation::Schema);
+    }
+
+    fn named_type(&mut self, id: TypeId, def: &TypeDef) {
+        let name = def.name.as_str();
+        self.name(name, name);
+        let location = match &def.kind {
+            TypeKind::Scalar(_) => DirectiveLocation::Scalar,
+            TypeKind::Enum(values) => {
+                self.enum_values(name, values);
+                DirectiveLocation::Enum
+            }
+            TypeKind::Input(input) => {
+                self.input_fields(name, input);
+                DirectiveLocation::InputObject
+            }
+            TypeKind::Object(object) => {
+                self.fields(name, &object.fields);
+                self.implementations(id, object);
+                DirectiveLocation::Object
+            }
+            TypeKind::Interface(interface) => {
+                self.fields(name, &interface.fields);
+                self.implementations(id, interface);
+                DirectiveLocation::Interface
+            }
+            TypeKind::Union(union) => {
+                self.union_members(name, &union.possible);
+                DirectiveLocation::Union
+            }
+        };
+        self.applied(name, &def.directives, location);
+    }
+}
