@@ -1,4 +1,17 @@
 //! From the metadata that the macros emit to a checked model.
 
-/// Gathers the types of a schema.
-pub struct Registry;
+mod annotations;
+mod blueprint;
+mod build_error;
+mod coverage;
+mod directives;
+mod hierarchy;
+mod inference;
+mod inputs;
+#[allow(missing_docs)]
+pub(crate) mod meta;
+mod objects;
+mod registry;
+
+pub(crate) use blueprint::{Blueprint, Built};
+pub use build_error::BuildError;

@@ -1,11 +1,88 @@
-use crate::resolver::{InputError, RequestData};
-use crate::value::Value;
+use std::sync::Arc;
+
+use crate::definition::meta::{Application, DirectiveKind, DirectiveMeta, Need};
+use crate::error::Error;
+use crate::resolver::{Call, HookSet, Hooks, InputError, Outcome, RequestData, Step};
+use crate::value::{Map, Value};
 
 /// A directive, whose fields are its arguments. Derive it.
-pub trait Directive: Sized + Send + Sync + 'static {
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a directive",
+    note = "add `#[derive(Directive)]` to it"
+)]
+pub trait Directive: HookBlock + Sized + Send + Sync + 'static {
     /// Its name in the schema, without the `@`.
     const NAME: &'static str;
 
     #[doc(hidden)]
+    const META: &'static DirectiveMeta;
+
+    #[doc(hidden)]
     fn from_arguments(arguments: &Value, data: &RequestData) -> Result<Self, InputError>;
+
+    #[doc(hidden)]
+    fn write_arguments(&self, arguments: &mut Map);
+}
+
+/// What `#[hooks]` implements.
+#[diagnostic::on_unimplemented(
+    message = "the directive `{Self}` has no hooks block",
+    note = "add `#[hooks] impl {Self} {{}}`, and leave it empty if the directive runs no code"
+)]
+#[allow(missing_docs)]
+pub trait HookBlock: Send + Sync + 'static {
+    const SET: HookSet;
+    const NEEDS: &'static [Need];
+
+    fn run_before<'a>(&'a self, _: &mut Call<'a>) -> Step<'a> {
+        Step::Ready(Ok(None))
+    }
+
+    fn run_after<'a>(&'a self, _: &'a mut Outcome<'_>, _: &mut Call<'a>) -> Step<'a> {
+        Step::Ready(Ok(None))
+    }
+
+    fn run_input(&self, _: &mut Value, _: &mut Call<'_>) -> Result<(), Error> {
+        Ok(())
+    }
+}
+
+struct Hooked<D>(D);
+
+impl<D: HookBlock> Hooks for Hooked<D> {
+    fn set(&self) -> HookSet {
+        D::SET
+    }
+
+    fn before<'a>(&'a self, call: &mut Call<'a>) -> Step<'a> {
+        self.0.run_before(call)
+    }
+
+    fn after<'a>(&'a self, outcome: &'a mut Outcome<'_>, call: &mut Call<'a>) -> Step<'a> {
+        self.0.run_after(outcome, call)
+    }
+
+    fn input(&self, value: &mut Value, call: &mut Call<'_>) -> Result<(), Error> {
+        self.0.run_input(value, call)
+    }
+}
+
+pub(crate) fn directive_kind<D: Directive>() -> DirectiveKind {
+    DirectiveKind {
+        meta: D::META,
+        set: D::SET,
+        needs: D::NEEDS,
+        instantiate: |arguments, data| Ok(Arc::new(Hooked(D::from_arguments(arguments, data)?))),
+    }
+}
+
+/// Erases one use of a directive.
+pub fn apply<D: Directive>(directive: D) -> Application {
+    let mut arguments = Map::new();
+    directive.write_arguments(&mut arguments);
+    Application {
+        kind: directive_kind::<D>(),
+        arguments,
+        hooks: Arc::new(Hooked(directive)),
+    }
 }

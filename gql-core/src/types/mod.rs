@@ -1,9 +1,23 @@
 //! How Rust types map to GraphQL types.
 
 mod directive;
+mod id;
 mod input;
+mod lists;
+mod maybe;
+mod object;
 mod output;
+mod partial;
+pub(crate) mod scalars;
+mod wrappers;
 
-pub use directive::Directive;
+pub(crate) use directive::directive_kind;
+pub use directive::{Directive, HookBlock, apply};
+pub use id::ID;
 pub use input::Input;
+pub use maybe::Maybe;
+pub(crate) use object::SubscriptionRoot;
+pub use object::{ObjectType, SubscriptionType};
 pub use output::Output;
+pub use partial::Partial;
+pub(crate) use wrappers::failed;

@@ -1,11 +1,15 @@
-use crate::definition::Registry;
-use crate::model::TypeRef;
+use crate::definition::meta::TypeUse;
 use crate::resolver::{Resolved, View, Viewable};
 
 /// A type that a field can have. The derives implement it; name it in the bounds of generic code.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a GraphQL output type",
+    label = "a field cannot have this type",
+    note = "derive `Object`, `Enum`, `Union`, `Interface` or `Scalar` for it, or leave the field out with `#[gql(skip)]`"
+)]
 pub trait Output: Send + Sync {
     #[doc(hidden)]
-    fn describe(registry: &mut Registry) -> TypeRef;
+    const OUTPUT_TYPE: TypeUse;
 
     #[doc(hidden)]
     fn view(&self) -> View<'_>;

@@ -1,0 +1,39 @@
+//! What generated code calls. It is not public API, and changes with any release.
+
+#![allow(missing_docs)]
+
+mod errors;
+mod hooks;
+mod inputs;
+mod parameters;
+mod probes;
+mod returns;
+
+pub use std::any::{Any, type_name};
+pub use std::boxed::Box;
+pub use std::convert::Into;
+pub use std::default::Default;
+pub use std::marker::{Send, Sized, Sync};
+pub use std::option::Option::{self, None, Some};
+pub use std::primitive::{bool, str, u32};
+pub use std::result::Result::{self, Err, Ok};
+pub use std::string::ToString;
+pub use std::time::Duration;
+
+pub use errors::*;
+pub use hooks::*;
+pub use inputs::*;
+pub use parameters::*;
+pub use probes::*;
+pub use returns::*;
+
+pub use crate::definition::meta::*;
+pub use crate::error::{Error, FieldError};
+pub use crate::model::{CachePolicy, Cost, DirectiveLocation};
+pub use crate::resolver::{
+    Call, HookSet, Identity, InputError, Object, ObjectKey, Outcome, RequestData, Resolved, Step,
+    ToValue, View,
+};
+pub use crate::types::scalars::{check, parse_text};
+pub use crate::types::{Directive, HookBlock, Input, ObjectType, Output, SubscriptionType, apply};
+pub use crate::value::{Map, Value};

@@ -1,0 +1,195 @@
+//! Reads the notes at one place, and checks the directives among them.
+
+use std::sync::Arc;
+
+use super::meta::{Application, DirectiveKind, DirectiveMeta, Note};
+use super::registry::Registry;
+use crate::model::{Applied, CachePolicy, Cost, DirectiveLocation, Visibility};
+use crate::resolver::{HookSet, Hooks};
+use crate::value::{Map, Value};
+
+/// A place that can have directives.
+pub(super) struct Site {
+    pub label: String,
+    location: DirectiveLocation,
+    /// Another location that this place stands for.
+    also: Option<DirectiveLocation>,
+    /// The same place in the other type that the struct makes, which takes the directives that fit only there.
+    twin: Option<DirectiveLocation>,
+}
+
+impl Site {
+    pub fn new(label: String, location: DirectiveLocation) -> Self {
+        Self {
+            label,
+            location,
+            also: None,
+            twin: None,
+        }
+    }
+
+    pub fn or(self, location: DirectiveLocation) -> Self {
+        Self {
+            also: Some(location),
+            ..self
+        }
+    }
+
+    pub fn with_twin(self, has_twin: bool, location: DirectiveLocation) -> Self {
+        Self {
+            twin: has_twin.then_some(location),
+            ..self
+        }
+    }
+}
+
+/// A directive or a guard.
+#[derive(Clone)]
+pub(super) struct Layer {
+    pub directive: Option<(&'static DirectiveMeta, Map)>,
+    pub hooks: Arc<dyn Hooks>,
+}
+
+impl Layer {
+    pub fn applied(&self) -> Option<Applied> {
+        let (meta, arguments) = self.directive.as_ref()?;
+        Some(Applied {
+            name: meta.name,
+            arguments: arguments.clone(),
+        })
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Annotations {
+    pub description: Option<&'static str>,
+    pub deprecation: Option<&'static str>,
+    pub default: Option<Value>,
+    pub layers: Vec<Layer>,
+    pub visible: Option<Visibility>,
+    pub cost: Option<Cost>,
+    pub cache: Option<CachePolicy>,
+    pub non_null_items: bool,
+    pub specified_by: Option<&'static str>,
+}
+
+impl Annotations {
+    pub fn applied(&self) -> Vec<Applied> {
+        self.layers.iter().filter_map(Layer::applied).collect()
+    }
+
+    pub fn field_hooks(&self) -> Vec<Arc<dyn Hooks>> {
+        field_hooks(&self.layers)
+    }
+
+    pub fn input_hooks(&self) -> Vec<Arc<dyn Hooks>> {
+        let hooks = self.layers.iter().map(|layer| &layer.hooks);
+        hooks.filter(|hooks| hooks.set().input).cloned().collect()
+    }
+}
+
+pub(super) fn field_hooks(layers: &[Layer]) -> Vec<Arc<dyn Hooks>> {
+    let hooks = layers.iter().map(|layer| &layer.hooks);
+    hooks
+        .filter(|hooks| runs_on_fields(hooks.set()))
+        .cloned()
+        .collect()
+}
+
+pub(super) fn runs_on_fields(set: HookSet) -> bool {
+    set.before || set.after
+}
+
+impl Registry<'_> {
+    pub(super) fn annotate(&mut self, notes: &[Note], site: &Site) -> Annotations {
+        let mut all = Annotations::default();
+        for note in notes {
+            match note {
+                Note::Description(text) => all.description = Some(text),
+                Note::Deprecated(reason) => all.deprecation = Some(reason),
+                Note::Default(make) => match make() {
+                    Ok(value) => all.default = value,
+                    Err(error) => {
+                        let reason = error.message().trim_end_matches('.');
+                        self.faults.push(format!(
+                            "The default of {} is invalid: {reason}.",
+                            site.label
+                        ));
+                    }
+                },
+                Note::Directive(make) => self.add_layer(make(), site, &mut all.layers),
+                Note::Guard(make) => all.layers.push(Layer {
+                    directive: None,
+                    hooks: make(),
+                }),
+                Note::Visible(visible) => all.visible = Some(*visible),
+                Note::Cost(cost) => all.cost = Some(*cost),
+                Note::Cache(policy) => all.cache = Some(*policy),
+                Note::NonNullItems => all.non_null_items = true,
+                Note::SpecifiedBy(url) => all.specified_by = Some(url),
+            }
+        }
+        all
+    }
+
+    pub(super) fn add_layer(
+        &mut self,
+        application: Application,
+        site: &Site,
+        layers: &mut Vec<Layer>,
+    ) {
+        let Application {
+            kind,
+            arguments,
+            hooks,
+        } = application;
+        let fits =
+            |location: Option<_>| location.is_some_and(|location| misfit(kind, location).is_none());
+        let mut fault = misfit(kind, site.location).filter(|_| !fits(site.also));
+        if fault.is_some() && fits(site.twin) {
+            return;
+        }
+        self.add_directive(kind);
+        let mut others = layers.iter().filter_map(|layer| layer.directive.as_ref());
+        if !kind.meta.is_repeatable && others.any(|(other, _)| other.name == kind.meta.name) {
+            fault = Some("it is there already, and is not `repeatable`".into());
+        }
+        match fault {
+            None => layers.push(Layer {
+                directive: Some((kind.meta, arguments)),
+                hooks,
+            }),
+            Some(reason) => self.faults.push(format!(
+                "`@{}` (`{}`) cannot be applied to {}: {reason}.",
+                kind.meta.name,
+                (kind.meta.rust_name)(),
+                site.label,
+            )),
+        }
+    }
+}
+
+/// Why the directive cannot stand at `location`.
+fn misfit(kind: DirectiveKind, location: DirectiveLocation) -> Option<String> {
+    if !kind.meta.locations.contains(&location) {
+        return Some(format!(
+            "its `on(...)` does not list `{}`",
+            location.name().to_lowercase()
+        ));
+    }
+    idle_hooks(kind.set, location).map(|rule| format!("its hooks would never run there, as {rule}"))
+}
+
+/// If a directive has hooks and none of them runs at `location`, says where they do.
+pub(super) fn idle_hooks(set: HookSet, location: DirectiveLocation) -> Option<&'static str> {
+    use DirectiveLocation as At;
+    match location {
+        At::Object | At::Interface | At::FieldDefinition | At::Field if runs_on_fields(set) => None,
+        At::ArgumentDefinition | At::InputFieldDefinition if set.input => None,
+        _ if runs_on_fields(set) => {
+            Some("`before` and `after` run on objects, interfaces and their fields")
+        }
+        _ if set.input => Some("`input` runs on arguments and input fields"),
+        _ => None,
+    }
+}

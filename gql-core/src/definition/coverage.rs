@@ -1,0 +1,94 @@
+//! Gives each object's fields what their interfaces and their types' cache hints say about them.
+
+use foldhash::HashMap;
+
+use super::objects::FieldDraft;
+use super::registry::Registry;
+use crate::model::{CachePolicy, FieldDef, TypeId};
+
+impl Registry<'_> {
+    /// Moves the drafted fields into their types.
+    pub(super) fn cover_fields(&mut self) {
+        let hints: Vec<_> = self.ids().map(|id| self.cache_hint(id)).collect();
+        let (objects, others): (Vec<_>, Vec<_>) =
+            self.ids().partition(|id| self.get(*id).is_object());
+        for id in objects.into_iter().chain(others) {
+            let mut fields = std::mem::take(&mut self.drafts[id.0 as usize].fields);
+            if fields.is_empty() {
+                continue;
+            }
+            if self.get(id).is_object() {
+                self.cover_by_interfaces(id, &mut fields);
+            }
+            let finish = |FieldDraft {
+                              mut def,
+                              part_cache,
+                              ..
+                          }| {
+                def.cache = def
+                    .cache
+                    .or(strictest([part_cache, hints[def.ty.named.0 as usize]]));
+                def
+            };
+            self.composite(id).fields = fields.into_iter().map(finish).collect();
+        }
+    }
+
+    /// The strictest hint among all that a value of this type can be.
+    fn cache_hint(&self, id: TypeId) -> Option<CachePolicy> {
+        let objects = self.possible(id);
+        let interfaces = objects.iter().flat_map(|object| self.interfaces(*object));
+        let all = objects.iter().chain(interfaces).chain([&id]);
+        strictest(all.map(|id| self.draft(*id).annotations.cache))
+    }
+
+    fn cover_by_interfaces(&self, id: TypeId, fields: &mut [FieldDraft]) {
+        let mut interfaces = self.interfaces(id).to_vec();
+        if interfaces.is_empty() {
+            return;
+        }
+        // Each wraps those before it, so the most general must come last.
+        interfaces.sort_by_key(|id| self.interfaces(*id).len());
+        let places: HashMap<_, _> = fields
+            .iter()
+            .enumerate()
+            .map(|(place, field)| (field.def.name, place))
+            .collect();
+        for interface in interfaces.iter().rev().map(|id| self.draft(*id)) {
+            let type_hooks = interface.annotations.field_hooks();
+            for declared in &interface.fields {
+                let Some(place) = places.get(declared.def.name) else {
+                    continue;
+                };
+                let field = &mut fields[*place];
+                cover(field, &declared.def);
+                field.outer_hooks += type_hooks.len();
+                field.def.hooks.splice(..0, type_hooks.iter().cloned());
+            }
+        }
+    }
+}
+
+fn cover(field: &mut FieldDraft, declared: &FieldDef) {
+    let def = &mut field.def;
+    def.hooks.splice(
+        field.outer_hooks..field.outer_hooks,
+        declared.hooks.iter().cloned(),
+    );
+    def.visible = def.visible.or(declared.visible);
+    def.cost = def.cost.or(declared.cost);
+    def.cache = def.cache.or(declared.cache);
+    for argument in &mut def.arguments {
+        if let Some(declared) = declared
+            .arguments
+            .iter()
+            .find(|other| other.name == argument.name)
+        {
+            argument.hooks.splice(..0, declared.hooks.iter().cloned());
+        }
+    }
+}
+
+fn strictest(hints: impl IntoIterator<Item = Option<CachePolicy>>) -> Option<CachePolicy> {
+    hints.into_iter().flatten().reduce(CachePolicy::and)
+}

@@ -1,0 +1,225 @@
+//! What the macros say about the user's types. All of it is constant data, which is cheap to compile.
+
+use std::any::TypeId;
+use std::sync::Arc;
+
+use crate::error::Error;
+use crate::model::{CachePolicy, Cost, DirectiveLocation, Instantiate, TypeRef, Visibility};
+use crate::resolver::{HookSet, Hooks, Identity};
+use crate::value::{Map, Value};
+
+/// A function, because constants cannot refer to each other in a cycle as types do.
+pub type MetaFn = fn() -> &'static TypeMeta;
+
+/// A named type inside `Option`s, `Result`s and lists.
+#[derive(Clone, Copy)]
+pub struct TypeUse {
+    pub(crate) named: MetaFn,
+    /// Two bits for each wrapper, with the outermost lowest.
+    wrappers: u64,
+}
+
+const NULLABLE: u64 = 1;
+const FALLIBLE: u64 = 2;
+const LIST: u64 = 3;
+
+impl TypeUse {
+    pub const fn named(named: MetaFn) -> Self {
+        Self { named, wrappers: 0 }
+    }
+
+    pub const fn nullable(self) -> Self {
+        self.within(NULLABLE)
+    }
+
+    pub const fn fallible(self) -> Self {
+        self.within(FALLIBLE)
+    }
+
+    pub const fn list(self) -> Self {
+        self.within(LIST)
+    }
+
+    const fn within(mut self, wrapper: u64) -> Self {
+        assert!(
+            self.wrappers >> 60 == 0,
+            "a GraphQL type can have at most 31 wrappers"
+        );
+        self.wrappers = self.wrappers << 2 | wrapper;
+        self
+    }
+
+    pub(crate) fn is_bare(self) -> bool {
+        self.wrappers == 0
+    }
+
+    /// Puts the same wrappers around `named`.
+    pub(crate) fn wrap(self, named: TypeRef) -> TypeRef {
+        let innermost_first = (0..32).rev().map(|place| self.wrappers >> (place * 2) & 3);
+        innermost_first.fold(named, |ty, wrapper| match wrapper {
+            NULLABLE => ty.nullable(),
+            FALLIBLE => ty.fallible(),
+            LIST => ty.list(),
+            _ => ty,
+        })
+    }
+}
+
+pub struct TypeMeta {
+    pub identity: &'static Identity,
+    pub rust_name: fn() -> &'static str,
+    /// With a placeholder such as `{T}` for each of `parameters`.
+    pub name: &'static str,
+    pub parameters: &'static [(&'static str, TypeUse)],
+    pub notes: &'static [Note],
+    pub body: Body,
+}
+
+pub enum Body {
+    Builtin(BuiltinScalar),
+    Scalar {
+        check: fn(&Value) -> Result<(), Error>,
+        /// What a newtype wraps.
+        inner: Option<TypeUse>,
+    },
+    Enum(&'static [EnumValue]),
+    Input(InputMeta),
+    Object(ObjectMeta),
+    Interface(InterfaceMeta),
+    Union(&'static [Variant]),
+}
+
+#[derive(Clone, Copy)]
+pub enum BuiltinScalar {
+    Int,
+    Float,
+    String,
+    Boolean,
+    Id,
+}
+
+pub struct EnumValue(pub &'static str, pub &'static [Note]);
+
+pub struct InputMeta {
+    pub fields: &'static [Member],
+    pub is_one_of: bool,
+    /// Whether the struct is an object too, so that its directives may be meant for that.
+    pub is_object: bool,
+}
+
+pub struct ObjectMeta {
+    /// By the index that `Object::field` takes.
+    pub fields: &'static [Member],
+    pub block: Option<&'static Block>,
+    /// Each is the block after its index, for `Object::resolve`.
+    pub implements: &'static [TypeUse],
+    /// Whether the struct is an input too, so that its directives may be meant for that.
+    pub is_input: bool,
+}
+
+/// A field of a struct.
+pub enum Member {
+    Field(&'static str, TypeUse, &'static [Note]),
+    Flattened(MetaFn, &'static [Note]),
+}
+
+pub struct InterfaceMeta {
+    /// The fields of an enum. Those without a type take it from the implementations.
+    pub fields: &'static [(&'static str, Option<TypeUse>, &'static [Note])],
+    pub variants: &'static [Variant],
+    /// The fields of a trait.
+    pub methods: &'static [Method],
+    pub implements: &'static [TypeUse],
+}
+
+pub struct Variant {
+    pub ty: TypeUse,
+    pub is_flattened: bool,
+}
+
+/// An impl block of resolvers.
+pub struct Block {
+    pub notes: &'static [Note],
+    pub methods: &'static [Method],
+}
+
+pub struct Method {
+    /// For `Object::resolve`. `#[cfg]` can leave gaps.
+    pub index: u32,
+    pub name: &'static str,
+    pub returns: Returns,
+    pub parameters: &'static [Parameter],
+    pub notes: &'static [Note],
+}
+
+#[derive(Clone, Copy)]
+pub struct Returns {
+    pub(crate) ty: TypeUse,
+    pub(crate) is_async: bool,
+}
+
+impl Returns {
+    /// The same value, from a future.
+    pub const fn later(mut self) -> Self {
+        self.is_async = true;
+        self
+    }
+}
+
+/// The name is empty if the parameter is a pattern.
+pub struct Parameter(pub &'static str, pub Need, pub &'static [Note]);
+
+/// What a parameter asks for.
+#[derive(Clone, Copy)]
+pub enum Need {
+    Argument(TypeUse),
+    /// A `State` that the builder's `method` must have provided.
+    Shared {
+        id: fn() -> TypeId,
+        rust_name: fn() -> &'static str,
+        method: &'static str,
+    },
+    Context,
+    /// Something that `build()` cannot check.
+    Request,
+}
+
+/// A doc comment, or an option of `#[gql(...)]`.
+pub enum Note {
+    Description(&'static str),
+    Deprecated(&'static str),
+    Default(fn() -> Result<Option<Value>, Error>),
+    Directive(fn() -> Application),
+    Guard(fn() -> Arc<dyn Hooks>),
+    Visible(Visibility),
+    Cost(Cost),
+    Cache(CachePolicy),
+    NonNullItems,
+    SpecifiedBy(&'static str),
+}
+
+pub struct DirectiveMeta {
+    pub name: &'static str,
+    pub rust_name: fn() -> &'static str,
+    pub notes: &'static [Note],
+    pub arguments: &'static [Member],
+    pub locations: &'static [DirectiveLocation],
+    pub is_repeatable: bool,
+}
+
+/// A directive's definition together with its hooks.
+#[derive(Clone, Copy)]
+pub(crate) struct DirectiveKind {
+    pub meta: &'static DirectiveMeta,
+    pub set: HookSet,
+    pub needs: &'static [Need],
+    pub instantiate: Instantiate,
+}
+
+/// One use of a directive.
+#[derive(Clone)]
+pub struct Application {
+    pub(crate) kind: DirectiveKind,
+    pub(crate) arguments: Map,
+    pub(crate) hooks: Arc<dyn Hooks>,
+}

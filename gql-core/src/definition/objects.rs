@@ -1,0 +1,415 @@
+//! Gathers an object's fields: its own, its resolvers, those of its flattened parts and of its traits.
+
+use foldhash::HashMap;
+
+use super::annotations::{Annotations, Layer, Site, field_hooks};
+use super::meta::{
+    Body, InterfaceMeta, Member, Method, Need, Note, ObjectMeta, Parameter, TypeMeta, TypeUse,
+};
+use super::registry::{Draft, Owner, Registry};
+use crate::model::{
+    Applied, CachePolicy, DirectiveLocation as At, FieldDef, Getter, Members, Source, TypeId,
+    Visibility,
+};
+use crate::types::Output;
+
+/// One of the values that make a root type.
+#[derive(Clone, Copy)]
+pub(super) struct RootPart {
+    pub meta: &'static TypeMeta,
+    pub index: u32,
+}
+
+pub(super) struct FieldDraft {
+    pub def: FieldDef,
+    /// How many of the hooks come from the types around the field. An interface field's go after those.
+    pub outer_hooks: usize,
+    /// The hint of the part that the field comes from.
+    pub part_cache: Option<CachePolicy>,
+    /// An interface field whose type comes from the implementations.
+    pub infers_type: bool,
+    /// An interface field whose arguments come from the implementations.
+    pub infers_arguments: bool,
+}
+
+impl FieldDraft {
+    pub fn new(def: FieldDef) -> Self {
+        Self {
+            def,
+            outer_hooks: 0,
+            part_cache: None,
+            infers_type: false,
+            infers_arguments: false,
+        }
+    }
+}
+
+/// The way from an object to one of its parts, and what covers the fields there.
+#[derive(Clone, Default)]
+struct Route {
+    root: Option<u32>,
+    through: Vec<u32>,
+    rust_names: Vec<&'static str>,
+    layers: Vec<Layer>,
+    visible: Vec<Visibility>,
+    cache: Option<CachePolicy>,
+    deprecation: Option<&'static str>,
+}
+
+impl Route {
+    fn pass(&mut self, annotations: Annotations) {
+        self.layers.extend(annotations.layers);
+        self.visible.extend(annotations.visible);
+        self.cache = annotations.cache.or(self.cache);
+        self.deprecation = annotations.deprecation.or(self.deprecation);
+    }
+}
+
+/// The state of gathering one object's fields.
+struct Gatherer<'r, 'a> {
+    registry: &'r mut Registry<'a>,
+    owner: &'r Owner,
+    draft: &'r mut Draft,
+    /// The Rust type that gave each field.
+    origins: HashMap<&'static str, &'static str>,
+    /// Trait methods, which become fields only if nothing else has their name.
+    fallbacks: Vec<(Route, u32, &'static Method)>,
+}
+
+impl Registry<'_> {
+    pub(super) fn draft_object(
+        &mut self,
+        id: TypeId,
+        meta: &'static TypeMeta,
+        owner: &Owner,
+        draft: &mut Draft,
+    ) {
+        let parts = self.roots.get(&id).cloned().unwrap_or_default();
+        // No field returns a root type, so its hint is for its own fields.
+        let cache = draft.annotations.cache.filter(|_| !parts.is_empty());
+        let mut gatherer = Gatherer::new(self, owner, draft);
+        let root = parts.first().map(|part| part.index);
+        gatherer.add_type(
+            meta,
+            Route {
+                root,
+                cache,
+                ..Route::default()
+            },
+        );
+        for part in parts.iter().skip(1) {
+            gatherer.add_part(
+                part.meta,
+                Route {
+                    root: Some(part.index),
+                    cache,
+                    ..Route::default()
+                },
+            );
+        }
+        gatherer.add_fallbacks();
+    }
+
+    pub(super) fn draft_interface(
+        &mut self,
+        interface: &InterfaceMeta,
+        owner: &Owner,
+        draft: &mut Draft,
+    ) {
+        for (name, ty, notes) in interface.fields {
+            let site = Site::new(owner.member(name), At::FieldDefinition);
+            let (def, _) = self.field(name, ty.unwrap_or(str::OUTPUT_TYPE), notes, &site);
+            draft.fields.push(FieldDraft {
+                infers_type: ty.is_none(),
+                infers_arguments: true,
+                ..FieldDraft::new(def)
+            });
+        }
+        for method in interface.methods {
+            draft
+                .fields
+                .push(FieldDraft::new(self.method(method, owner).0));
+        }
+        draft.implements = interface
+            .implements
+            .iter()
+            .map(|ty| self.resolve(*ty).named)
+            .collect();
+    }
+
+    pub(super) fn typename_field(&mut self) -> FieldDef {
+        let notes = &[Note::Description("The name of the object's type.")];
+        self.field(
+            "__typename",
+            str::OUTPUT_TYPE,
+            notes,
+            &Site::new(String::new(), At::FieldDefinition),
+        )
+        .0
+    }
+
+    /// A field with no source yet.
+    fn field(
+        &mut self,
+        name: &'static str,
+        ty: TypeUse,
+        notes: &[Note],
+        site: &Site,
+    ) -> (FieldDef, Vec<Layer>) {
+        let annotations = self.annotate(notes, site);
+        let mut ty = self.resolve(ty);
+        if annotations.non_null_items {
+            if !ty.is_list() {
+                self.faults.push(format!(
+                    "{} has `non_null_items`, but is not a list.",
+                    site.label
+                ));
+            }
+            ty = ty.with_non_null_items();
+        }
+        let def = FieldDef {
+            name,
+            description: annotations.description,
+            deprecation: annotations.deprecation,
+            ty,
+            arguments: Vec::new(),
+            directives: annotations.applied(),
+            hooks: annotations.field_hooks(),
+            source: Source {
+                root: None,
+                through: Box::default(),
+                getter: Getter::None,
+            },
+            is_async: false,
+            takes_context: false,
+            visible: annotations.visible,
+            cost: annotations.cost,
+            cache: annotations.cache,
+        };
+        (def, annotations.layers)
+    }
+
+    fn method(&mut self, method: &Method, owner: &Owner) -> (FieldDef, Vec<Layer>) {
+        let site = Site::new(owner.member(method.name), At::FieldDefinition);
+        let (mut def, layers) = self.field(method.name, method.returns.ty, method.notes, &site);
+        def.is_async = method.returns.is_async;
+        for Parameter(name, need, notes) in method.parameters {
+            match need {
+                Need::Argument(_) if name.is_empty() => self.faults.push(format!(
+                    "An argument of {} is a pattern, so it has no name. Give it one with `#[gql(name = \"...\")]`.",
+                    site.label,
+                )),
+                Need::Argument(ty) => {
+                    let label = owner.member(&format!("{}({name}:)", method.name));
+                    def.arguments.push(self.input_value(name, *ty, notes, &Site::new(label, At::ArgumentDefinition)));
+                }
+                _ if notes.iter().any(|note| matches!(note, Note::Directive(_))) => self.faults.push(format!(
+                    "The parameter `{name}` of {} has a directive, but is not an argument.",
+                    site.label,
+                )),
+                Need::Context => def.takes_context = true,
+                _ => self.check_provided(*need, &site.label),
+            }
+        }
+        (def, layers)
+    }
+}
+
+impl<'r, 'a> Gatherer<'r, 'a> {
+    fn new(registry: &'r mut Registry<'a>, owner: &'r Owner, draft: &'r mut Draft) -> Self {
+        Self {
+            registry,
+            owner,
+            draft,
+            origins: HashMap::default(),
+            fallbacks: Vec::new(),
+        }
+    }
+
+    /// The object, as faults name it within the part at the end of `route`.
+    fn owner_at(&self, route: &Route) -> Owner {
+        let rust_name = route
+            .rust_names
+            .last()
+            .copied()
+            .unwrap_or(self.owner.rust_name);
+        Owner {
+            name: self.owner.name.clone(),
+            rust_name,
+        }
+    }
+
+    fn add_part(&mut self, meta: &'static TypeMeta, mut route: Route) {
+        let owner = Owner {
+            name: self.owner.name.clone(),
+            rust_name: (meta.rust_name)(),
+        };
+        if route.rust_names.contains(&owner.rust_name) {
+            return self
+                .registry
+                .faults
+                .push(format!("{owner} is flattened into itself."));
+        }
+        route.pass(self.registry.annotate(meta.notes, &owner.site(&meta.body)));
+        self.add_type(meta, route);
+    }
+
+    fn add_type(&mut self, meta: &'static TypeMeta, mut route: Route) {
+        let Body::Object(object) = &meta.body else {
+            return;
+        };
+        route.rust_names.push((meta.rust_name)());
+        self.add_struct_fields(object, &route);
+        self.add_resolvers(object, &route);
+        for (block, ty) in (1..).zip(object.implements) {
+            self.draft.implements.push(self.registry.resolve(*ty).named);
+            if let Body::Interface(interface) = &(ty.named)().body {
+                self.fallbacks.extend(
+                    interface
+                        .methods
+                        .iter()
+                        .map(|method| (route.clone(), block, method)),
+                );
+            }
+        }
+    }
+
+    fn add_struct_fields(&mut self, object: &ObjectMeta, route: &Route) {
+        let owner = self.owner_at(route);
+        for (index, member) in (0..).zip(object.fields) {
+            match member {
+                Member::Field(name, ty, notes) => {
+                    let site = Site::new(owner.member(name), At::FieldDefinition)
+                        .with_twin(object.is_input, At::InputFieldDefinition);
+                    let (def, layers) = self.registry.field(name, *ty, notes, &site);
+                    self.add(def, layers, Getter::Field(index), route);
+                }
+                Member::Flattened(part, notes) => {
+                    let site =
+                        Site::new(format!("a flattened field of {owner}"), At::FieldDefinition)
+                            .or(At::Object);
+                    let mut route = route.clone();
+                    route.through.push(index);
+                    route.pass(self.registry.annotate(notes, &site));
+                    self.add_part(part(), route);
+                }
+            }
+        }
+    }
+
+    fn add_resolvers(&mut self, object: &ObjectMeta, route: &Route) {
+        let Some(block) = object.block else { return };
+        let owner = self.owner_at(route);
+        let site =
+            Site::new(format!("the resolvers of {owner}"), At::FieldDefinition).or(At::Object);
+        let shared = self.registry.annotate(block.notes, &site);
+        let mut route = route.clone();
+        route.visible.extend(shared.visible);
+        route.cache = shared.cache.or(route.cache);
+        for method in block.methods {
+            let (def, own) = self.registry.method(method, &owner);
+            let layers = shared.layers.iter().cloned().chain(own).collect();
+            self.add(
+                def,
+                layers,
+                Getter::Resolver {
+                    block: 0,
+                    index: method.index,
+                },
+                &route,
+            );
+        }
+    }
+
+    fn add_fallbacks(&mut self) {
+        for (route, block, method) in std::mem::take(&mut self.fallbacks) {
+            if self.origins.contains_key(method.name) {
+                continue;
+            }
+            // The interface reports the method's faults, and its hooks cover every implementation.
+            let reported = self.registry.faults.len();
+            let (mut def, _) = self.registry.method(method, self.owner);
+            self.registry.faults.truncate(reported);
+            def.arguments
+                .iter_mut()
+                .for_each(|argument| argument.hooks.clear());
+            def.visible = None;
+            self.add(
+                def,
+                Vec::new(),
+                Getter::Resolver {
+                    block,
+                    index: method.index,
+                },
+                &route,
+            );
+        }
+    }
+
+    fn add(&mut self, mut def: FieldDef, inner: Vec<Layer>, getter: Getter, route: &Route) {
+        let owner = self.owner_at(route);
+        if let Some(first) = self.origins.insert(def.name, owner.rust_name) {
+            return self.registry.faults.push(format!(
+                "`{}` has two fields named `{}`, from `{first}` and `{}`. Rename or skip one.",
+                owner.name, def.name, owner.rust_name,
+            ));
+        }
+        if route.visible.len() + usize::from(def.visible.is_some()) > 1 {
+            self.registry.faults.push(format!(
+                "{} is under more than one `visible` function. Keep one, and call the others from it.",
+                owner.member(def.name),
+            ));
+        }
+        def.visible = def.visible.or(route.visible.first().copied());
+        def.deprecation = def.deprecation.or(route.deprecation);
+        def.source = Source {
+            root: route.root,
+            through: route.through.as_slice().into(),
+            getter,
+        };
+        def.hooks = self.draft.annotations.field_hooks();
+        def.hooks.extend(field_hooks(&route.layers));
+        let outer_hooks = def.hooks.len();
+        def.hooks.extend(field_hooks(&inner));
+        def.directives = shown_on_field(route.layers.iter().chain(&inner));
+        self.draft.fields.push(FieldDraft {
+            outer_hooks,
+            part_cache: route.cache,
+            ..FieldDraft::new(def)
+        });
+    }
+}
+
+/// The directives that valid SDL can show on a field. Of one that cannot repeat, that is the innermost use.
+fn shown_on_field<'l>(layers: impl Iterator<Item = &'l Layer>) -> Vec<Applied> {
+    let mut shown: Vec<Applied> = Vec::new();
+    for layer in layers {
+        let Some((meta, _)) = &layer.directive else {
+            continue;
+        };
+        if meta.locations.contains(&At::FieldDefinition) {
+            shown.retain(|other| meta.is_repeatable || other.name != meta.name);
+            shown.extend(layer.applied());
+        }
+    }
+    shown
+}
+
+impl Registry<'_> {
+    /// The fields of a part that belongs to no type, as `__schema` and `__type` do.
+    pub(super) fn loose_fields(&mut self, part: RootPart) -> Members<FieldDef> {
+        let owner = Owner {
+            name: part.meta.name.into(),
+            rust_name: (part.meta.rust_name)(),
+        };
+        let mut draft = Draft::default();
+        Gatherer::new(self, &owner, &mut draft).add_part(
+            part.meta,
+            Route {
+                root: Some(part.index),
+                ..Route::default()
+            },
+        );
+        draft.fields.into_iter().map(|field| field.def).collect()
+    }
+}

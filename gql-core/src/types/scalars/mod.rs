@@ -1,0 +1,71 @@
+//! The scalars that Rust's own types, and those of other crates, stand for.
+
+mod json;
+mod numbers;
+mod text;
+
+use std::fmt::Display;
+use std::str::FromStr;
+
+pub(crate) use numbers::whole_number;
+
+use super::Input;
+use crate::definition::meta::{BuiltinScalar, TypeUse};
+use crate::error::Error;
+use crate::resolver::{InputError, RequestData};
+use crate::value::Value;
+
+/// A scalar's `TypeUse`. `$rust` stands for all the Rust types that share it.
+macro_rules! scalar {
+    ($name:literal, $rust:ty, $description:literal $(, $url:literal)?) => {
+        scalar!(@with $name, $rust, [Note::Description($description) $(, Note::SpecifiedBy($url))?],
+            Body::Scalar { check: $crate::types::scalars::check::<$rust>, inner: None })
+    };
+    (@with $name:literal, $rust:ty, $notes:expr, $body:expr) => {{
+        use $crate::definition::meta::{Body, Note, TypeMeta, TypeUse};
+        static IDENTITY: $crate::resolver::Identity = $crate::resolver::Identity { is_generic: false };
+        static META: TypeMeta = TypeMeta {
+            identity: &IDENTITY,
+            rust_name: std::any::type_name::<$rust>,
+            name: $name,
+            parameters: &[],
+            notes: &$notes,
+            body: $body,
+        };
+        TypeUse::named(|| &META)
+    }};
+}
+use scalar;
+
+macro_rules! builtin {
+    ($($constant:ident $variant:ident $name:literal $rust:ty: $description:literal)*) => {$(
+        pub(super) const $constant: TypeUse =
+            scalar!(@with $name, $rust, [Note::Description($description)], Body::Builtin(BuiltinScalar::$variant));
+    )*};
+}
+
+builtin! {
+    INT Int "Int" i32: "A whole number of 32 bits, with a sign."
+    FLOAT Float "Float" f64: "A finite number of double precision."
+    STRING String "String" String: "Unicode text."
+    BOOLEAN Boolean "Boolean" bool: "`true` or `false`."
+    ID Id "ID" super::ID: "An identifier. It is sent as a string, and accepted as a string or an integer."
+}
+
+/// Whether a client's value is acceptable as a `T`.
+pub fn check<T: Input>(value: &Value) -> Result<(), Error> {
+    T::from_value(value, &RequestData::new())
+        .map(drop)
+        .map_err(InputError::into_reason)
+}
+
+/// Reads a scalar that is sent as the text it prints.
+pub fn parse_text<T: FromStr<Err: Display>>(value: &Value) -> Result<T, InputError> {
+    text::read(value)?
+        .parse()
+        .map_err(|reason| unreadable(value, &reason))
+}
+
+fn unreadable(value: &Value, reason: &dyn Display) -> InputError {
+    Error::new(format!("cannot read {}: {reason}", value.brief())).into()
+}

@@ -1,0 +1,191 @@
+//! `#[hooks]`
+
+use proc_macro2::TokenStream;
+use quote::{ToTokens, quote, quote_spanned};
+use syn::{FnArg, ImplItem, ImplItemFn, ItemImpl, ReturnType, Type};
+
+use super::method::{binding, check_signature};
+use super::{block_options, conditions};
+use crate::syntax::{Errors, Instance, Place, scoped, types};
+
+const BLOCK: Place = Place {
+    name: "a hooks block",
+    options: "crate",
+};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Stage {
+    Before,
+    After,
+    Input,
+}
+
+struct Hook {
+    stage: Stage,
+    ident: syn::Ident,
+    conditions: TokenStream,
+    is_async: bool,
+    /// The parameters that gql provides by type, each with its `#[cfg]`s.
+    injected: Vec<(TokenStream, Type)>,
+    returns: TokenStream,
+}
+
+pub fn expand(arguments: TokenStream, block: &mut ItemImpl, errors: &Errors) -> TokenStream {
+    let options = block_options(arguments, &mut block.attrs, &BLOCK, errors);
+    let mut hooks = Vec::new();
+    for item in &block.items {
+        match item {
+            ImplItem::Fn(function) => hooks.extend(Hook::parse(function).map_err(|error| errors.push(error))),
+            ImplItem::Macro(call) => errors.at(&call.mac.path, "methods that a macro writes cannot become hooks; put the whole block in the macro, or move this call to another block"),
+            _ => {}
+        }
+    }
+    let (flags, needs, methods) = (
+        hooks.iter().map(Hook::flags),
+        hooks.iter().map(Hook::needs),
+        hooks.iter().map(Hook::method),
+    );
+    let items = quote! {
+        const SET: __gql::HookSet = {
+            let __set = __gql::NO_HOOKS;
+            #(#flags)*
+            __set
+        };
+        const NEEDS: &'static [__gql::Need] = &[#(#needs)*];
+        #(#methods)*
+    };
+    let instance = Instance::new(
+        block.generics.clone(),
+        block.self_ty.to_token_stream(),
+        String::new(),
+    );
+    scoped(&options, instance.implement(quote!(HookBlock), items))
+}
+
+impl Hook {
+    fn parse(function: &ImplItemFn) -> syn::Result<Self> {
+        let signature = &function.sig;
+        let ident = &signature.ident;
+        let (stage, fixed, start) = match ident.to_string().as_str() {
+            "before" => (Stage::Before, 1, "&self"),
+            "after" => (Stage::After, 2, "&self, outcome: &mut Outcome<'_>"),
+            "input" => (Stage::Input, 2, "&self, value: &mut Value"),
+            _ => {
+                return Err(syn::Error::new_spanned(
+                    ident,
+                    "a hook is named `before`, `after` or `input`; move other methods to another impl block",
+                ));
+            }
+        };
+        if signature.receiver().is_none() || signature.inputs.len() < fixed {
+            return Err(syn::Error::new_spanned(
+                ident,
+                format!("this hook's parameters start with `{start}`"),
+            ));
+        }
+        if let (Stage::Input, Some(keyword)) = (stage, &signature.asyncness) {
+            return Err(syn::Error::new_spanned(
+                keyword,
+                "an `input` hook cannot be async; check the argument in a `before` hook",
+            ));
+        }
+        check_signature(signature)?;
+        let injected = signature
+            .inputs
+            .iter()
+            .skip(fixed)
+            .filter_map(|input| match input {
+                FnArg::Typed(typed) => Some((
+                    conditions(&typed.attrs),
+                    types::without_lifetimes(&typed.ty, &signature.generics),
+                )),
+                FnArg::Receiver(_) => None,
+            });
+        let returns = match &signature.output {
+            ReturnType::Type(_, ty) if types::has_impl_trait(ty) => {
+                return Err(syn::Error::new_spanned(
+                    ty,
+                    "a hook must name its return type; for a future, write `async fn`",
+                ));
+            }
+            ReturnType::Type(_, ty) => {
+                types::without_lifetimes(ty, &signature.generics).into_token_stream()
+            }
+            ReturnType::Default => quote_spanned!(ident.span()=> ()),
+        };
+        Ok(Self {
+            stage,
+            ident: ident.clone(),
+            conditions: conditions(&function.attrs),
+            is_async: signature.asyncness.is_some(),
+            injected: injected.collect(),
+            returns,
+        })
+    }
+
+    fn flags(&self) -> TokenStream {
+        let Self {
+            conditions,
+            is_async,
+            ..
+        } = self;
+        let flags = match self.stage {
+            Stage::Before => quote!(before: true, before_is_async: #is_async),
+            Stage::After => quote!(after: true),
+            Stage::Input => quote!(input: true),
+        };
+        quote!(#conditions let __set = __gql::HookSet { #flags, ..__set };)
+    }
+
+    fn needs(&self) -> TokenStream {
+        let outer = &self.conditions;
+        self.injected
+            .iter()
+            .map(|(inner, ty)| quote!(#outer #inner <#ty as __gql::Injected>::NEED,))
+            .collect()
+    }
+
+    fn method(&self) -> TokenStream {
+        let (signature, subject, result) = match self.stage {
+            Stage::Before => (
+                quote!(run_before<'__a>(&'__a self, __call: &mut __gql::Call<'__a>) -> __gql::Step<'__a>),
+                quote!(),
+                quote!(BeforeResult),
+            ),
+            Stage::After => (
+                quote!(run_after<'__a>(&'__a self, __subject: &'__a mut __gql::Outcome<'_>, __call: &mut __gql::Call<'__a>) -> __gql::Step<'__a>),
+                quote!(__subject,),
+                quote!(AfterResult),
+            ),
+            Stage::Input => (
+                quote!(run_input(&self, __subject: &mut __gql::Value, __call: &mut __gql::Call<'_>) -> __gql::Result<(), __gql::Error>),
+                quote!(__subject,),
+                quote!(InputResult),
+            ),
+        };
+        let refusal = if self.stage == Stage::Input {
+            quote!(__gql::Err(__call.rejection()))
+        } else {
+            quote!(__gql::refused(__call))
+        };
+        let (mut takes, mut arguments) = (Vec::new(), Vec::new());
+        for (index, (conditions, ty)) in self.injected.iter().enumerate() {
+            let binding = binding(index);
+            takes.push(quote!(#conditions let __gql::Some(#binding) = <#ty as __gql::Injected>::take(__call) else { return #refusal };));
+            arguments.push(quote!(#conditions #binding));
+        }
+        let Self {
+            ident,
+            conditions,
+            returns,
+            ..
+        } = self;
+        let call = quote!(Self::#ident(self, #subject #(#arguments),*));
+        let step = match (self.stage, self.is_async) {
+            (Stage::Input, _) => quote!(<#returns as __gql::#result>::verdict(#call)),
+            (_, true) => quote!(<#returns as __gql::#result>::later(#call)),
+            (_, false) => quote!(__gql::Step::Ready(<#returns as __gql::#result>::verdict(#call))),
+        };
+        quote!(#conditions fn #signature { #(#takes)* #step })
+    }
+}

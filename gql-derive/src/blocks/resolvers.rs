@@ -1,0 +1,125 @@
+//! `#[resolvers]`
+
+use proc_macro2::TokenStream;
+use quote::{quote, quote_spanned};
+use syn::spanned::Spanned;
+use syn::{GenericArgument, ItemImpl, PathArguments, Type, parse_quote};
+
+use super::method::{Methods, Role};
+use super::{block_options, impl_methods};
+use crate::syntax::{Errors, Place, scoped, types};
+
+const BLOCK: Place = Place {
+    name: "a resolvers block",
+    options: "rename_all directive guard visible cache crate",
+};
+
+pub fn expand(arguments: TokenStream, block: &mut ItemImpl, errors: &Errors) -> TokenStream {
+    let options = block_options(arguments, &mut block.attrs, &BLOCK, errors);
+    let methods = Methods {
+        list: impl_methods(block, &options, errors),
+        role: Role::Resolver,
+        owner: quote!(Self),
+    };
+    if block.trait_.is_some() {
+        return TokenStream::new();
+    }
+    let (notes, meta, dispatch) = (
+        options.notes(),
+        methods.meta(),
+        methods.dispatch(quote!(__gql_resolve)),
+    );
+    let (parameters, _, bounds) = block.generics.split_for_impl();
+    let self_ty = &block.self_ty;
+    let (proof, check) = match types::is_generic(&block.generics) {
+        true => (
+            quote!(
+                #[doc(hidden)]
+                pub fn __gql_proof() {}
+            ),
+            generic_check(block),
+        ),
+        false => (quote!(), concrete_check(block)),
+    };
+    // These hide the items of `Fallback`, which is how the derive finds the block.
+    let items = quote! {
+        impl #parameters #self_ty #bounds {
+            #[doc(hidden)]
+            pub const __GQL_RESOLVERS: __gql::Option<&'static __gql::Block> =
+                __gql::Some(&__gql::Block { notes: #notes, methods: #meta });
+
+            #[doc(hidden)]
+            pub #dispatch
+
+            #proof
+        }
+
+        #check
+    };
+    scoped(&options, items)
+}
+
+/// Proves that the derive found a block without type parameters.
+fn concrete_check(block: &ItemImpl) -> TokenStream {
+    let ty = types::without_lifetimes(&block.self_ty, &block.generics);
+    let found = quote!(<#ty as __gql::ObjectType>::BLOCK.is_some());
+    let message = "`#[derive(Object)]` cannot see these resolvers, as they are for one instance of a generic type; \
+        list the instances on the struct, as in `#[gql(instances(Page<User>))]`";
+    let check = quote_spanned!(ty.span()=> ::core::assert!(#found, #message));
+    quote!(const _: () = #check;)
+}
+
+/// Proves that the derive found a generic block.
+fn generic_check(block: &ItemImpl) -> TokenStream {
+    let ty = &block.self_ty;
+    let mut generics = block.generics.clone();
+    let check = if is_unconditional(block) {
+        quote!(<#ty as __gql::DerivesObject>::check();)
+    } else {
+        // The derive may assume these, so the check may too.
+        for ident in block
+            .generics
+            .type_params()
+            .map(|parameter| &parameter.ident)
+        {
+            generics
+                .make_where_clause()
+                .predicates
+                .push(parse_quote!(#ident: __gql::Output));
+        }
+        let proof = quote_spanned!(ty.span()=> <#ty as FindsResolvers>::proof());
+        quote!(use __gql::FindsResolvers; __gql::require_found(#proof);)
+    };
+    let (parameters, _, bounds) = generics.split_for_impl();
+    quote! {
+        impl #parameters #ty #bounds {
+            fn __gql_check() { #check }
+        }
+    }
+}
+
+/// Whether the block is for every instance of its type, as `impl<T> Page<T>` is.
+fn is_unconditional(block: &ItemImpl) -> bool {
+    let Type::Path(path) = types::ungrouped(&block.self_ty) else {
+        return false;
+    };
+    let Some(PathArguments::AngleBracketed(arguments)) =
+        path.path.segments.last().map(|last| &last.arguments)
+    else {
+        return false;
+    };
+    let arguments = arguments
+        .args
+        .iter()
+        .filter(|argument| !matches!(argument, GenericArgument::Lifetime(_)));
+    let parameters = block.generics.type_params().map(|parameter| {
+        parameter
+            .bounds
+            .is_empty()
+            .then(|| parameter.ident.to_string())
+    });
+    block.generics.where_clause.is_none()
+        && arguments
+            .map(|argument| Some(quote!(#argument).to_string()))
+            .eq(parameters)
+}

@@ -1,0 +1,179 @@
+//! `#[derive(FieldError)]`
+
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote};
+use syn::{Attribute, Data, DeriveInput, Fields, Member, parse_quote};
+
+use crate::syntax::names::Case;
+use crate::syntax::{Errors, Header, Options, Place, scoped};
+
+const ERROR: Place = Place {
+    name: "an error",
+    options: "code terminal internal rename_all bound crate",
+};
+const VARIANT: Place = Place {
+    name: "an error's variant",
+    options: "code terminal internal",
+};
+const FIELD: Place = Place {
+    name: "an error's field",
+    options: "extension",
+};
+
+/// A variant, or the whole of a struct.
+struct Kind<'a> {
+    path: TokenStream,
+    fields: &'a Fields,
+    own: &'a Options,
+    defaults: &'a Options,
+    /// Whether its text is that of the error it wraps.
+    is_transparent: bool,
+}
+
+pub fn expand(item: &DeriveInput, errors: &Errors) -> TokenStream {
+    let header = Header::parse(item, &ERROR, errors);
+    let defaults = &header.options;
+    defaults.forbid_beside("internal", "code", errors);
+    let arm = |path, attributes: &[Attribute], fields, own: &Options| {
+        Kind {
+            path,
+            fields,
+            own,
+            defaults,
+            is_transparent: is_transparent(attributes),
+        }
+        .arm(errors)
+    };
+    let arms: TokenStream = match &item.data {
+        Data::Struct(data) => arm(quote!(Self), &item.attrs, &data.fields, defaults),
+        Data::Enum(data) => data
+            .variants
+            .iter()
+            .map(|variant| {
+                let (ident, own) = (
+                    &variant.ident,
+                    Options::parse(&variant.attrs, &VARIANT, errors),
+                );
+                own.forbid_beside("internal", "code", errors);
+                arm(quote!(Self::#ident), &variant.attrs, &variant.fields, &own)
+            })
+            .collect(),
+        Data::Union(_) => {
+            errors.at(&item.ident, "`FieldError` is for structs and enums");
+            quote!(_ => __gql::never(),)
+        }
+    };
+    let mut instance = header.declared();
+    if !item.generics.params.is_empty() {
+        let predicates = &mut instance.generics.make_where_clause().predicates;
+        predicates
+            .push(parse_quote!(Self: ::core::error::Error + __gql::Send + __gql::Sync + 'static));
+        predicates.extend(defaults.bounds.iter().cloned());
+    }
+    let method = quote!(fn to_error(&self) -> __gql::Error { match *self { #arms } });
+    scoped(defaults, instance.implement(quote!(FieldError), method))
+}
+
+fn is_transparent(attributes: &[Attribute]) -> bool {
+    let mut errors = attributes
+        .iter()
+        .filter(|attribute| attribute.path().is_ident("error"));
+    errors.any(|error| {
+        error
+            .parse_args::<syn::Ident>()
+            .is_ok_and(|word| word == "transparent")
+    })
+}
+
+impl Kind<'_> {
+    fn arm(&self, errors: &Errors) -> TokenStream {
+        let members: Vec<_> = self.fields.members().collect();
+        let bindings: Vec<_> = (0..members.len())
+            .map(|index| format_ident!("__field{index}"))
+            .collect();
+        let mut error = self.base(&bindings);
+        for ((field, member), binding) in self.fields.iter().zip(&members).zip(&bindings) {
+            if let Some(key) = self.extension_key(field, member, errors) {
+                error.extend(quote!(.with_extension(#key, #binding)));
+            }
+        }
+        if self.own.has("terminal") || self.defaults.has("terminal") {
+            error.extend(quote!(.terminal()));
+        }
+        let path = &self.path;
+        quote!(#path { #(#members: ref #bindings),* } => { let __error = #error; __error })
+    }
+
+    /// The error with its message and code.
+    fn base(&self, bindings: &[syn::Ident]) -> TokenStream {
+        let own_code = self.own.expression("code");
+        if self.own.has("internal") || self.defaults.has("internal") && own_code.is_none() {
+            return quote!(__gql::internal_error(self));
+        }
+        // With a code and a text of its own, a variant is written for clients, whatever caused it.
+        let wrapped = self
+            .wrapped()
+            .filter(|_| self.is_transparent || own_code.is_none());
+        let error = wrapped.map_or_else(
+            || quote!(__gql::public_error(self)),
+            |index| self.inherited(&bindings[index]),
+        );
+        match (own_code, self.defaults.expression("code")) {
+            (Some(code), _) => quote!(#error.with_code(#code)),
+            (None, Some(code)) => quote!(__gql::or_code(#error, #code)),
+            (None, None) => error,
+        }
+    }
+
+    /// The index of the field that holds the error which this one wraps.
+    fn wrapped(&self) -> Option<usize> {
+        let is_from = |field: &syn::Field| {
+            field
+                .attrs
+                .iter()
+                .any(|attribute| attribute.path().is_ident("from"))
+        };
+        self.fields
+            .iter()
+            .position(|field| self.is_transparent || is_from(field))
+    }
+
+    fn inherited(&self, binding: &syn::Ident) -> TokenStream {
+        let inner = quote!({
+            use __gql::{InheritBoxed as _, InheritForeign as _, InheritTyped as _};
+            (&&&__gql::Wrapped(#binding)).inherit(self)
+        });
+        if self.is_transparent {
+            inner
+        } else {
+            quote!(__gql::reworded(#inner, self))
+        }
+    }
+
+    fn extension_key(
+        &self,
+        field: &syn::Field,
+        member: &Member,
+        errors: &Errors,
+    ) -> Option<String> {
+        let options = Options::parse(&field.attrs, &FIELD, errors);
+        let option = options.key("extension")?;
+        let key = match (&options.extension, member) {
+            (Some(key), _) => key.value(),
+            (None, Member::Named(ident)) => {
+                self.defaults.rename_all.unwrap_or(Case::Camel).apply(ident)
+            }
+            (None, Member::Unnamed(_)) => {
+                errors.at(
+                    option,
+                    "this field has no name, so give the key, as in `extension = \"id\"`",
+                );
+                return None;
+            }
+        };
+        if key == "code" && (self.own.has("code") || self.defaults.has("code")) {
+            errors.at(option, "this would replace the error's code; give another key, as in `extension = \"status\"`");
+        }
+        Some(key)
+    }
+}

@@ -1,0 +1,166 @@
+//! The fields of a struct. `Object` and `Input` read the same attributes, as one struct can be both.
+
+use proc_macro2::TokenStream;
+use quote::{quote, quote_spanned};
+use syn::{Data, Ident, Member, Type};
+
+use crate::syntax::names::Case;
+use crate::syntax::{Errors, Header, Options, Place, Side};
+
+pub const STRUCT: Place = Place {
+    name: "an object or input",
+    options: "name input_name description rename_all directive guard visible cache implements instances bound crate",
+};
+
+pub const FIELD: Place = Place {
+    name: "a struct field",
+    options: "name description deprecated skip skip_input skip_output flatten default directive guard visible cost cache non_null_items",
+};
+
+pub struct Field<'a> {
+    pub member: Member,
+    pub ty: &'a Type,
+    pub name: String,
+    pub options: Options,
+}
+
+/// None, unless the item is a struct.
+pub fn parse<'a>(header: &Header<'a>, place: &Place, errors: &Errors) -> Vec<Field<'a>> {
+    let Data::Struct(data) = &header.item.data else {
+        return Vec::new();
+    };
+    let case = header.options.rename_all.unwrap_or(Case::Camel);
+    let field = |(field, member): (&'a syn::Field, Member)| {
+        let options = Options::parse(&field.attrs, place, errors);
+        options.forbid_beside("skip", place.options, errors);
+        options.forbid_beside(
+            "flatten",
+            "name description default cost non_null_items",
+            errors,
+        );
+        options.forbid_beside("skip_input", "default", errors);
+        options.forbid_beside(
+            "skip_output",
+            "guard visible cost cache non_null_items",
+            errors,
+        );
+        let name = match (&field.ident, &options.name) {
+            (Some(ident), _) => options.name_for(ident, case),
+            (None, Some(name)) => name.value(),
+            (None, None) => {
+                if !options.has("skip") && !options.has("flatten") {
+                    errors.at(&field.ty, "this field has no name; add `#[gql(name = \"...\")]` or `#[gql(skip)]`, or derive `Scalar` for a newtype");
+                }
+                String::new()
+            }
+        };
+        Field {
+            member,
+            ty: &field.ty,
+            name,
+            options,
+        }
+    };
+    data.fields
+        .iter()
+        .zip(data.fields.members())
+        .map(field)
+        .collect()
+}
+
+impl Field<'_> {
+    pub fn is_on(&self, side: Side) -> bool {
+        let skip = if side == Side::Input {
+            "skip_input"
+        } else {
+            "skip_output"
+        };
+        !self.options.has("skip") && !self.options.has(skip)
+    }
+
+    pub fn is_flattened(&self) -> bool {
+        self.options.has("flatten")
+    }
+
+    /// Its `Member`.
+    pub fn meta(&self, side: Side) -> TokenStream {
+        let Self {
+            name, ty, options, ..
+        } = self;
+        let notes = match side {
+            Side::Output => options.notes(),
+            Side::Input => options.input_notes(Some(ty)),
+        };
+        let type_use = side.type_use(ty);
+        match (self.is_flattened(), side) {
+            (false, _) => quote!(__gql::Member::Field(#name, #type_use, #notes)),
+            (true, Side::Output) => {
+                quote!(__gql::Member::Flattened(<#ty as __gql::ObjectType>::meta, #notes))
+            }
+            (true, Side::Input) => {
+                quote!(__gql::Member::Flattened(<#ty as __gql::InputObject>::meta, &[]))
+            }
+        }
+    }
+
+    /// Its part of a struct expression that reads from `__fields`.
+    pub fn read(&self) -> TokenStream {
+        let Self {
+            member, ty, name, ..
+        } = self;
+        if !self.is_on(Side::Input) {
+            quote!(#member: <#ty as __gql::Default>::default())
+        } else if self.is_flattened() {
+            quote!(#member: <#ty as __gql::InputObject>::read(__fields)?)
+        } else {
+            quote!(#member: __fields.take::<#ty>(#name)?)
+        }
+    }
+
+    /// A statement that adds it to `__map`.
+    pub fn write(&self) -> TokenStream {
+        let Self {
+            member, ty, name, ..
+        } = self;
+        let has_default = self.options.has("default");
+        if !self.is_on(Side::Input) {
+            quote!()
+        } else if self.is_flattened() {
+            quote!(<#ty as __gql::InputObject>::write(&self.#member, __map);)
+        } else {
+            quote!(__gql::write_field::<#ty>(__map, #name, &self.#member, #has_default);)
+        }
+    }
+}
+
+/// The types of the fields that `side` has as they are.
+pub fn exposed<'a>(fields: &[Field<'a>], side: Side) -> Vec<&'a Type> {
+    fields
+        .iter()
+        .filter(|field| field.is_on(side) && !field.is_flattened())
+        .map(|field| field.ty)
+        .collect()
+}
+
+/// Makes each of the space-separated `keys` an error unless the struct has the other derive, which acts on it.
+pub fn require(marker: &str, options: &Options, keys: &str) -> TokenStream {
+    let check = |key: &Ident| {
+        let marker = Ident::new(marker, key.span());
+        let this = quote_spanned!(key.span()=> Self);
+        quote!(<#this as __gql::#marker>::check();)
+    };
+    keys.split(' ')
+        .filter_map(|key| options.key(key))
+        .map(check)
+        .collect()
+}
+
+/// Implements `DerivesObject` or `DerivesInput`, with the checks of [`require`].
+pub fn mark(header: &Header<'_>, marker: TokenStream, checks: &TokenStream) -> TokenStream {
+    let items = if checks.is_empty() {
+        quote!()
+    } else {
+        quote!(fn check() { #checks })
+    };
+    header.declared().implement(marker, items)
+}

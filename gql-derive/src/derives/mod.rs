@@ -1,0 +1,12 @@
+//! One module for each derive.
+
+pub mod directive;
+pub mod enum_interface;
+pub mod enumeration;
+pub mod field_error;
+mod fields;
+pub mod input;
+pub mod object;
+pub mod scalar;
+pub mod union;
+mod variants;

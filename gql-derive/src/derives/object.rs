@@ -1,0 +1,164 @@
+//! `#[derive(Object)]`
+
+use proc_macro2::{Literal, TokenStream};
+use quote::quote;
+use syn::{Data, DeriveInput, Type};
+
+use super::fields::{self, Field};
+use crate::syntax::{Errors, Header, Instance, Side, scoped, types};
+
+pub fn expand(item: &DeriveInput, errors: &Errors) -> TokenStream {
+    if !matches!(item.data, Data::Struct(_)) {
+        errors.at(
+            &item.ident,
+            "`Object` is for structs; for an enum, derive `Enum`, `Union` or `Interface`",
+        );
+    }
+    let header = Header::parse(item, &fields::STRUCT, errors);
+    let mut fields = fields::parse(&header, &fields::FIELD, errors);
+    let mut checks = fields::require("DerivesInput", &header.options, "input_name");
+    checks.extend(
+        fields
+            .iter()
+            .map(|field| fields::require("DerivesInput", &field.options, "default skip_input")),
+    );
+    fields.retain(|field| field.is_on(Side::Output));
+
+    let mut items = fields::mark(&header, quote!(DerivesObject), &checks);
+    let listed = header.listed(errors);
+    if listed.is_empty() {
+        let instance = header.generic(Side::Output, &fields::exposed(&fields, Side::Output));
+        items.extend(impls(&header, &instance, &fields));
+        if types::is_generic(&item.generics) {
+            items.extend(proof(&instance, quote!(Self::__gql_proof())));
+        }
+    } else {
+        // Each instance finds whatever block applies to it.
+        items.extend(proof(&header.declared(), quote!()));
+        for instance in &listed {
+            let (aliases, impls) = (&instance.aliases, impls(&header, instance, &fields));
+            items.extend(quote!(const _: () = { #aliases #impls };));
+        }
+    }
+    scoped(&header.options, quote!(use __gql::Fallback as _; #items))
+}
+
+fn proof(instance: &Instance, value: TokenStream) -> TokenStream {
+    instance.implement(
+        quote!(FindsResolvers),
+        quote!(fn proof() -> impl __gql::Sized { #value }),
+    )
+}
+
+fn impls(header: &Header<'_>, instance: &Instance, fields: &[Field<'_>]) -> TokenStream {
+    let implements = &header.options.implements;
+    let mut items = instance.identity();
+    items.extend(object_type(header, instance, fields));
+    items.extend(object(instance, fields, implements));
+    items.extend(instance.implement(
+        quote!(Output),
+        quote! {
+            const OUTPUT_TYPE: __gql::TypeUse = __gql::TypeUse::named(<Self as __gql::ObjectType>::meta);
+
+            fn view(&self) -> __gql::View<'_> {
+                __gql::View::Object(self)
+            }
+        },
+    ));
+    for ty in implements.iter().filter(|ty| is_trait(ty)) {
+        items.extend(instance.implement(
+            quote!(Implements<{ <#ty as __gql::TraitInterface>::ID }>),
+            quote!(
+                fn __gql_object(&self) -> &dyn __gql::Object {
+                    self
+                }
+            ),
+        ));
+    }
+    items
+}
+
+fn is_trait(ty: &Type) -> bool {
+    matches!(types::ungrouped(ty), Type::TraitObject(_))
+}
+
+fn object_type(header: &Header<'_>, instance: &Instance, fields: &[Field<'_>]) -> TokenStream {
+    let members = fields.iter().map(|field| field.meta(Side::Output));
+    let implements = header
+        .options
+        .implements
+        .iter()
+        .map(|ty| match is_trait(ty) {
+            true => quote!(__gql::TypeUse::named(<#ty as __gql::TraitInterface>::meta)),
+            false => Side::Output.type_use(ty),
+        });
+    let body = quote! {
+        Object(__gql::ObjectMeta {
+            fields: &[#(#members),*],
+            block: Self::__GQL_RESOLVERS,
+            implements: &[#(#implements),*],
+            is_input: <__gql::Probe<Self>>::__GQL_IS_INPUT,
+        })
+    };
+    let meta = instance.meta(header.options.notes(), body);
+    instance.implement(
+        quote!(ObjectType),
+        quote! {
+            const BLOCK: __gql::Option<&'static __gql::Block> = Self::__GQL_RESOLVERS;
+            #meta
+        },
+    )
+}
+
+fn object(instance: &Instance, fields: &[Field<'_>], implements: &[Type]) -> TokenStream {
+    let views = fields.iter().zip(0..).map(|(field, index)| {
+        let (Field { member, ty, .. }, index) = (field, Literal::u32_unsuffixed(index));
+        match field.is_flattened() {
+            true => quote!(#index => <#ty as __gql::ObjectType>::part(&self.#member),),
+            false => quote!(#index => <#ty as __gql::Output>::view(&self.#member),),
+        }
+    });
+    let traits = implements
+        .iter()
+        .zip(1..)
+        .filter(|(ty, _)| is_trait(ty))
+        .map(|(ty, block)| {
+            let block = Literal::u32_unsuffixed(block);
+            quote!(#block => <#ty as __gql::TraitInterface>::resolve(self, __index, __call),)
+        });
+    let (any, duplicate) = match instance.generics.params.is_empty() {
+        true => (
+            quote!(__gql::Some(self)),
+            quote!(<__gql::Probe<Self>>::__gql_duplicate(self)),
+        ),
+        false => (quote!(__gql::None), quote!(__gql::None)),
+    };
+    let items = quote! {
+        fn key(&self) -> __gql::ObjectKey {
+            __gql::ObjectKey::new(&__GQL_IDENTITY, __gql::type_name::<Self>())
+        }
+
+        fn field(&self, __index: __gql::u32) -> __gql::View<'_> {
+            match __index {
+                #(#views)*
+                _ => __gql::View::Null,
+            }
+        }
+
+        fn resolve<'__a>(&'__a self, __block: __gql::u32, __index: __gql::u32, __call: &mut __gql::Call<'__a>) -> __gql::Resolved<'__a> {
+            match __block {
+                #(#traits)*
+                _ => Self::__gql_resolve(self, __index, __call),
+            }
+        }
+
+        fn as_any(&self) -> __gql::Option<&dyn __gql::Any> {
+            #any
+        }
+
+        fn duplicate(&self) -> __gql::Option<__gql::Box<dyn __gql::Object>> {
+            #duplicate
+        }
+    };
+    instance.implement(quote!(Object), items)
+}

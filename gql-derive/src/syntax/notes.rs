@@ -1,0 +1,139 @@
+//! Turns options into the `Note`s of the metadata.
+
+use proc_macro2::TokenStream;
+use quote::{quote, quote_spanned};
+use syn::spanned::Spanned;
+use syn::{Expr, ExprUnary, Lit, ReturnType, Type, UnOp};
+
+use super::Options;
+
+impl Options {
+    /// The notes of a type or an output field.
+    pub fn notes(&self) -> TokenStream {
+        let mut notes = self.shared_notes();
+        notes.extend(self.expressions.iter().filter_map(
+            |(key, expr)| match key.to_string().as_str() {
+                "directive" => Some(directive(expr)),
+                "guard" => Some(guard(expr)),
+                "visible" => Some(quote!(Visible(#expr))),
+                "cost" => Some(cost(expr)),
+                "specified_by" => Some(quote!(SpecifiedBy(#expr))),
+                _ => None,
+            },
+        ));
+        if let Some((max_age, is_private)) = &self.cache {
+            let scope = if *is_private {
+                quote!(private)
+            } else {
+                quote!(public)
+            };
+            notes.push(
+                quote!(Cache(__gql::CachePolicy::#scope(__gql::Duration::from_secs(#max_age)))),
+            );
+        }
+        if self.has("non_null_items") {
+            notes.push(quote!(NonNullItems));
+        }
+        quote!(&[#(__gql::Note::#notes),*])
+    }
+
+    /// The notes of an input type, or of an argument or input field of type `ty`.
+    pub fn input_notes(&self, ty: Option<&Type>) -> TokenStream {
+        let mut notes = self.shared_notes();
+        for (key, expr) in &self.expressions {
+            match key.to_string().as_str() {
+                "directive" => notes.push(directive(expr)),
+                "visible" if ty.is_none() => notes.push(quote!(Visible(#expr))),
+                _ => {}
+            }
+        }
+        if let Some(ty) = ty.filter(|_| self.has("default")) {
+            let default = match self.expression("default").map(|expr| (literal(expr), expr)) {
+                Some((Some(value), _)) => quote!(literal(#value)),
+                Some((None, expr)) => quote!(written(#expr)),
+                None => quote!(written(<#ty as __gql::Default>::default())),
+            };
+            notes.push(quote!(Default(|| <#ty as __gql::Defaultable>::#default)));
+        }
+        quote!(&[#(__gql::Note::#notes),*])
+    }
+
+    fn shared_notes(&self) -> Vec<TokenStream> {
+        let description = self
+            .description
+            .iter()
+            .map(|text| quote!(Description(#text)));
+        description
+            .chain(
+                self.deprecation
+                    .iter()
+                    .map(|reason| quote!(Deprecated(#reason))),
+            )
+            .collect()
+    }
+}
+
+fn directive(expr: &Expr) -> TokenStream {
+    quote!(Directive(|| __gql::apply(#expr)))
+}
+
+fn guard(expr: &Expr) -> TokenStream {
+    let hooks = match expr {
+        // The future of an async closure cannot be required to be `Send`, but that of an async block can.
+        Expr::Closure(closure) if closure.asyncness.is_some() => {
+            let (inputs, body) = (&closure.inputs, &closure.body);
+            let ty = match &closure.output {
+                ReturnType::Type(_, ty) => quote!(#ty),
+                ReturnType::Default => quote!(_),
+            };
+            quote!(async_closure_guard(|#inputs| __gql::Box::pin(async move {
+                let __verdict: #ty = #body;
+                __verdict
+            })))
+        }
+        Expr::Closure(_) => quote!(closure_guard(#expr)),
+        _ => quote_spanned!(expr.span()=> guard(#expr)),
+    };
+    quote!(Guard(|| __gql::#hooks))
+}
+
+fn cost(expr: &Expr) -> TokenStream {
+    let is_function = match expr {
+        Expr::Closure(_) => true,
+        // A constant is in capitals.
+        Expr::Path(path) => path
+            .path
+            .segments
+            .last()
+            .is_some_and(|last| last.ident.to_string().contains(char::is_lowercase)),
+        _ => false,
+    };
+    if is_function {
+        quote!(Cost(__gql::Cost::Computed(#expr)))
+    } else {
+        quote!(Cost(__gql::Cost::Fixed(#expr)))
+    }
+}
+
+/// The `Value` of a literal, which can then be the default of any type that accepts it.
+fn literal(expr: &Expr) -> Option<TokenStream> {
+    let unsigned = match expr {
+        Expr::Group(group) => return literal(&group.expr),
+        Expr::Unary(ExprUnary {
+            op: UnOp::Neg(_),
+            expr,
+            ..
+        }) => expr,
+        _ => expr,
+    };
+    let Expr::Lit(unsigned) = unsigned else {
+        return None;
+    };
+    match &unsigned.lit {
+        other if !other.suffix().is_empty() => None,
+        Lit::Int(_) => Some(quote!(__gql::Value::Int(#expr))),
+        Lit::Float(_) => Some(quote!(__gql::Value::Float(#expr))),
+        Lit::Bool(_) | Lit::Str(_) => Some(quote!(__gql::Into::into(#expr))),
+        _ => None,
+    }
+}
