@@ -14,7 +14,7 @@ use serde::Serialize;
 
 pub use failure::{Failure, FieldError};
 pub(crate) use panic::{catch, catch_async};
-pub(crate) use reporter::Reporter;
+pub(crate) use reporter::{Place, Reporter, dotted};
 pub(crate) use response_error::write_path;
 pub use response_error::{Location, PathSegment, ResponseError};
 
@@ -172,10 +172,6 @@ impl Error {
     /// Whether this error ends the stream that yields it.
     pub fn is_terminal(&self) -> bool {
         self.0.is_terminal
-    }
-
-    pub(crate) fn locations(&self) -> &[Location] {
-        &self.0.locations
     }
 }
 

@@ -1,6 +1,5 @@
 //! The one gate that every error passes on its way out: masking, logging and the error hook.
 
-use std::borrow::Cow;
 use std::error::Error as StdError;
 
 use super::{Error, Failure, Location, PathSegment, ResponseError, catch};
@@ -16,44 +15,66 @@ pub(crate) struct Reporter {
     pub reveals_internal: bool,
 }
 
+/// Builds an error's locations and path.
+pub(crate) type Place<'a> = &'a dyn Fn() -> (Vec<Location>, Vec<PathSegment>);
+
 impl Reporter {
-    /// Appends each error of `failure` as JSON, with a comma before it. Returns whether one was terminal.
+    /// Appends the first `most` errors of `failure` as JSON, each after a comma.
     pub fn report(
         &self,
         out: &mut Vec<u8>,
         failure: &dyn Failure,
-        locations: &[Location],
-        path: &[PathSegment],
-    ) -> bool {
-        let mut is_terminal = false;
+        mut most: usize,
+        place: Place<'_>,
+    ) {
         let described = catch(|| {
             failure.each(&mut |error, original| {
-                is_terminal |= error.is_terminal();
-                self.report_one(out, error, original, locations, path);
+                if let Some(fewer) = most.checked_sub(1) {
+                    self.report_one(out, error.into_owned(), original, place);
+                    most = fewer;
+                }
             });
         });
-        if let Err(panic) = described {
-            self.report_one(out, Cow::Borrowed(&panic), &panic, locations, path);
+        if let (Err(panic), 1..) = (described, most) {
+            self.report_one(out, panic.clone(), &panic, place);
         }
-        is_terminal
+    }
+
+    /// As [`Self::report`], but a null needs its reason, so an empty list of errors gets one too.
+    pub fn report_failure(
+        &self,
+        out: &mut Vec<u8>,
+        failure: &dyn Failure,
+        most: usize,
+        place: Place<'_>,
+    ) {
+        let before = out.len();
+        self.report(out, failure, most, place);
+        if out.len() == before {
+            self.report(
+                out,
+                &Error::masked("a resolver failed with an empty list of errors"),
+                1,
+                place,
+            );
+        }
     }
 
     fn report_one(
         &self,
         out: &mut Vec<u8>,
-        error: Cow<'_, Error>,
+        error: Error,
         original: &(dyn StdError + 'static),
-        locations: &[Location],
-        path: &[PathSegment],
+        place: Place<'_>,
     ) {
-        let mut outgoing = self.prepare(error.into_owned(), original, locations, path);
+        let mut outgoing = self.prepare(error, original, place);
         if let Err(panic) = catch(|| {
             self.hooks
                 .iter()
                 .for_each(|hook| hook(&mut outgoing, original))
         }) {
             // The hook may have been about to redact something.
-            outgoing = self.prepare(panic.clone(), &panic, locations, path);
+            outgoing = self.prepare(panic.clone(), &panic, place);
         }
         out.push(b',');
         outgoing.write(out);
@@ -63,14 +84,14 @@ impl Reporter {
         &self,
         error: Error,
         original: &(dyn StdError + 'static),
-        locations: &[Location],
-        path: &[PathSegment],
+        place: Place<'_>,
     ) -> ResponseError {
         let details = *error.0;
+        let (locations, path) = place();
         let mut message = details.message.into_owned();
         if details.is_internal {
             let chain = chain(message, original);
-            tracing::error!(path = %dotted(path), "internal error: {chain}");
+            tracing::error!(path = %dotted(&path), "internal error: {chain}");
             message = if self.reveals_internal {
                 chain
             } else {
@@ -82,9 +103,9 @@ impl Reporter {
             locations: if locations.is_empty() {
                 details.locations
             } else {
-                locations.to_vec()
+                locations
             },
-            path: path.to_vec(),
+            path,
             extensions: details.extensions,
             entries: Map::new(),
         }
@@ -103,7 +124,8 @@ fn chain(mut text: String, original: &(dyn StdError + 'static)) -> String {
     text
 }
 
-fn dotted(path: &[PathSegment]) -> String {
+/// A path for logs.
+pub(crate) fn dotted(path: &[PathSegment]) -> String {
     let segments = path
         .iter()
         .map(|segment| super::excerpt(&segment.to_string()).into_owned());

@@ -37,6 +37,17 @@ impl Loaders {
         }
     }
 
+    /// Loaders that nobody drives, so that each load fetches for itself.
+    pub fn closed(request: RequestData) -> Self {
+        Self {
+            request,
+            shared: Mutex::new(Shared {
+                is_closed: true,
+                ..Shared::default()
+            }),
+        }
+    }
+
     /// Runs `request`, and the batches that it asks for.
     pub async fn drive<T>(&self, request: impl Future<Output = T>) -> T {
         let _closer = Closer(self);
@@ -100,7 +111,7 @@ impl Loaders {
         is_open
     }
 
-    pub(super) fn close(&self) {
+    fn close(&self) {
         lock(&self.shared).is_closed = true;
         drop(self.dispatch());
     }

@@ -81,8 +81,7 @@ pub struct Loader<B: Batch> {
 impl<B: Batch> Loader<B> {
     /// A loader outside any request, to call a resolver directly in a test. It neither gathers nor caches.
     pub fn detached(batch: B, request: RequestData) -> Self {
-        let loaders = Arc::new(Loaders::new(request));
-        loaders.close();
+        let loaders = Arc::new(Loaders::closed(request));
         Self::of(Arc::new(State::new(batch)), &loaders)
     }
 

@@ -33,7 +33,7 @@ impl Outcome<'_> {
     /// The field's errors. Those of a list's items are not among them.
     pub fn errors(&self) -> Vec<Error> {
         let mut errors = Vec::new();
-        if let Some(failure) = self.failure() {
+        if let Some(failure) = self.resolved.failure() {
             failure.each(&mut |error, _| errors.push(error.into_owned()));
         }
         errors
@@ -42,7 +42,8 @@ impl Outcome<'_> {
     /// The first of the field's errors that has the Rust type `E`.
     pub fn error<E: std::error::Error + 'static>(&self) -> Option<&E> {
         let mut found = None;
-        self.failure()?
+        self.resolved
+            .failure()?
             .each(&mut |_, original| found = found.or(original.downcast_ref()));
         found
     }
@@ -58,14 +59,6 @@ impl Outcome<'_> {
     pub fn replace(&mut self, value: impl Output + 'static) {
         self.resolved = value.into_resolved();
         self.is_replaced = true;
-    }
-
-    fn failure(&self) -> Option<&dyn crate::error::Failure> {
-        match self.resolved.view()? {
-            View::Failed(failure) => Some(failure),
-            View::Partial(partial) => Some(partial.parts().1),
-            _ => None,
-        }
     }
 }
 

@@ -39,6 +39,15 @@ impl<'a> Resolved<'a> {
             Self::Future(_) | Self::Stream(_) => None,
         }
     }
+
+    /// The errors at its outermost level.
+    pub(crate) fn failure(&self) -> Option<&dyn Failure> {
+        match self.view()? {
+            View::Failed(failure) => Some(failure),
+            View::Partial(partial) => Some(partial.parts().1),
+            _ => None,
+        }
+    }
 }
 
 impl From<Error> for Resolved<'_> {
@@ -57,4 +66,9 @@ pub trait Task<'a>: Send {
 pub trait Items<'a>: Send {
     /// As `Stream::poll_next`.
     fn poll_item(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Resolved<'a>>>;
+
+    /// Whether a terminal error ends it. A list in memory has all its items already, so it loses none.
+    fn can_end_early(&self) -> bool {
+        true
+    }
 }

@@ -51,6 +51,14 @@ pub(crate) fn write_list<T>(
     out.push(b']');
 }
 
+/// Makes a list of what `write` appends: at least one item, each after a comma.
+pub(crate) fn write_joined(out: &mut Vec<u8>, write: impl FnOnce(&mut Vec<u8>)) {
+    let start = out.len();
+    write(out);
+    out[start] = b'[';
+    out.push(b']');
+}
+
 /// Writes `"key":` inside an object, after a comma unless it is the first key.
 pub(crate) fn write_key(out: &mut Vec<u8>, key: &str) {
     if out.last() != Some(&b'{') {

@@ -114,14 +114,18 @@ impl Value {
         }
     }
 
-    /// A rough size in bytes, for limits.
+    /// Roughly the memory that it takes, for limits.
     pub(crate) fn weight(&self) -> usize {
-        8 + match self {
-            Self::String(text) => text.len(),
-            Self::List(items) => items.iter().map(Self::weight).sum(),
-            Self::Object(map) => map.iter().map(|(_, value)| 8 + value.weight()).sum(),
-            _ => 0,
-        }
+        size_of::<Self>()
+            + match self {
+                Self::String(text) => text.len(),
+                Self::List(items) => items.iter().map(Self::weight).sum(),
+                Self::Object(map) => map
+                    .iter()
+                    .map(|(_, value)| size_of::<String>() + value.weight())
+                    .sum(),
+                _ => 0,
+            }
     }
 
     /// Whether lists and objects nest more than `levels` deep. Recurses no further than that.

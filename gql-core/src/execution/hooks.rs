@@ -1,0 +1,153 @@
+//! Runs the hooks of directives and guards around one field.
+//!
+//! Every `before` runs, outermost first and the client's last, until one refuses: an answer from a cache
+//! must not skip a guard. Then the schema's `after`s run from the inside out, starting outside the hook that
+//! answered or refused. The client's come last, so that nothing in the schema keeps what a client changed.
+
+use std::sync::Arc;
+
+use super::fit;
+use crate::error::{catch, catch_async};
+use crate::model::{InputValueDef, TypeKind, TypeRef};
+use crate::plan::has_input_hooks;
+use crate::resolver::{Call, Context, Hooks, InputError, Outcome, Resolved, Step, Verdict};
+use crate::value::Value;
+
+pub(super) struct Chain<'a> {
+    pub context: &'a Context<'a>,
+    pub client: &'a [Arc<dyn Hooks>],
+}
+
+/// What the `before` hooks decided.
+pub(super) struct Entry<'o> {
+    /// An answer or a refusal, in place of the resolver.
+    pub instead: Option<Outcome<'o>>,
+    /// How many of the schema's hooks get to see the outcome.
+    entered: usize,
+}
+
+impl Chain<'_> {
+    fn schema(&self) -> &[Arc<dyn Hooks>] {
+        &self.context.field.definition.hooks
+    }
+
+    pub async fn before<'o>(&self) -> Entry<'o> {
+        let count = self.schema().len();
+        let mut entry = Entry {
+            instead: None,
+            entered: count,
+        };
+        for (index, hook) in self.schema().iter().chain(self.client).enumerate() {
+            let step = catch(|| hook.before(&mut Call::within(self.context)));
+            match decide(step).await {
+                Ok(Some(answer)) if entry.instead.is_none() => {
+                    entry = Entry {
+                        instead: Some(answer.into()),
+                        entered: if index < count { index } else { 0 },
+                    };
+                }
+                Ok(_) => {}
+                Err(failure) => {
+                    let instead = Some(Outcome {
+                        resolved: Resolved::Failed(failure),
+                        is_replaced: false,
+                    });
+                    return Entry {
+                        instead,
+                        entered: index.min(entry.entered),
+                    };
+                }
+            }
+        }
+        if let Some(answer) = &mut entry.instead {
+            self.ensure_fit(answer);
+        }
+        entry
+    }
+
+    /// Runs all the hooks, and `resolve` between them unless one answers or refuses.
+    pub async fn around<'o>(&self, resolve: impl Future<Output = Resolved<'o>>) -> Resolved<'o> {
+        let Entry { instead, entered } = self.before().await;
+        let mut outcome = match instead {
+            Some(outcome) => outcome,
+            None => Outcome {
+                resolved: resolve.await,
+                is_replaced: false,
+            },
+        };
+        for hook in self.schema()[..entered].iter().rev().chain(self.client) {
+            let seen = &mut outcome;
+            let step = catch(|| hook.after(seen, &mut Call::within(self.context)));
+            match decide(step).await {
+                Ok(None) => {}
+                Ok(Some(answer)) => outcome = answer.into(),
+                Err(failure) => {
+                    outcome = Outcome {
+                        resolved: Resolved::Failed(failure),
+                        is_replaced: false,
+                    }
+                }
+            }
+            self.ensure_fit(&mut outcome);
+        }
+        outcome.resolved
+    }
+
+    fn ensure_fit(&self, outcome: &mut Outcome<'_>) {
+        fit::ensure(
+            self.context.provided.model,
+            outcome,
+            self.context.field.definition.ty,
+        );
+    }
+}
+
+async fn decide(step: Result<Step<'_>, crate::error::Error>) -> Verdict {
+    let decided = match step {
+        Ok(Step::Ready(verdict)) => Ok(verdict),
+        Ok(Step::Pending(verdict)) => catch_async(verdict).await,
+        Err(panic) => Err(panic),
+    };
+    decided.unwrap_or_else(|panic| Err(Box::new(panic)))
+}
+
+/// Runs the input hooks within `value`, and then those on `input` itself.
+pub(super) fn check_input(
+    context: &Context<'_>,
+    input: &InputValueDef,
+    value: &mut Value,
+) -> Result<(), InputError> {
+    if !has_input_hooks(context.provided.model, input) {
+        return Ok(());
+    }
+    let mut check = || {
+        check_fields(context, input.ty, value)?;
+        for hook in &input.hooks {
+            if !value.is_null() {
+                catch(|| hook.input(value, &mut Call::within(context))).flatten()?;
+            }
+        }
+        Ok(())
+    };
+    check().map_err(|error: InputError| error.in_field(input.name))
+}
+
+fn check_fields(context: &Context<'_>, ty: TypeRef, value: &mut Value) -> Result<(), InputError> {
+    match (&context.provided.model.get(ty.named).kind, value) {
+        (TypeKind::Input(_), Value::List(items)) => {
+            let mut items = items.iter_mut().enumerate();
+            items.try_for_each(|(index, item)| {
+                check_fields(context, ty, item).map_err(|error| error.in_item(index))
+            })
+        }
+        (TypeKind::Input(input), Value::Object(fields)) => {
+            fields.iter_mut().try_for_each(|(name, value)| {
+                input
+                    .fields
+                    .named(name)
+                    .map_or(Ok(()), |field| check_input(context, field, value))
+            })
+        }
+        _ => Ok(()),
+    }
+}

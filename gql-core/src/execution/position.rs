@@ -1,0 +1,76 @@
+//! Where in the response a value goes.
+//!
+//! A position lives on the stack and costs no allocation. Only one that must outlive the walk,
+//! because a hole lies under it, is saved in the sheet as a frame.
+
+use std::cell::Cell;
+
+use crate::plan::Node;
+
+pub(super) type FrameId = u32;
+
+pub(super) struct Position<'p, 'e> {
+    pub parent: Parent<'p, 'e>,
+    pub spot: Spot<'e>,
+    /// Where its bytes start.
+    pub start: usize,
+    pub frame: Cell<Option<FrameId>>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Parent<'p, 'e> {
+    Root,
+    Stack(&'p Position<'p, 'e>),
+    Saved(FrameId),
+}
+
+/// A position without its ancestors.
+#[derive(Clone, Copy)]
+pub(super) struct Spot<'e> {
+    pub node: &'e Node,
+    pub step: Step,
+    /// How many of the field's lists it is inside.
+    pub level: u8,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Step {
+    Key,
+    Index(u32),
+    /// More of its parent: a hole's content, or the rest of a list. It is no position to the client.
+    Same,
+}
+
+impl<'e> Spot<'e> {
+    pub fn field(node: &'e Node) -> Self {
+        Self {
+            node,
+            step: Step::Key,
+            level: 0,
+        }
+    }
+
+    pub fn item(self, index: usize) -> Self {
+        Self {
+            step: Step::Index(index as u32),
+            level: self.level + 1,
+            ..self
+        }
+    }
+
+    pub fn same(self) -> Self {
+        Self {
+            step: Step::Same,
+            ..self
+        }
+    }
+
+    #[inline]
+    pub fn is_nullable(self) -> bool {
+        self.node.ty.is_nullable_at(self.level)
+    }
+
+    pub fn is_list(self) -> bool {
+        self.level < self.node.ty.depth
+    }
+}

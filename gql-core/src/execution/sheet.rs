@@ -1,0 +1,256 @@
+//! The bytes of one response, and the notes that say how to put them in order.
+//!
+//! Both buffers only grow at the end. Whatever is written in one go is a *run*: first the root's,
+//! then one for each hole as it is filled. The frames made during a run are consecutive, parents first.
+
+use std::ops::Range;
+use std::task::Waker;
+
+use super::incremental::Postponed;
+use super::position::{FrameId, Parent, Position, Spot, Step};
+use crate::error::PathSegment;
+use crate::language::ast::Document;
+
+/// A position failed, and its null is on the way up.
+pub(super) struct Bubble;
+
+pub(super) type Flow = Result<(), Bubble>;
+
+#[derive(Default)]
+pub(super) struct Sheet<'e> {
+    pub data: Vec<u8>,
+    /// Each error has a comma before it.
+    pub errors: Vec<u8>,
+    /// How long `data` may get. Everything else that takes memory or time is taken off it.
+    pub room: usize,
+    pub root: Run,
+    pub frames: Vec<Frame<'e>>,
+    pub holes: Vec<Hole>,
+    pub open_holes: usize,
+    /// Deferred and streamed work, with the frame that it lies under.
+    pub postponed: Vec<(Option<FrameId>, Postponed)>,
+    /// Resolver calls since the clock was last read.
+    pub calls: u8,
+    pub is_late: bool,
+    /// `onError: NULL`
+    pub nulls_in_place: bool,
+    /// A null reached the root.
+    pub is_null: bool,
+    /// Nothing more may be written, and the one error in `errors` says why.
+    pub is_halted: bool,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Run {
+    pub data: Range<u32>,
+    pub errors: Range<u32>,
+    pub frames: Range<FrameId>,
+}
+
+pub(super) struct Frame<'e> {
+    pub spot: Spot<'e>,
+    parent: Option<FrameId>,
+    pub data: Range<u32>,
+    /// The end of its descendants within its run.
+    pub last: FrameId,
+    pub hole: Option<u32>,
+    pub progress: Progress,
+    /// It is sent as `null`.
+    pub is_nulled: bool,
+    /// It, or an ancestor, is nulled.
+    is_dead: bool,
+}
+
+/// What a future did with its frame on its first poll.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Progress {
+    Unwritten,
+    Written,
+    Failed,
+}
+
+pub(super) struct Hole {
+    /// Where its errors belong among those of the run around it.
+    pub errors_at: u32,
+    pub run: Run,
+    is_open: bool,
+    /// Wakes the work for this hole, so that it is dropped as soon as a null covers it.
+    waker: Option<Waker>,
+}
+
+impl<'e> Sheet<'e> {
+    pub fn spend(&mut self, bytes: usize) {
+        self.room = self.room.saturating_sub(bytes);
+    }
+
+    #[inline]
+    pub fn is_full(&self) -> bool {
+        self.data.len() > self.room
+    }
+
+    /// A run that starts and ends here.
+    pub fn mark(&self) -> Run {
+        let here = |length: usize| length as u32..length as u32;
+        Run {
+            data: here(self.data.len()),
+            errors: here(self.errors.len()),
+            frames: here(self.frames.len()),
+        }
+    }
+
+    pub fn run_since(&self, start: &Run) -> Run {
+        let end = self.mark();
+        Run {
+            data: start.data.start..end.data.end,
+            errors: start.errors.start..end.errors.end,
+            frames: start.frames.start..end.frames.end,
+        }
+    }
+
+    /// Saves a position and its ancestors as frames.
+    pub fn save(&mut self, position: &Position<'_, 'e>) -> FrameId {
+        if let Some(frame) = position.frame.get() {
+            return frame;
+        }
+        let parent = self.save_parent(position.parent);
+        let id = self.frames.len() as FrameId;
+        self.spend(size_of::<Frame<'_>>());
+        self.frames.push(Frame {
+            spot: position.spot,
+            parent,
+            data: position.start as u32..position.start as u32,
+            last: id + 1,
+            hole: None,
+            progress: Progress::Unwritten,
+            is_nulled: false,
+            is_dead: false,
+        });
+        position.frame.set(Some(id));
+        id
+    }
+
+    pub fn save_parent(&mut self, parent: Parent<'_, 'e>) -> Option<FrameId> {
+        match parent {
+            Parent::Root => None,
+            Parent::Stack(position) => Some(self.save(position)),
+            Parent::Saved(frame) => Some(frame),
+        }
+    }
+
+    pub fn frame(&mut self, id: FrameId) -> &mut Frame<'e> {
+        &mut self.frames[id as usize]
+    }
+
+    /// Ends a position that failed or was saved. A failure stops here if the position can be null.
+    pub fn close(&mut self, position: &Position<'_, 'e>, flow: Flow) -> Flow {
+        let absorbs = flow.is_err() && self.absorbs(position.spot);
+        if let Some(id) = position.frame.get() {
+            (self.frame(id).data.end, self.frame(id).last) =
+                (self.data.len() as u32, self.frames.len() as FrameId);
+            if absorbs {
+                self.null(id);
+            }
+        } else if absorbs {
+            // Discarded bytes took time to write, so they still count.
+            self.spend(self.data.len() - position.start);
+            self.data.truncate(position.start);
+            self.data.extend_from_slice(b"null");
+        }
+        if absorbs { Ok(()) } else { flow }
+    }
+
+    fn absorbs(&self, spot: Spot<'_>) -> bool {
+        spot.step != Step::Same && !self.is_halted && (self.nulls_in_place || spot.is_nullable())
+    }
+
+    pub fn open_hole(&mut self, id: FrameId, waker: Option<Waker>) {
+        self.frame(id).hole = Some(self.holes.len() as u32);
+        self.holes.push(Hole {
+            errors_at: self.errors.len() as u32,
+            run: Run::default(),
+            is_open: true,
+            waker,
+        });
+        self.open_holes += 1;
+        self.spend(size_of::<Hole>());
+    }
+
+    pub fn is_open(&self, id: FrameId) -> bool {
+        self.frames[id as usize]
+            .hole
+            .is_some_and(|hole| self.holes[hole as usize].is_open)
+    }
+
+    pub fn is_dead(&self, id: FrameId) -> bool {
+        self.is_null || self.frames[id as usize].is_dead
+    }
+
+    /// Records what was written for a hole. If that failed, its nearest nullable ancestor becomes null.
+    pub fn fill_hole(&mut self, id: FrameId, hole: u32, run: Run, flow: Flow) {
+        self.holes[hole as usize].run = run;
+        self.close_hole(hole);
+        if flow.is_ok() {
+            return;
+        }
+        let mut ancestors = std::iter::successors(Some(id), |id| self.frames[*id as usize].parent);
+        match ancestors.find(|id| self.absorbs(self.frames[*id as usize].spot)) {
+            Some(nullable) => self.null(nullable),
+            None => self.is_null = true,
+        }
+    }
+
+    fn close_hole(&mut self, hole: u32) -> Option<Waker> {
+        let hole = &mut self.holes[hole as usize];
+        self.open_holes -= usize::from(std::mem::take(&mut hole.is_open));
+        hole.waker.take()
+    }
+
+    /// Nulls a frame, and cancels the work under it. No frame is visited twice.
+    fn null(&mut self, id: FrameId) {
+        self.frame(id).is_nulled = true;
+        let mut frames = id..self.frame(id).last;
+        let mut later = Vec::new();
+        loop {
+            while let Some(id) = frames.next() {
+                let frame = self.frame(id);
+                if std::mem::replace(&mut frame.is_dead, true) {
+                    frames.start = frame.last;
+                } else if let Some(hole) = frame.hole {
+                    later.push(self.holes[hole as usize].run.frames.clone());
+                    self.close_hole(hole).into_iter().for_each(Waker::wake);
+                }
+            }
+            let Some(next) = later.pop() else { return };
+            frames = next;
+        }
+    }
+
+    /// `base`, and the steps from there to `position`.
+    pub fn path(
+        &self,
+        base: &[PathSegment],
+        document: &Document,
+        mut position: Parent<'_, 'e>,
+    ) -> Vec<PathSegment> {
+        let mut path = Vec::new();
+        loop {
+            let spot;
+            (spot, position) = match position {
+                Parent::Root => break,
+                Parent::Stack(position) => (position.spot, position.parent),
+                Parent::Saved(id) => {
+                    let frame = &self.frames[id as usize];
+                    (frame.spot, frame.parent.map_or(Parent::Root, Parent::Saved))
+                }
+            };
+            match spot.step {
+                Step::Key => path.push(PathSegment::Field(document.text(spot.node.key).to_owned())),
+                Step::Index(index) => path.push(PathSegment::Index(index as usize)),
+                Step::Same => {}
+            }
+        }
+        path.extend(base.iter().rev().cloned());
+        path.reverse();
+        path
+    }
+}

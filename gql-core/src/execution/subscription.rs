@@ -1,0 +1,97 @@
+//! `CreateSourceEventStream` and `MapSourceToResponseEvent`.
+
+use std::future::poll_fn;
+
+use super::hooks::Chain;
+use super::invocation::Invocation;
+use super::lists::{Source, is_terminal};
+use super::operation::Page;
+use super::position::{Parent, Spot};
+use super::writer::{Board, locations};
+use super::{Deadline, Env, Outlet};
+use crate::error::{Error, Failure, PathSegment};
+use crate::plan::Node;
+use crate::resolver::{Resolved, View};
+use crate::response::Response;
+
+/// Returns the response that ends the subscription, if an error does. The source is dropped by then.
+pub(super) async fn run(
+    env: &Env<'_>,
+    deadline: Deadline,
+    outlet: &dyn Outlet,
+) -> Option<Response> {
+    let reporter = &env.settings.reporter;
+    let node = match env.planner.root(&mut 0).map(|fields| fields.nodes.first()) {
+        Ok(node) => node?,
+        Err(error) => return Some(Response::refusal(reporter, &error)),
+    };
+    let path = || {
+        vec![PathSegment::Field(
+            env.planner.prepared.document.text(node.key).to_owned(),
+        )]
+    };
+    let place = || (locations(env, node), path());
+    let refuse = |failure: &dyn Failure| Some(Response::refusal_at(reporter, failure, &place));
+
+    let invocation = match Invocation::new(env, node, &*env.settings.roots[0], path()) {
+        Ok(invocation) => invocation,
+        Err(error) => return refuse(&error),
+    };
+    let context = invocation.context();
+    let chain = Chain {
+        context: &context,
+        client: &invocation.client,
+    };
+    let create = async {
+        match chain.before().await.instead {
+            Some(outcome) => outcome.resolved,
+            None => invocation.resolve(&context).await,
+        }
+    };
+    let created = deadline.bound(create).await.unwrap_or_else(Resolved::from);
+    let mut source = match created {
+        Resolved::Stream(events) => Source::new(events),
+        _ => match created.view().unwrap_or(View::Null) {
+            View::Failed(failure) => return refuse(failure),
+            // A hook answered, and that is the only event.
+            answer => return Some(respond(env, node, answer, deadline).await),
+        },
+    };
+
+    let has_hooks = !invocation.client.is_empty() || !context.field.definition.hooks.is_empty();
+    loop {
+        env.clear_loader_caches();
+        let mut event = poll_fn(|cx| source.poll(cx)).await?;
+        let deadline = deadline.renewed();
+        env.planner.allowance.renew();
+        if has_hooks {
+            let hooked = Box::pin(deadline.bound(chain.around(async { event })));
+            event = hooked.await.unwrap_or_else(|timeout: Error| timeout.into());
+        }
+        let is_last = source.is_over() || (has_hooks && is_terminal(&event));
+        match event.view().unwrap_or(View::Null) {
+            View::Failed(failure) if is_last => {
+                return Some(Response::terminal(reporter, failure, &place));
+            }
+            value if is_last => return Some(respond(env, node, value, deadline).await),
+            value => outlet.send(respond(env, node, value, deadline).await).await,
+        }
+    }
+}
+
+/// `ExecuteSubscriptionEvent`
+async fn respond(env: &Env<'_>, node: &Node, event: View<'_>, deadline: Deadline) -> Response {
+    let board = Board::new(env, deadline, &[]);
+    let mut page = Page::of_response(&board);
+    page.write(|writer| {
+        let start = writer.sheet.data.len();
+        writer.sheet.data.extend_from_slice(&node.prefix);
+        writer.at(Parent::Root, Spot::field(node), |writer, at| {
+            writer.write_view(event, at)
+        })?;
+        writer.close_object(start);
+        writer.check_room(Parent::Root, Spot::field(node))
+    });
+    page.settle(0).await;
+    page.sheet.take_response()
+}

@@ -1,0 +1,115 @@
+//! `CompleteValue`: writes what a resolver gave.
+
+use std::task::{Context, Poll};
+
+use super::holes::{Holes, Work, hold};
+use super::position::{Parent, Position};
+use super::sheet::Flow;
+use super::writer::Writer;
+use crate::error::{Error, catch, codes};
+use crate::resolver::{Resolved, View};
+use crate::value::{Value, json};
+
+/// Writes a scalar that cannot fail, and says whether `view` was one.
+#[inline(always)]
+pub(super) fn write_simple(out: &mut Vec<u8>, view: View<'_>) -> bool {
+    match view {
+        View::Str(text) => json::write_str(out, text),
+        View::Int(number) if i32::try_from(number).is_ok() => json::write_int(out, number as i32),
+        View::Boolean(value) => json::write_bool(out, value),
+        View::Float(number) if number.is_finite() => json::write_float(out, number),
+        _ => return false,
+    }
+    true
+}
+
+impl<'a, 'e> Writer<'_, 'a, 'e> {
+    pub fn write_resolved(&mut self, resolved: Resolved<'a>, at: &Position<'_, 'e>) -> Flow {
+        match resolved {
+            Resolved::Borrowed(view) => self.write_view(view, at),
+            Resolved::Text(text) => {
+                json::write_str(&mut self.sheet.data, &text);
+                Ok(())
+            }
+            Resolved::Failed(failure) => self.fail(&*failure, at),
+            Resolved::Owned(value) if at.spot.node.waits_below || at.spot.node.is_streamed => {
+                let board = self.board;
+                self.enter(at, |frame| Box::pin(hold(board, frame, value)))
+            }
+            // Nothing under it can wait, so nothing will borrow it after this call.
+            Resolved::Owned(value) => Writer {
+                board: self.board,
+                sheet: self.sheet,
+                holes: &mut Holes::new(),
+            }
+            .write_view(value.as_view(), at),
+            Resolved::Future(mut task) => {
+                let cx = &mut Context::from_waker(self.holes.next_waker());
+                match catch(|| task.as_mut().poll_task(cx)) {
+                    Ok(Poll::Ready(resolved)) => {
+                        drop(task);
+                        self.write_resolved(resolved, at)
+                    }
+                    Ok(Poll::Pending) => self.park(at, Work::Future(task)),
+                    Err(panic) => self.fail(&panic, at),
+                }
+            }
+            Resolved::Stream(items) => self.write_stream(items, at),
+        }
+    }
+
+    pub fn write_view(&mut self, view: View<'a>, at: &Position<'_, 'e>) -> Flow {
+        match view {
+            View::Object(object) => self.write_object(object, at),
+            View::List(list) => self.write_list(list, at),
+            View::Failed(failure) => self.fail(failure, at),
+            View::Value(Value::List(items)) if at.spot.is_list() => self.write_list(items, at),
+            View::Partial(partial) => {
+                let (value, errors) = partial.parts();
+                self.report(errors, Parent::Stack(at), Some(at.spot.node), false)?;
+                self.write_view(value, at)
+            }
+            leaf => write_leaf(&mut self.sheet.data, leaf, at.spot.is_nullable())
+                .or_else(|error| self.fail(&error, at)),
+        }
+    }
+}
+
+/// Kept apart from the recursion, whose stack frames must stay small.
+#[inline(never)]
+fn write_leaf(out: &mut Vec<u8>, view: View<'_>, is_nullable: bool) -> Result<(), Error> {
+    match view {
+        _ if write_simple(out, view) => {}
+        View::Null | View::Value(Value::Null) if is_nullable => out.extend_from_slice(b"null"),
+        View::Null | View::Value(Value::Null) => {
+            return Err(invalid("The result is null, but its type is non-null."));
+        }
+        View::Int(number) => {
+            return Err(invalid(format!(
+                "The result {number} does not fit an `Int`, which has 32 bits."
+            )));
+        }
+        View::Float(number) => {
+            return Err(invalid(format!(
+                "The result is {number}, but a `Float` must be finite."
+            )));
+        }
+        View::Int64(number) => json::write_int(out, number),
+        View::UInt64(number) => json::write_int(out, number),
+        View::Display(scalar) => json::write_str(out, &catch(|| scalar.to_string())?),
+        View::Custom(scalar) => {
+            return write_leaf(
+                out,
+                View::Value(&catch(|| scalar.to_value()).flatten()?),
+                is_nullable,
+            );
+        }
+        View::Value(value) if value.is_finite() => json::write_value(out, value),
+        _ => return Err(invalid("The result holds a number that is not finite.")),
+    }
+    Ok(())
+}
+
+pub(super) fn invalid(message: impl Into<std::borrow::Cow<'static, str>>) -> Error {
+    Error::new(message).with_code(codes::INVALID_RESULT)
+}

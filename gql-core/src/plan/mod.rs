@@ -1,0 +1,187 @@
+//! The third stage: from a validated document to a plan.
+//!
+//! A plan grows as requests walk it: the fields under a position are planned when a value first
+//! reaches it, for that value's type. So no document can make a plan larger than the work it caused.
+
+mod analysis;
+mod cache;
+mod collect;
+mod cost;
+mod deferral;
+mod lookahead;
+mod node;
+mod planner;
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, OnceLock};
+
+use analysis::Analysis;
+pub(crate) use cache::{Cached, Key, PlanCache};
+pub(crate) use deferral::{Deferral, Group, Usage};
+pub(crate) use node::{Children, Fields, Node, Route, has_input_hooks};
+pub(crate) use planner::Planner;
+
+use crate::coercion::{VariableDefs, Variables};
+use crate::error::{Error, codes, excerpt};
+use crate::language::ast::{Operation, OperationKind};
+use crate::limits::Limits;
+use crate::model::{CachePolicy, Model, TypeId};
+use crate::sync::lock;
+use crate::validation::Valid;
+use crate::value::{Map, Value};
+
+/// Past this many ways to set an operation's switches, a request plans for itself.
+const MAX_VARIANTS: usize = 32;
+
+/// One operation of a document, ready to run with any variables.
+pub(crate) struct Prepared {
+    pub model: Arc<Model>,
+    pub document: Valid,
+    pub kind: OperationKind,
+    pub root_type: TypeId,
+    pub variable_defs: VariableDefs,
+    operation: usize,
+    analysis: Analysis,
+    /// The only plan of an operation without switches.
+    plain: Plan,
+    variants: Mutex<Vec<Arc<Plan>>>,
+    weight: AtomicUsize,
+}
+
+/// An operation's fields, for one setting of its switches.
+#[derive(Default)]
+pub(crate) struct Plan {
+    /// The values of the variables that `@skip`, `@include`, `@defer` and `@stream` depend on.
+    switches: Box<[Switch]>,
+    pub is_incremental: bool,
+    /// Whether it belongs to one request, so that the cache need not weigh it.
+    is_private: bool,
+    root: OnceLock<Fields>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Switch {
+    Absent,
+    Null,
+    Set(bool),
+}
+
+impl Prepared {
+    pub fn new(model: Arc<Model>, document: Valid, name: Option<&str>) -> Result<Self, Error> {
+        let index = choose_operation(&document, name)?;
+        let operation = &document.operations[index];
+        let root_type = model
+            .root(operation.kind)
+            .expect("validation checks that the root type exists");
+        let variable_defs = VariableDefs::of(&model, &document, operation);
+        let analysis = Analysis::of(&model, &document, operation, root_type, &variable_defs);
+        let weight =
+            size_of::<Self>() + document.weight() + variable_defs.weight() + analysis.weight();
+        Ok(Self {
+            kind: operation.kind,
+            model,
+            document,
+            root_type,
+            variable_defs,
+            operation: index,
+            analysis,
+            plain: Plan::default(),
+            variants: Mutex::default(),
+            weight: AtomicUsize::new(weight),
+        })
+    }
+
+    pub fn operation(&self) -> &Operation {
+        &self.document.operations[self.operation]
+    }
+
+    pub fn name(&self) -> Option<&str> {
+        self.operation().name.map(|name| self.document.text(name))
+    }
+
+    /// Whether any field may have to wait.
+    pub fn waits(&self) -> bool {
+        self.analysis.root.waits
+    }
+
+    /// What the hints of all the operation's fields add up to.
+    pub fn cache_policy(&self) -> Option<CachePolicy> {
+        self.analysis.root.cache
+    }
+
+    pub fn coerce_variables(&self, given: Map, limits: &Limits) -> Result<Variables, Vec<Error>> {
+        self.variable_defs
+            .coerce(&self.model, &self.document, self.operation(), given, limits)
+    }
+
+    /// The plan for these variables, if it is not [`Self::plain`].
+    pub fn variant(&self, variables: &Variables, allows_increments: bool) -> Option<Arc<Plan>> {
+        let is_incremental = allows_increments && self.analysis.has_increments;
+        if self.analysis.switches.is_empty() && !is_incremental {
+            return None;
+        }
+        let switch = |index: &u32| match variables.get(*index) {
+            None => Switch::Absent,
+            Some(Value::Boolean(value)) => Switch::Set(*value),
+            Some(_) => Switch::Null,
+        };
+        let switches: Box<[Switch]> = self.analysis.switches.iter().map(switch).collect();
+        let mut variants = lock(&self.variants);
+        if let Some(known) = variants
+            .iter()
+            .find(|plan| plan.is_incremental == is_incremental && plan.switches == switches)
+        {
+            return Some(known.clone());
+        }
+        let is_private = variants.len() >= MAX_VARIANTS;
+        let plan = Arc::new(Plan {
+            switches,
+            is_incremental,
+            is_private,
+            root: OnceLock::new(),
+        });
+        if !is_private {
+            self.grow(size_of::<Plan>() + plan.switches.len());
+            variants.push(plan.clone());
+        }
+        Some(plan)
+    }
+
+    pub fn plain(&self) -> &Plan {
+        &self.plain
+    }
+
+    fn weight(&self) -> usize {
+        self.weight.load(Ordering::Relaxed)
+    }
+
+    fn grow(&self, bytes: usize) {
+        self.weight.fetch_add(bytes, Ordering::Relaxed);
+    }
+}
+
+/// `GetOperation`
+fn choose_operation(document: &Valid, name: Option<&str>) -> Result<usize, Error> {
+    let operations = &document.operations;
+    let refuse = |message: String| Error::new(message).with_code(codes::OPERATION_NOT_FOUND);
+    match name {
+        None if operations.len() == 1 => Ok(0),
+        None => Err(refuse(format!(
+            "The document has {} operations, so `operationName` must pick one.",
+            operations.len()
+        ))),
+        Some(name) => operations
+            .iter()
+            .position(|operation| {
+                operation
+                    .name
+                    .is_some_and(|other| document.text(other) == name)
+            })
+            .ok_or_else(|| {
+                refuse(format!(
+                    "The document has no operation named `{}`.",
+                    excerpt(name)
+                ))
+            }),
+    }
+}

@@ -1,0 +1,123 @@
+//! The parts of a plan.
+
+use std::sync::OnceLock;
+
+use super::deferral::{Deferral, Inheritance};
+use crate::language::ast::{Field, LiteralKind, SelectionId, Span};
+use crate::model::{FieldDef, Getter, InputValueDef, Model, TypeId, TypeKind, TypeRef};
+use crate::resolver::Binding;
+
+/// The fields of one object, for one concrete type.
+pub(crate) struct Fields {
+    pub nodes: Box<[Node]>,
+    pub deferral: Option<Box<Deferral>>,
+}
+
+/// One entry of a response object.
+pub(crate) struct Node {
+    /// `,"key":`, and for [`Route::Constant`] the value too.
+    pub prefix: Box<[u8]>,
+    pub route: Route,
+    pub ty: TypeRef,
+    pub children: Children,
+    /// Whether anything under it may have to wait, so that an owned value must be kept.
+    pub waits_below: bool,
+    pub parent: TypeId,
+    pub key: Span,
+    pub(super) slot: Slot,
+    /// The fields of the document that it merges.
+    pub ids: Box<[SelectionId]>,
+    /// One for each argument of the definition. Empty if [`Self::has_templates`].
+    pub bindings: Box<[Binding]>,
+    /// The weight of the arguments that are not variables.
+    pub literal_weight: usize,
+    /// Whether an argument is a list or an object with variables inside.
+    pub has_templates: bool,
+    /// The client's directives that run code, as a field of the document and an index into its directives.
+    pub directives: Box<[(SelectionId, usize)]>,
+    pub is_streamed: bool,
+    /// The number of fields in its path.
+    pub(super) depth: usize,
+    pub(super) inheritance: Option<Box<Inheritance>>,
+}
+
+/// Where a node's definition is in the model.
+#[derive(Clone, Copy)]
+pub(super) enum Slot {
+    Field(usize),
+    Meta(&'static str),
+}
+
+impl Node {
+    #[inline]
+    pub fn definition<'m>(&self, model: &'m Model) -> &'m FieldDef {
+        let definition = match self.slot {
+            Slot::Field(index) => model
+                .get(self.parent)
+                .composite()
+                .map(|parent| &parent.fields[index]),
+            Slot::Meta(name) => model.field(self.parent, name),
+        };
+        definition.expect("a plan is only used with the model that it was made for")
+    }
+}
+
+/// How much machinery a field needs, least first.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Route {
+    /// `__typename`
+    Constant,
+    /// A struct field of the object itself.
+    Plain(u32),
+    /// A resolver, or a struct field that is reached through others.
+    Direct,
+    /// The same, after sync `before` hooks.
+    Guarded,
+    /// A future owns the context and the arguments, and runs the hooks.
+    Managed,
+}
+
+impl Route {
+    /// The route as far as the schema decides it.
+    pub(super) fn of(model: &Model, field: &FieldDef) -> Self {
+        let needs_future = field.takes_context
+            || field
+                .hooks
+                .iter()
+                .map(|hook| hook.set())
+                .any(|set| set.after || set.before_is_async)
+            || field
+                .arguments
+                .iter()
+                .any(|argument| has_input_hooks(model, argument));
+        match field.source.getter {
+            _ if needs_future => Self::Managed,
+            _ if !field.hooks.is_empty() => Self::Guarded,
+            Getter::None => Self::Constant,
+            Getter::Field(index)
+                if field.source.root.is_none() && field.source.through.is_empty() =>
+            {
+                Self::Plain(index)
+            }
+            _ => Self::Direct,
+        }
+    }
+}
+
+pub(crate) fn has_input_hooks(model: &Model, input: &InputValueDef) -> bool {
+    !input.hooks.is_empty()
+        || matches!(&model.get(input.ty.named).kind, TypeKind::Input(input) if input.has_hooks)
+}
+
+pub(super) fn has_templates(field: &Field) -> bool {
+    let mut values = field.arguments.iter().map(|argument| &argument.value);
+    values.any(|value| !matches!(value.kind, LiteralKind::Variable(_)) && value.has_variables())
+}
+
+/// The fields under a node, planned when a value first needs them.
+pub(crate) enum Children {
+    /// The node's type is an object type, or a leaf that never fills this in.
+    Concrete(OnceLock<Fields>),
+    /// One for each possible type.
+    Abstract(OnceLock<Box<[OnceLock<Fields>]>>),
+}

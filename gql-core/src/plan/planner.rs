@@ -1,0 +1,271 @@
+//! Plans the fields of one object.
+
+use std::sync::OnceLock;
+
+use super::collect::{Collected, Collector};
+use super::deferral::{Inheritance, partition};
+use super::node::{Slot, has_templates};
+use super::{Children, Fields, Node, Plan, Prepared, Route};
+use crate::coercion::{Allowance, Literals, Variables};
+use crate::error::Error;
+use crate::language::ast::{Field, LiteralKind, SelectionId};
+use crate::model::{FieldDef, TypeId};
+use crate::resolver::Binding;
+use crate::value::json;
+
+/// What looking at one selection counts for, so that the limit on memory also bounds time.
+const STEP_WEIGHT: usize = 16;
+
+/// An operation as one request runs it.
+#[derive(Clone, Copy)]
+pub(crate) struct Planner<'a> {
+    pub prepared: &'a Prepared,
+    pub plan: &'a Plan,
+    pub variables: &'a Variables,
+    pub allowance: &'a Allowance,
+}
+
+impl<'a> Planner<'a> {
+    pub fn literals(&self) -> Literals<'a> {
+        let Prepared {
+            model,
+            document,
+            variable_defs,
+            ..
+        } = self.prepared;
+        Literals {
+            model,
+            document,
+            definitions: variable_defs,
+            variables: self.variables,
+            allowance: self.allowance,
+        }
+    }
+
+    /// The root fields. Whatever had to be planned is added to `spent`.
+    #[inline]
+    pub fn root(&self, spent: &mut usize) -> Result<&'a Fields, Error> {
+        match self.plan.root.get() {
+            Some(fields) => Ok(fields),
+            None => self.fill(&self.plan.root, None, self.prepared.root_type, spent),
+        }
+    }
+
+    /// The fields under `node` for a value of the type `object`, which must be one of its possible types.
+    pub fn children(
+        &self,
+        node: &'a Node,
+        object: TypeId,
+        spent: &mut usize,
+    ) -> Result<&'a Fields, Error> {
+        let place = match &node.children {
+            Children::Concrete(place) => place,
+            Children::Abstract(places) => {
+                let possible = self.prepared.model.possible_types(node.ty.named);
+                let places = places.get_or_init(|| {
+                    self.grow(possible.len() * size_of::<OnceLock<Fields>>(), spent);
+                    possible.iter().map(|_| OnceLock::new()).collect()
+                });
+                &places[possible.partition_point(|other| *other < object)]
+            }
+        };
+        place
+            .get()
+            .map_or_else(|| self.fill(place, Some(node), object, spent), Ok)
+    }
+
+    /// The first of the document's fields that `node` merges, which has the same arguments as the others.
+    pub fn syntax(&self, id: SelectionId) -> &'a Field {
+        self.prepared
+            .document
+            .selection(id)
+            .as_field()
+            .expect("only fields are collected")
+    }
+
+    #[cold]
+    fn fill(
+        &self,
+        place: &'a OnceLock<Fields>,
+        parent: Option<&Node>,
+        object: TypeId,
+        spent: &mut usize,
+    ) -> Result<&'a Fields, Error> {
+        let depth = parent.map_or(0, |parent| parent.depth);
+        let inheritance = parent.and_then(|parent| parent.inheritance.as_deref());
+        let mut collector = Collector::new(
+            *self,
+            Some(object),
+            self.plan.is_incremental.then_some(depth),
+        );
+        let collected = match parent {
+            None => collector.collect(&self.prepared.operation().selections, object, None),
+            Some(parent) => parent.ids.iter().enumerate().try_for_each(|(index, id)| {
+                collector.collect_under(
+                    *id,
+                    object,
+                    inheritance.and_then(|parent| parent.usages[index].as_ref()),
+                )
+            }),
+        };
+        *spent += collector.steps * STEP_WEIGHT;
+        collected?;
+
+        let mut weight = collector.steps * size_of::<SelectionId>();
+        let mut nodes = Vec::with_capacity(collector.fields.len());
+        for field in collector.fields {
+            let node = self.node(field, object, depth + 1)?;
+            weight += node_weight(&node);
+            nodes.push(node);
+        }
+        let fields = if self.plan.is_incremental {
+            partition(nodes, inheritance)
+        } else {
+            Fields {
+                nodes: nodes.into(),
+                deferral: None,
+            }
+        };
+        Ok(place.get_or_init(|| {
+            self.grow(weight, spent);
+            fields
+        }))
+    }
+
+    fn grow(&self, bytes: usize, spent: &mut usize) {
+        *spent += bytes;
+        if !self.plan.is_private {
+            self.prepared.grow(bytes);
+        }
+    }
+
+    fn node(&self, field: Collected<'a>, object: TypeId, depth: usize) -> Result<Node, Error> {
+        let Prepared {
+            model,
+            document,
+            analysis,
+            ..
+        } = self.prepared;
+        let name = document.text(field.first.name);
+        let definition = model
+            .field(object, name)
+            .expect("validation checks that every field exists");
+        let position = model
+            .get(object)
+            .composite()
+            .and_then(|parent| parent.fields.position(name));
+
+        let has_templates = has_templates(field.first);
+        let directives = self.client_directives(&field.ids);
+        let route = if has_templates || !directives.is_empty() {
+            Route::Managed
+        } else {
+            Route::of(model, definition)
+        };
+        let (bindings, literal_weight) = if has_templates {
+            Default::default()
+        } else {
+            self.bind(definition, field.first)?
+        };
+
+        let mut prefix = Vec::with_capacity(field.key.len() + 4);
+        json::write_key(&mut prefix, field.key);
+        if route == Route::Constant {
+            json::write_str(&mut prefix, &model.get(object).name);
+        }
+        let named = model.get(definition.ty.named);
+        let is_abstract = !named.is_leaf() && !named.is_object();
+        Ok(Node {
+            prefix: prefix.into(),
+            route,
+            ty: definition.ty,
+            children: if is_abstract {
+                Children::Abstract(OnceLock::new())
+            } else {
+                Children::Concrete(OnceLock::new())
+            },
+            waits_below: field.ids.iter().any(|id| analysis.waits_below(*id)),
+            parent: object,
+            key: field.first.key,
+            slot: position.map_or(Slot::Meta(definition.name), Slot::Field),
+            bindings,
+            literal_weight,
+            has_templates,
+            directives,
+            is_streamed: self.plan.is_incremental
+                && self
+                    .active(document.selection(field.ids[0]), "stream")?
+                    .is_some(),
+            ids: field.ids.into(),
+            depth,
+            inheritance: Inheritance::of(field.usages),
+        })
+    }
+
+    fn bind(&self, definition: &FieldDef, field: &Field) -> Result<(Box<[Binding]>, usize), Error> {
+        let Prepared {
+            document,
+            variable_defs,
+            ..
+        } = self.prepared;
+        let before = self.allowance.spent();
+        let bindings = definition.arguments.iter().map(|argument| {
+            let Some(literal) = document.argument(&field.arguments, argument.name) else {
+                return Ok(Binding::Default);
+            };
+            let binding = match literal.kind {
+                LiteralKind::Variable(name) => variable_defs
+                    .position(document.text(name))
+                    .map(Binding::Variable),
+                _ => self
+                    .literals()
+                    .value(literal, argument.ty)?
+                    .map(Binding::Value),
+            };
+            Ok(binding.unwrap_or(Binding::Default))
+        });
+        Ok((
+            bindings.collect::<Result<_, Error>>()?,
+            self.allowance.spent() - before,
+        ))
+    }
+
+    /// Where merged fields repeat a directive, the first of them decides its arguments.
+    fn client_directives(&self, ids: &[SelectionId]) -> Box<[(SelectionId, usize)]> {
+        let Prepared {
+            model, document, ..
+        } = self.prepared;
+        let mut found: Vec<(&str, SelectionId, usize)> = Vec::new();
+        for id in ids {
+            for (index, directive) in document.selection(*id).directives.iter().enumerate() {
+                let name = document.text(directive.name);
+                let runs_code = model
+                    .directive(name)
+                    .is_some_and(|definition| definition.behaviour.is_some());
+                if runs_code
+                    && !found
+                        .iter()
+                        .any(|(other, owner, _)| *other == name && owner != id)
+                {
+                    found.push((name, *id, index));
+                }
+            }
+        }
+        found
+            .into_iter()
+            .map(|(_, id, index)| (id, index))
+            .collect()
+    }
+}
+
+fn node_weight(node: &Node) -> usize {
+    /// What the allocator adds to the node's few small boxes.
+    const OVERHEAD: usize = 64;
+    const USAGE: usize = 96;
+    let deferred = node
+        .inheritance
+        .as_ref()
+        .map_or(0, |inheritance| USAGE * (2 + inheritance.usages.len()));
+    let owned = node.prefix.len() + size_of_val(&*node.bindings) + size_of_val(&*node.directives);
+    size_of::<Node>() + OVERHEAD + owned + node.literal_weight + deferred
+}

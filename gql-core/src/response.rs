@@ -1,0 +1,252 @@
+//! What a client gets back.
+
+use std::fmt;
+use std::sync::OnceLock;
+
+use serde::de::DeserializeOwned;
+use serde::ser::{Serialize, Serializer};
+
+use crate::error::{Error, Failure, Place, Reporter, ResponseError};
+use crate::model::CachePolicy;
+use crate::value::{Map, Value, json};
+
+/// One response, already encoded as JSON. It prints as that JSON.
+///
+/// ```
+/// # use gql_core::{Object, Schema};
+/// # #[derive(Object)] struct Query { answer: i32 }
+/// # #[tokio::main] async fn main() -> Result<(), Box<dyn std::error::Error>> {
+/// # let schema = Schema::builder(Query { answer: 42 }).build()?;
+/// #[derive(serde::Deserialize)]
+/// struct Data {
+///     answer: i32,
+/// }
+///
+/// let response = schema.execute("{ answer }").await;
+/// assert_eq!(response.as_bytes(), br#"{"data":{"answer":42}}"#);
+/// assert!(response.errors().is_empty());
+/// assert_eq!(response.data::<Data>()?.answer, 42);
+/// # Ok(()) }
+/// ```
+#[derive(Clone)]
+pub struct Response {
+    bytes: Vec<u8>,
+    kind: Kind,
+    /// How many bytes `errors` takes from the start, so that it can be read without the data.
+    errors_end: usize,
+    pub(crate) has_next: Option<bool>,
+    pub(crate) cache_policy: Option<CachePolicy>,
+    errors: OnceLock<Box<[ResponseError]>>,
+    extensions: Option<Box<Extensions>>,
+}
+
+#[derive(Clone, PartialEq)]
+enum Kind {
+    Data,
+    Refusal(Option<Box<str>>),
+    Terminal,
+    /// A payload of incremental delivery after the first.
+    Increment,
+}
+
+#[derive(Clone)]
+struct Extensions {
+    start: usize,
+    entries: Map,
+}
+
+/// What a response without errors starts with.
+pub(crate) const DATA_PREFIX: &[u8] = b"{\"data\":";
+
+impl Response {
+    fn new(mut bytes: Vec<u8>, kind: Kind, errors_end: usize) -> Self {
+        bytes.push(b'}');
+        Self {
+            bytes,
+            kind,
+            errors_end,
+            has_next: None,
+            cache_policy: None,
+            errors: OnceLock::new(),
+            extensions: None,
+        }
+    }
+
+    /// `bytes` is [`DATA_PREFIX`] and the data.
+    pub(crate) fn of_data(bytes: Vec<u8>) -> Self {
+        Self::new(bytes, Kind::Data, 0)
+    }
+
+    /// `errors` appends each error after a comma, and must append at least one.
+    pub(crate) fn of_errors_and_data(
+        capacity: usize,
+        errors: impl FnOnce(&mut Vec<u8>),
+        data: impl FnOnce(&mut Vec<u8>),
+    ) -> Self {
+        let mut bytes = open_with_errors(capacity, errors);
+        let errors_end = bytes.len();
+        json::write_key(&mut bytes, "data");
+        data(&mut bytes);
+        Self::new(bytes, Kind::Data, errors_end)
+    }
+
+    /// `bytes` is an object without its closing brace.
+    pub(crate) fn of_increment(bytes: Vec<u8>) -> Self {
+        Self::new(bytes, Kind::Increment, 0)
+    }
+
+    pub(crate) fn refusal(reporter: &Reporter, failure: &dyn Failure) -> Self {
+        Self::refusal_at(reporter, failure, &Default::default)
+    }
+
+    pub(crate) fn refusal_at(reporter: &Reporter, failure: &dyn Failure, place: Place<'_>) -> Self {
+        let mut code = None;
+        _ = crate::error::catch(|| {
+            failure.each(&mut |error, _| code = code.take().or(error.code().map(Box::from)))
+        });
+        let bytes = open_with_errors(0, |out| {
+            reporter.report_failure(out, failure, usize::MAX, place)
+        });
+        let errors_end = bytes.len();
+        Self::new(bytes, Kind::Refusal(code), errors_end)
+    }
+
+    pub(crate) fn terminal(reporter: &Reporter, failure: &dyn Failure, place: Place<'_>) -> Self {
+        Self {
+            kind: Kind::Terminal,
+            ..Self::refusal_at(reporter, failure, place)
+        }
+    }
+
+    /// Adds top-level entries with [`json::write_key`].
+    pub(crate) fn append(&mut self, write: impl FnOnce(&mut Vec<u8>)) {
+        self.bytes.pop();
+        write(&mut self.bytes);
+        self.bytes.push(b'}');
+    }
+
+    /// The JSON.
+    pub fn as_bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    /// The JSON, without a copy.
+    pub fn into_bytes(self) -> Vec<u8> {
+        self.bytes
+    }
+
+    /// Whether there is a `data` key, even a null one. A refused request has none.
+    pub fn has_data(&self) -> bool {
+        self.kind == Kind::Data
+    }
+
+    /// Reads `data` as a `T`. Absent data reads as null.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the data does not have the shape of a `T`.
+    pub fn data<T: DeserializeOwned>(&self) -> Result<T, Error> {
+        let response = parse(&self.bytes);
+        let data = response.get("data").unwrap_or(&Value::Null);
+        data.deserialize_into()
+            .map_err(|mismatch| Error::masked(mismatch.to_string()))
+    }
+
+    /// Whether there is a top-level `errors` key. It parses nothing.
+    pub fn has_errors(&self) -> bool {
+        self.errors_end > 0
+    }
+
+    /// The top-level errors, as the client reads them. They are parsed on the first call.
+    pub fn errors(&self) -> &[ResponseError] {
+        if !self.has_errors() {
+            return &[];
+        }
+        self.errors.get_or_init(|| {
+            let errors = parse(&self.bytes[ERRORS_PREFIX.len()..self.errors_end]);
+            errors
+                .as_list()
+                .unwrap_or_default()
+                .iter()
+                .filter_map(ResponseError::read)
+                .collect()
+        })
+    }
+
+    /// For a payload of incremental delivery, whether more follow.
+    pub fn has_next(&self) -> Option<bool> {
+        self.has_next
+    }
+
+    /// Whether a running subscription ended with this response's errors.
+    pub fn is_terminal(&self) -> bool {
+        self.kind == Kind::Terminal
+    }
+
+    /// Why the request was refused: its first error's code, as it was before the error hook.
+    pub fn refusal_code(&self) -> Option<&str> {
+        match &self.kind {
+            Kind::Refusal(code) => code.as_deref(),
+            _ => None,
+        }
+    }
+
+    /// How the response may be cached. `None` unless it answers a query, without errors, and its fields' hints allow it.
+    pub fn cache_policy(&self) -> Option<CachePolicy> {
+        self.cache_policy
+    }
+
+    /// An entry of the response's `extensions`.
+    pub fn extension(&self, key: &str) -> Option<&Value> {
+        self.extensions.as_ref()?.entries.get(key)
+    }
+
+    /// Sets an entry of the response's `extensions`.
+    pub fn set_extension(&mut self, key: &str, value: impl Into<Value>) {
+        let start = self.bytes.len() - 1;
+        let extensions = self.extensions.get_or_insert_with(|| {
+            Box::new(Extensions {
+                start,
+                entries: Map::new(),
+            })
+        });
+        extensions.entries.insert(key, value);
+        self.bytes.truncate(extensions.start);
+        self.bytes.extend_from_slice(b",\"extensions\":{");
+        json::write_entries(&mut self.bytes, &extensions.entries);
+        self.bytes.extend_from_slice(b"}}");
+    }
+}
+
+const ERRORS_PREFIX: &[u8] = b"{\"errors\":";
+
+fn open_with_errors(capacity: usize, errors: impl FnOnce(&mut Vec<u8>)) -> Vec<u8> {
+    let mut bytes = Vec::with_capacity(capacity + 32);
+    bytes.extend_from_slice(ERRORS_PREFIX);
+    json::write_joined(&mut bytes, errors);
+    bytes
+}
+
+/// The bytes are our own, and their depth is bounded by the limits that they were written under.
+fn parse(json: &[u8]) -> Value {
+    Value::parse(json, usize::MAX).unwrap_or_default()
+}
+
+impl fmt::Display for Response {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&String::from_utf8_lossy(&self.bytes))
+    }
+}
+
+impl fmt::Debug for Response {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Response({self})")
+    }
+}
+
+/// Works with any format, by parsing the JSON first. For JSON itself, [`Response::as_bytes`] is free.
+impl Serialize for Response {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        parse(&self.bytes).serialize(serializer)
+    }
+}

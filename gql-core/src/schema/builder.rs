@@ -1,0 +1,219 @@
+use std::error::Error as StdError;
+use std::fmt;
+use std::sync::Arc;
+
+use super::audience::Audiences;
+use super::request_hook::AnyRequestHook;
+use super::{RequestHook, Schema, Shared};
+use crate::definition::{Blueprint, BuildError};
+use crate::error::{Reporter, ResponseError};
+use crate::execution::Settings;
+use crate::language::ast::OperationKind;
+use crate::limits::Limits;
+use crate::loader::Batch;
+use crate::plan::PlanCache;
+use crate::resolver::{State, TypeMap};
+use crate::types::{Directive, ObjectType, Output, SubscriptionType};
+
+/// Gathers the roots, the state and the settings of a [`Schema`]. Get one from [`Schema::builder`].
+///
+/// A root can be given in parts, from any module or crate. The first part names the type, and its
+/// directives cover all the parts.
+///
+/// ```
+/// use gql_core::{Limits, Object, Schema};
+///
+/// #[derive(Object)]
+/// struct Query {
+///     version: &'static str,
+/// }
+///
+/// #[derive(Object)]
+/// struct ShopQuery {
+///     is_open: bool,
+/// }
+///
+/// let schema = Schema::builder(Query { version: "1.0" })
+///     .query(ShopQuery { is_open: true })
+///     .limits(Limits::default().with_depth(10))
+///     .build()?;
+/// assert!(schema.sdl().contains("isOpen: Boolean!"));
+/// # Ok::<(), gql_core::BuildError>(())
+/// ```
+#[must_use]
+pub struct SchemaBuilder {
+    blueprint: Blueprint,
+    state: TypeMap,
+    reporter: Reporter,
+    limits: Limits,
+    request_hooks: Vec<Box<dyn AnyRequestHook>>,
+    has_loaders: bool,
+    hides_introspection: bool,
+    traces_resolvers: bool,
+}
+
+impl SchemaBuilder {
+    pub(super) fn new() -> Self {
+        Self {
+            blueprint: Blueprint::default(),
+            state: TypeMap::default(),
+            reporter: Reporter::default(),
+            limits: Limits::default(),
+            request_hooks: Vec::new(),
+            has_loaders: false,
+            hides_introspection: false,
+            traces_resolvers: false,
+        }
+    }
+
+    /// Adds the fields of `part` to the query type.
+    pub fn query(mut self, part: impl ObjectType + 'static) -> Self {
+        self.blueprint.root(OperationKind::Query, part);
+        self
+    }
+
+    /// Sets the mutation type, or adds the fields of `part` to it.
+    pub fn mutation(mut self, part: impl ObjectType + 'static) -> Self {
+        self.blueprint.root(OperationKind::Mutation, part);
+        self
+    }
+
+    /// Sets the subscription type, or adds the fields of `part` to it.
+    pub fn subscription(mut self, part: impl SubscriptionType + 'static) -> Self {
+        self.blueprint.subscription(part);
+        self
+    }
+
+    /// Adds a type that no field names, such as an object that is only returned as a `dyn Trait`.
+    pub fn register<T: Output + ?Sized>(mut self) -> Self {
+        self.blueprint.register::<T>();
+        self
+    }
+
+    /// Adds a directive for clients to use. One that is applied in the schema needs no registering.
+    pub fn register_directive<D: Directive>(mut self) -> Self {
+        self.blueprint.register_directive::<D>();
+        self
+    }
+
+    /// Applies a directive to the schema itself.
+    pub fn directive(mut self, directive: impl Directive) -> Self {
+        self.blueprint.apply(directive);
+        self
+    }
+
+    /// Describes the schema itself.
+    pub fn description(mut self, description: impl Into<String>) -> Self {
+        self.blueprint.description = Some(description.into());
+        self
+    }
+
+    /// Provides a value that resolvers and hooks can take as [`&State<T>`](State).
+    pub fn state<T: Send + Sync + 'static>(mut self, value: T) -> Self {
+        self.state.insert(State::new(value));
+        self
+    }
+
+    /// Provides a source that resolvers and hooks can take as [`Loader<B>`](crate::Loader).
+    pub fn loader<B: Batch>(mut self, batch: B) -> Self {
+        self.has_loaders = true;
+        self.state(batch)
+    }
+
+    /// Replaces the default limits.
+    pub fn limits(mut self, limits: Limits) -> Self {
+        self.limits = limits;
+        self
+    }
+
+    /// Calls `hook` on every error before it is sent, from any stage. Several run in the order they were added.
+    ///
+    /// It gets the error as the client would read it, already masked, and the original to downcast.
+    ///
+    /// ```
+    /// # use gql_core::{Object, Schema};
+    /// # #[derive(Object)] struct Query { up: bool }
+    /// let schema = Schema::builder(Query { up: true })
+    ///     .on_error(|error, original| {
+    ///         if original.is::<std::io::Error>() {
+    ///             error.set_message("Storage is unavailable.");
+    ///             error.entries_mut().insert("retry", true);
+    ///         }
+    ///     })
+    ///     .build();
+    /// ```
+    pub fn on_error(
+        mut self,
+        hook: impl Fn(&mut ResponseError, &(dyn StdError + 'static)) + Send + Sync + 'static,
+    ) -> Self {
+        self.reporter.hooks.push(Box::new(hook));
+        self
+    }
+
+    /// Runs `hook` around every request.
+    pub fn request_hook(mut self, hook: impl RequestHook) -> Self {
+        self.request_hooks.push(Box::new(hook));
+        self
+    }
+
+    /// Whether clients read the text and causes of internal errors and panics. Off by default; for development only.
+    pub fn reveal_internal_errors(mut self, reveal: bool) -> Self {
+        self.reporter.reveals_internal = reveal;
+        self
+    }
+
+    /// Whether clients may use `__schema` and `__type`, and get suggestions in errors. On by default.
+    pub fn introspection(mut self, allow: bool) -> Self {
+        self.hides_introspection = !allow;
+        self
+    }
+
+    /// Whether the schema has `@defer` and `@stream`. Off by default, because they are still proposals.
+    pub fn incremental_delivery(mut self, allow: bool) -> Self {
+        self.blueprint.incremental = allow;
+        self
+    }
+
+    /// Whether each async resolver gets a `tracing` span, inside its operation's. Off by default.
+    pub fn trace_resolvers(mut self, trace: bool) -> Self {
+        self.traces_resolvers = trace;
+        self
+    }
+
+    /// Checks the schema, and makes it.
+    ///
+    /// # Errors
+    ///
+    /// Lists every fault at once, with the names of the Rust types: a clash of names, an interface that is not
+    /// satisfied, an invalid default, state that nobody provided, and so on.
+    pub fn build(self) -> Result<Schema, BuildError> {
+        let Self {
+            blueprint,
+            state,
+            reporter,
+            limits,
+            traces_resolvers,
+            ..
+        } = self;
+        let built = blueprint.build(&state)?;
+        Ok(Schema(Arc::new(Shared {
+            audiences: Audiences::new(built.model, !self.hides_introspection),
+            cache: PlanCache::new(limits.plan_cache_bytes()),
+            settings: Settings {
+                roots: built.roots,
+                reporter,
+                limits,
+                traces_resolvers,
+            },
+            state,
+            request_hooks: self.request_hooks,
+            has_loaders: self.has_loaders,
+        })))
+    }
+}
+
+impl fmt::Debug for SchemaBuilder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("SchemaBuilder").finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,122 @@
+//! The front door: builds a schema, and takes each request through the stages.
+
+mod audience;
+mod builder;
+mod pipeline;
+mod request_hook;
+mod stream;
+
+use std::fmt;
+use std::sync::Arc;
+
+use audience::Audiences;
+pub use builder::SchemaBuilder;
+use pipeline::Started;
+use request_hook::AnyRequestHook;
+pub use request_hook::RequestHook;
+pub use stream::ResponseStream;
+
+use crate::error::{Error, catch};
+use crate::execution::Settings;
+use crate::language::ast::OperationKind;
+use crate::limits::Limits;
+use crate::plan::PlanCache;
+use crate::request::Request;
+use crate::resolver::TypeMap;
+use crate::response::Response;
+use crate::sdl::{self, SdlOptions};
+use crate::types::ObjectType;
+
+/// A GraphQL schema, ready to run requests. Clones are cheap, and share one plan cache.
+///
+/// ```
+/// use gql_core::{Object, Schema, resolvers};
+///
+/// #[derive(Object)]
+/// struct Query;
+///
+/// #[resolvers]
+/// impl Query {
+///     async fn add(&self, a: i32, b: i32) -> i32 {
+///         a + b
+///     }
+/// }
+///
+/// # #[tokio::main] async fn main() -> Result<(), gql_core::BuildError> {
+/// let schema = Schema::builder(Query).build()?;
+/// let response = schema.execute("{ add(a: 1, b: 2) }").await;
+/// assert_eq!(response.to_string(), r#"{"data":{"add":3}}"#);
+/// # Ok(()) }
+/// ```
+#[derive(Clone)]
+pub struct Schema(Arc<Shared>);
+
+struct Shared {
+    audiences: Audiences,
+    settings: Settings,
+    state: TypeMap,
+    cache: PlanCache,
+    request_hooks: Vec<Box<dyn AnyRequestHook>>,
+    has_loaders: bool,
+}
+
+impl Schema {
+    /// Starts a schema whose query type is `query`.
+    pub fn builder(query: impl ObjectType + 'static) -> SchemaBuilder {
+        SchemaBuilder::new().query(query)
+    }
+
+    /// Runs a query or a mutation, and gives one complete response, whatever `@defer` and `@stream` ask for.
+    ///
+    /// Dropping the future cancels its resolvers.
+    pub async fn execute(&self, request: impl Into<Request>) -> Response {
+        let running = match self.0.start(request.into()) {
+            Started::Finished(response) => return response,
+            Started::Running(running) => running,
+        };
+        running.await
+    }
+
+    /// Runs any operation, and gives all its responses: a subscription's events, the payloads of
+    /// `@defer` and `@stream`, or else just one.
+    ///
+    /// Nothing runs unless the stream is polled, and dropping it cancels the operation.
+    pub fn subscribe(&self, request: impl Into<Request>) -> ResponseStream {
+        ResponseStream::new(self.0.clone(), request.into())
+    }
+
+    /// The kind of operation that `request` would run, or `None` if its document would be refused.
+    ///
+    /// The work is cached for the run that follows. [`RequestHook`]s are not called.
+    pub fn operation_kind(&self, request: &Request) -> Option<OperationKind> {
+        catch(|| self.0.prepare(request).ok().map(|prepared| prepared.kind)).ok()?
+    }
+
+    /// A response that refuses a request with `error`, which is masked and passed to the error hook like any other.
+    pub fn refuse(&self, error: Error) -> Response {
+        self.0.refuse(&error)
+    }
+
+    /// The limits in force.
+    pub fn limits(&self) -> &Limits {
+        &self.0.settings.limits
+    }
+
+    /// The whole schema in GraphQL's schema language, hidden parts included, in a stable order.
+    pub fn sdl(&self) -> String {
+        self.sdl_with(&SdlOptions::default())
+    }
+
+    /// As [`Self::sdl`], with options.
+    pub fn sdl_with(&self, options: &SdlOptions) -> String {
+        sdl::print(self.0.audiences.whole(), options)
+    }
+}
+
+impl fmt::Debug for Schema {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Schema")
+            .field("limits", self.limits())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,56 @@
+use crate::error::Result;
+use crate::execution::BoxFuture;
+use crate::request::Request;
+use crate::response::Response;
+
+/// Code around every request. Add it with [`SchemaBuilder::request_hook`](crate::SchemaBuilder::request_hook).
+///
+/// Several nest: the first added has the first `before` and the last `after`.
+///
+/// ```
+/// use std::time::Instant;
+/// use gql_core::{Request, RequestHook, Response, Result};
+///
+/// struct Timing;
+///
+/// impl RequestHook for Timing {
+///     async fn before(&self, request: &mut Request) -> Result<()> {
+///         request.data_mut().insert(Instant::now());
+///         Ok(())
+///     }
+///
+///     async fn after(&self, request: &Request, response: &mut Response) {
+///         if let Some(start) = request.data().get::<Instant>() {
+///             response.set_extension("seconds", start.elapsed().as_secs_f64());
+///         }
+///     }
+/// }
+/// ```
+pub trait RequestHook: Send + Sync + 'static {
+    /// Runs before the document is read. It can change the request, or refuse it.
+    fn before(&self, request: &mut Request) -> impl Future<Output = Result<()>> + Send {
+        _ = request;
+        async { Ok(()) }
+    }
+
+    /// Runs on each response: a refusal, a result, an event or an increment.
+    fn after(&self, request: &Request, response: &mut Response) -> impl Future<Output = ()> + Send {
+        _ = (request, response);
+        async {}
+    }
+}
+
+pub(super) trait AnyRequestHook: Send + Sync {
+    fn before<'a>(&'a self, request: &'a mut Request) -> BoxFuture<'a, Result<()>>;
+    fn after<'a>(&'a self, request: &'a Request, response: &'a mut Response) -> BoxFuture<'a, ()>;
+}
+
+impl<H: RequestHook> AnyRequestHook for H {
+    fn before<'a>(&'a self, request: &'a mut Request) -> BoxFuture<'a, Result<()>> {
+        Box::pin(RequestHook::before(self, request))
+    }
+
+    fn after<'a>(&'a self, request: &'a Request, response: &'a mut Response) -> BoxFuture<'a, ()> {
+        Box::pin(RequestHook::after(self, request, response))
+    }
+}
