@@ -3,3 +3,7 @@
 pub mod cases;
 pub mod conformance;
 mod docs;
+mod serve;
+pub mod transport;
+
+pub use serve::serve;

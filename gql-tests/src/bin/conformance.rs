@@ -2,12 +2,14 @@
 //!
 //! - `conformance` reads one JSON request a line, and prints a JSON array of its responses.
 //! - `conformance --sdl` prints the schema.
+//! - `conformance --serve PORT` serves it at `/graphql` on 127.0.0.1, over every transport.
 
 use std::error::Error;
 use std::io::{self, BufRead, Write};
 
 use futures_util::StreamExt;
 use gql_core::{Request, Schema};
+use gql_http::Endpoint;
 
 #[tokio::main]
 async fn main() -> Result<(), Box<dyn Error>> {
@@ -16,7 +18,8 @@ async fn main() -> Result<(), Box<dyn Error>> {
     match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         [] => answer_lines(&schema).await?,
         ["--sdl"] => print!("{}", schema.sdl()),
-        _ => return Err("usage: conformance [--sdl]".into()),
+        ["--serve", port] => gql_tests::serve(Endpoint::new(schema), port.parse()?).await?,
+        _ => return Err("usage: conformance [--sdl | --serve PORT]".into()),
     }
     Ok(())
 }

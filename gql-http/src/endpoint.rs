@@ -1,0 +1,218 @@
+//! The endpoint and its settings.
+
+use std::fmt;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+use gql_core::{RequestData, Schema};
+use tokio_util::sync::CancellationToken;
+use tokio_util::task::TaskTracker;
+use tracing::Instrument;
+
+use crate::caller::Context;
+use crate::persisted::DynStore;
+use crate::{
+    Caller, GraphiQL, MemoryStore, PersistedQueryStore, Refusal, StatusCodes, TransportLimits,
+    TrustedDocuments,
+};
+
+/// Serves a schema over every transport. It is a tower service, and cheap to clone.
+///
+/// ```
+/// use gql_core::RequestData;
+/// use gql_http::{Caller, Endpoint, GraphiQL, Refusal};
+/// # #[derive(gql_core::Object)]
+/// # struct Query { id: i32 }
+/// # let schema = gql_core::Schema::builder(Query { id: 1 }).build().unwrap();
+///
+/// struct Tenant(String);
+///
+/// async fn identify(caller: Caller) -> Result<RequestData, Refusal> {
+///     let name = caller.header("x-tenant").ok_or_else(|| Refusal::forbidden("Name a tenant."))?;
+///     let mut data = RequestData::new();
+///     data.insert(Tenant(name.to_owned()));
+///     Ok(data)
+/// }
+///
+/// let endpoint = Endpoint::new(schema).with_context(identify).with_graphiql(GraphiQL::new());
+/// let app: axum::Router = axum::Router::new().route_service("/graphql", endpoint);
+/// ```
+#[derive(Clone)]
+pub struct Endpoint {
+    pub(crate) settings: Arc<Settings>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Settings {
+    schema: Schema,
+    limits: TransportLimits,
+    pub context: Option<Context>,
+    pub status_codes: StatusCodes,
+    pub store: Option<Arc<dyn DynStore>>,
+    pub trusted: Arc<TrustedDocuments>,
+    pub allowed_origins: Vec<String>,
+    pub keep_alive: Duration,
+    pub upload_directory: Option<PathBuf>,
+    pub graphiql: Option<bytes::Bytes>,
+    shutdown: CancellationToken,
+    tasks: TaskTracker,
+}
+
+impl Endpoint {
+    /// Serves `schema` with the default settings.
+    pub fn new(schema: Schema) -> Self {
+        let settings = Settings {
+            schema,
+            limits: TransportLimits::default(),
+            context: None,
+            status_codes: StatusCodes::default(),
+            store: Some(Arc::new(MemoryStore::default())),
+            trusted: Arc::default(),
+            allowed_origins: Vec::new(),
+            keep_alive: Duration::from_secs(10),
+            upload_directory: None,
+            graphiql: None,
+            shutdown: CancellationToken::new(),
+            tasks: TaskTracker::new(),
+        };
+        Self {
+            settings: Arc::new(settings),
+        }
+    }
+
+    /// Sets the callback that turns a client into per-request data, or refuses it.
+    ///
+    /// It runs once for each HTTP request, before the body is read, and once for each WebSocket, on
+    /// `connection_init`. Every operation of that batch or socket gets the data.
+    #[must_use]
+    pub fn with_context<F, R>(self, callback: F) -> Self
+    where
+        F: Fn(Caller) -> R + Send + Sync + 'static,
+        R: Future<Output = Result<RequestData, Refusal>> + Send + 'static,
+    {
+        let context: Context = Arc::new(move |caller| Box::pin(callback(caller)));
+        self.change(|settings| settings.context = Some(context))
+    }
+
+    /// Replaces the default limits.
+    #[must_use]
+    pub fn with_limits(self, limits: TransportLimits) -> Self {
+        self.change(|settings| settings.limits = limits)
+    }
+
+    /// Chooses the HTTP status codes.
+    #[must_use]
+    pub fn with_status_codes(self, status_codes: StatusCodes) -> Self {
+        self.change(|settings| settings.status_codes = status_codes)
+    }
+
+    /// Keeps automatic persisted queries in `store`, in place of the default [`MemoryStore`].
+    #[must_use]
+    pub fn with_persisted_queries(self, store: impl PersistedQueryStore) -> Self {
+        self.change(|settings| settings.store = Some(Arc::new(store)))
+    }
+
+    /// Turns automatic persisted queries off.
+    #[must_use]
+    pub fn without_persisted_queries(self) -> Self {
+        self.change(|settings| settings.store = None)
+    }
+
+    /// Lets clients run these documents by id.
+    #[must_use]
+    pub fn with_trusted_documents(self, documents: TrustedDocuments) -> Self {
+        self.change(|settings| settings.trusted = Arc::new(documents))
+    }
+
+    /// Lets pages of one more origin, such as `https://app.example`, open WebSockets. `*` allows all.
+    ///
+    /// The endpoint's own origin, and clients that send no `Origin`, are always allowed.
+    /// CORS for plain HTTP is the job of middleware.
+    #[must_use]
+    pub fn with_allowed_origin(self, origin: &str) -> Self {
+        self.change(|settings| {
+            settings
+                .allowed_origins
+                .push(origin.trim_end_matches('/').to_owned())
+        })
+    }
+
+    /// Sets the time between keep-alives on streams and sockets. The default is 10 s, and zero sends none.
+    #[must_use]
+    pub fn with_keep_alive(self, interval: Duration) -> Self {
+        let interval = if interval.is_zero() {
+            Duration::MAX
+        } else {
+            interval
+        };
+        self.change(|settings| settings.keep_alive = interval)
+    }
+
+    /// Spools uploads to this directory, in place of the system's temporary one.
+    #[must_use]
+    pub fn with_upload_directory(self, directory: impl Into<PathBuf>) -> Self {
+        self.change(|settings| settings.upload_directory = Some(directory.into()))
+    }
+
+    /// Shows GraphiQL to a browser that opens the endpoint's address.
+    #[must_use]
+    pub fn with_graphiql(self, graphiql: GraphiQL) -> Self {
+        self.change(|settings| settings.graphiql = Some(graphiql.to_html().into()))
+    }
+
+    /// The schema that is served.
+    pub fn schema(&self) -> &Schema {
+        &self.settings.schema
+    }
+
+    /// The limits in force.
+    pub fn limits(&self) -> &TransportLimits {
+        &self.settings.limits
+    }
+
+    /// Ends all subscriptions in a way that tells clients to reconnect, lets running queries and
+    /// mutations finish, and waits until every stream and WebSocket is closed.
+    ///
+    /// A server's own graceful shutdown would wait for subscriptions forever, so call this first:
+    ///
+    /// ```no_run
+    /// # async fn run(endpoint: gql_http::Endpoint, listener: tokio::net::TcpListener) -> std::io::Result<()> {
+    /// let app = axum::Router::new().route_service("/graphql", endpoint.clone());
+    /// let stopped = async move {
+    ///     let _ = tokio::signal::ctrl_c().await;
+    ///     endpoint.shutdown().await;
+    /// };
+    /// axum::serve(listener, app).with_graceful_shutdown(stopped).await
+    /// # }
+    /// ```
+    pub async fn shutdown(&self) {
+        self.settings.shutdown.cancel();
+        self.settings.tasks.close();
+        self.settings.tasks.wait().await;
+    }
+
+    /// Completes when [`Self::shutdown`] is called.
+    pub(crate) fn stopping(&self) -> impl Future<Output = ()> + use<> {
+        // Polling a token takes its lock, so each connection gets its own.
+        self.settings.shutdown.child_token().cancelled_owned()
+    }
+
+    /// Starts a task that [`Self::shutdown`] waits for.
+    pub(crate) fn spawn(&self, task: impl Future<Output = ()> + Send + 'static) {
+        self.settings.tasks.spawn(task.in_current_span());
+    }
+
+    fn change(mut self, change: impl FnOnce(&mut Settings)) -> Self {
+        change(Arc::make_mut(&mut self.settings));
+        self
+    }
+}
+
+impl fmt::Debug for Endpoint {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Endpoint")
+            .field("limits", self.limits())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,122 @@
+//! A request that is turned away before any operation runs.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use gql_core::Error;
+use http::{HeaderName, HeaderValue, StatusCode};
+
+use crate::codes;
+
+/// Turns a client away, from the callback of [`Endpoint::with_context`](crate::Endpoint::with_context).
+///
+/// Over HTTP the client gets the status, the headers and a GraphQL error. A WebSocket is closed with
+/// 4403, or with 4500 if the status is 500 or above.
+///
+/// ```
+/// use gql_http::Refusal;
+/// use http::{HeaderValue, header};
+///
+/// let refusal = Refusal::unauthenticated("The token has expired.")
+///     .with_header(header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));
+/// assert_eq!(refusal.status(), 401);
+/// ```
+#[derive(Clone, Debug)]
+pub struct Refusal {
+    pub(crate) status: StatusCode,
+    pub(crate) error: Error,
+    pub(crate) headers: Vec<(HeaderName, HeaderValue)>,
+}
+
+impl Refusal {
+    /// Refuses with any status and error.
+    pub fn new(status: StatusCode, error: impl Into<Error>) -> Self {
+        Self {
+            status,
+            error: error.into(),
+            headers: Vec::new(),
+        }
+    }
+
+    /// Refuses with status 401 and the code `UNAUTHENTICATED`.
+    pub fn unauthenticated(message: impl Into<Cow<'static, str>>) -> Self {
+        Self::coded(StatusCode::UNAUTHORIZED, codes::UNAUTHENTICATED, message)
+    }
+
+    /// Refuses with status 403 and the code `FORBIDDEN`.
+    pub fn forbidden(message: impl Into<Cow<'static, str>>) -> Self {
+        Self::coded(StatusCode::FORBIDDEN, codes::FORBIDDEN, message)
+    }
+
+    /// Adds a header to the HTTP response.
+    #[must_use]
+    pub fn with_header(mut self, name: HeaderName, value: HeaderValue) -> Self {
+        self.headers.push((name, value));
+        self
+    }
+
+    /// The status of the HTTP response.
+    pub fn status(&self) -> StatusCode {
+        self.status
+    }
+
+    /// The error, as it is before the schema's error hook sees it.
+    pub fn error(&self) -> &Error {
+        &self.error
+    }
+
+    pub(crate) fn coded(
+        status: StatusCode,
+        code: &str,
+        message: impl Into<Cow<'static, str>>,
+    ) -> Self {
+        Self::new(status, Error::new(message).with_code(code))
+    }
+
+    pub(crate) fn malformed(message: impl Into<Cow<'static, str>>) -> Self {
+        Self::new(StatusCode::BAD_REQUEST, bad_request(message))
+    }
+
+    pub(crate) fn unsupported(message: impl Into<Cow<'static, str>>) -> Self {
+        Self::coded(
+            StatusCode::UNSUPPORTED_MEDIA_TYPE,
+            codes::UNSUPPORTED_MEDIA_TYPE,
+            message,
+        )
+    }
+
+    pub(crate) fn too_large(error: Error) -> Self {
+        Self::new(StatusCode::PAYLOAD_TOO_LARGE, error)
+    }
+}
+
+/// An internal error gets status 500, and any other 403.
+impl From<Error> for Refusal {
+    fn from(error: Error) -> Self {
+        if error.is_internal() {
+            Self::new(StatusCode::INTERNAL_SERVER_ERROR, error)
+        } else {
+            Self::new(StatusCode::FORBIDDEN, error)
+        }
+    }
+}
+
+impl fmt::Display for Refusal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.error.fmt(f)
+    }
+}
+
+impl std::error::Error for Refusal {}
+
+pub(crate) fn bad_request(message: impl Into<Cow<'static, str>>) -> Error {
+    Error::new(message).with_code(gql_core::codes::BAD_REQUEST)
+}
+
+/// Quotes a bounded part of the client's input.
+pub(crate) fn quote(text: &str) -> String {
+    match text.char_indices().nth(64) {
+        Some((end, _)) => format!("`{}…`", &text[..end]),
+        None => format!("`{text}`"),
+    }
+}

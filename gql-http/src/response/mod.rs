@@ -1,0 +1,204 @@
+//! Turns GraphQL responses into HTTP responses.
+
+mod body;
+mod caching;
+mod framing;
+mod headers;
+mod pump;
+mod status;
+
+use futures_util::Stream;
+use gql_core::Response;
+use http::StatusCode;
+use http::header::{self, HeaderMap, HeaderValue};
+
+pub use body::ResponseBody;
+pub(crate) use framing::{Framing, errors_to_json};
+pub use headers::ResponseHeaders;
+pub use status::StatusCodes;
+
+use crate::request::{Accept, JsonType};
+use crate::{Endpoint, Refusal};
+use caching::Caching;
+
+/// An HTTP response, for hand-written handlers to return.
+///
+/// [`GraphQLRequest::execute`](crate::GraphQLRequest::execute) makes one in the form that the client
+/// asked for. One made from a [`gql_core::Response`] is `application/json`.
+///
+/// ```
+/// use gql_core::Schema;
+/// use gql_http::GraphQLResponse;
+///
+/// async fn health(schema: Schema) -> GraphQLResponse {
+///     schema.execute("{ __typename }").await.into()
+/// }
+/// ```
+#[derive(Debug)]
+pub struct GraphQLResponse(http::Response<ResponseBody>);
+
+impl GraphQLResponse {
+    pub(crate) fn new(
+        status: StatusCode,
+        mut headers: HeaderMap,
+        content_type: HeaderValue,
+        body: ResponseBody,
+    ) -> Self {
+        headers.insert(header::CONTENT_TYPE, content_type);
+        let mut response = http::Response::new(body);
+        *response.status_mut() = status;
+        *response.headers_mut() = headers;
+        Self(response)
+    }
+
+    /// The status.
+    pub fn status(&self) -> StatusCode {
+        self.0.status()
+    }
+
+    /// The headers, to read or change.
+    pub fn headers_mut(&mut self) -> &mut HeaderMap {
+        self.0.headers_mut()
+    }
+
+    fn json(
+        response: Response,
+        mut headers: HeaderMap,
+        codes: StatusCodes,
+        accepted: JsonType,
+    ) -> Self {
+        let status = codes.status(&response, accepted);
+        if status == StatusCode::METHOD_NOT_ALLOWED {
+            headers.insert(header::ALLOW, HeaderValue::from_static("POST"));
+        }
+        Caching::of(&response).apply(&mut headers);
+        Self::new(
+            status,
+            headers,
+            codes.content_type(status, accepted),
+            ResponseBody::full(response.into_bytes()),
+        )
+    }
+}
+
+impl From<Response> for GraphQLResponse {
+    fn from(response: Response) -> Self {
+        Self::json(
+            response,
+            HeaderMap::new(),
+            StatusCodes::default(),
+            JsonType::Plain,
+        )
+    }
+}
+
+impl From<GraphQLResponse> for http::Response<ResponseBody> {
+    fn from(response: GraphQLResponse) -> Self {
+        response.0
+    }
+}
+
+/// What is needed to answer one HTTP request.
+pub(crate) struct Responder {
+    pub endpoint: Endpoint,
+    pub accept: Accept,
+    pub headers: ResponseHeaders,
+}
+
+impl Responder {
+    pub fn refuse(&self, refusal: Refusal) -> GraphQLResponse {
+        let mut headers: HeaderMap = refusal.headers.into_iter().collect();
+        Caching::Never.apply(&mut headers);
+        let body = ResponseBody::full(self.endpoint.schema().refuse(refusal.error).into_bytes());
+        let content_type = self
+            .status_codes()
+            .content_type(refusal.status, self.accept.json());
+        GraphQLResponse::new(refusal.status, headers, content_type, body)
+    }
+
+    pub fn single(&self, response: Response) -> GraphQLResponse {
+        match self.accept.single() {
+            Some(framing) if !status::is_http_error(&response) => {
+                let body = [
+                    framing.opening(),
+                    &framing.payload(&response),
+                    framing.closing(),
+                ]
+                .concat();
+                self.framed(framing, ResponseBody::full(body))
+            }
+            _ => GraphQLResponse::json(
+                response,
+                self.headers.take(),
+                self.status_codes(),
+                self.accept.json(),
+            ),
+        }
+    }
+
+    pub fn batch(&self, responses: &[Response]) -> GraphQLResponse {
+        let mut body = Vec::with_capacity(
+            responses
+                .iter()
+                .map(|response| response.as_bytes().len() + 1)
+                .sum::<usize>()
+                + 1,
+        );
+        for response in responses {
+            body.push(if body.is_empty() { b'[' } else { b',' });
+            body.extend_from_slice(response.as_bytes());
+        }
+        body.push(b']');
+        let caching = responses.iter().map(Caching::of).reduce(Caching::and);
+        let mut headers = self.headers.take();
+        caching.unwrap_or(Caching::Never).apply(&mut headers);
+        let content_type = self
+            .status_codes()
+            .content_type(StatusCode::OK, self.accept.json());
+        GraphQLResponse::new(
+            StatusCode::OK,
+            headers,
+            content_type,
+            ResponseBody::full(body),
+        )
+    }
+
+    /// Streams events until they end or the server stops.
+    pub fn subscription(
+        &self,
+        framing: Framing,
+        events: impl Stream<Item = Response> + Send + Unpin + 'static,
+    ) -> GraphQLResponse {
+        self.framed(
+            framing,
+            pump::start(&self.endpoint, framing, events, self.endpoint.stopping()),
+        )
+    }
+
+    /// Streams the payloads of a query, which may finish even if the server is stopping.
+    pub fn increments(
+        &self,
+        framing: Framing,
+        payloads: impl Stream<Item = Response> + Send + Unpin + 'static,
+    ) -> GraphQLResponse {
+        self.framed(
+            framing,
+            pump::start(&self.endpoint, framing, payloads, std::future::pending()),
+        )
+    }
+
+    fn framed(&self, framing: Framing, body: ResponseBody) -> GraphQLResponse {
+        let mut headers = self.headers.take();
+        headers.insert(
+            header::CACHE_CONTROL,
+            HeaderValue::from_static("no-store, no-transform"),
+        );
+        // Keeps nginx from holding events back.
+        headers.insert("x-accel-buffering", HeaderValue::from_static("no"));
+        GraphQLResponse::new(StatusCode::OK, headers, framing.content_type(), body)
+    }
+
+    fn status_codes(&self) -> StatusCodes {
+        self.endpoint.settings.status_codes
+    }
+}

@@ -1,0 +1,114 @@
+//! Moves payloads from the executor to a streamed body.
+//!
+//! A server stops polling a body whose client does not read. So the source lives in a task of its
+//! own, which can still notice that and drop it.
+
+use std::pin::pin;
+use std::time::Duration;
+
+use bytes::Bytes;
+use futures_util::{Stream, StreamExt};
+use gql_core::{Error, Response};
+use tokio::sync::mpsc::{self, Sender};
+use tokio::time::sleep;
+
+use super::{Framing, ResponseBody};
+use crate::{Endpoint, codes};
+
+/// A large payload leaves in slices, so that a slow reader is seen to make progress.
+const SLICE: usize = 64 * 1024;
+
+pub(super) fn start(
+    endpoint: &Endpoint,
+    framing: Framing,
+    source: impl Stream<Item = Response> + Send + Unpin + 'static,
+    interrupted: impl Future<Output = ()> + Send + 'static,
+) -> ResponseBody {
+    let (sender, receiver) = mpsc::channel(1);
+    let pump = Pump {
+        endpoint: endpoint.clone(),
+        framing,
+        sender,
+    };
+    endpoint.spawn(async move {
+        if pump.run(source, interrupted).await.is_none() {
+            tracing::debug!("dropped a stream whose client left or stopped reading");
+        }
+    });
+    ResponseBody::streamed(receiver)
+}
+
+struct Pump {
+    endpoint: Endpoint,
+    framing: Framing,
+    sender: Sender<Option<Bytes>>,
+}
+
+impl Pump {
+    /// Gives `None`, as the other methods do, when the client is gone.
+    async fn run(
+        &self,
+        source: impl Stream<Item = Response> + Unpin,
+        interrupted: impl Future<Output = ()>,
+    ) -> Option<()> {
+        self.write(self.framing.opening()).await?;
+        let ending = self.forward(source, interrupted).await?;
+        self.write(ending).await?;
+        self.send(None).await
+    }
+
+    /// Sends all payloads, drops the source, and gives the bytes that end the body.
+    async fn forward(
+        &self,
+        mut source: impl Stream<Item = Response> + Unpin,
+        interrupted: impl Future<Output = ()>,
+    ) -> Option<Bytes> {
+        let interval = self.endpoint.settings.keep_alive;
+        let mut keep_alive = pin!(sleep(interval));
+        let mut interrupted = pin!(interrupted);
+        loop {
+            let chunk = tokio::select! {
+                biased;
+                () = self.sender.closed() => return None,
+                () = &mut interrupted => return Some(self.interruption()),
+                () = &mut keep_alive => {
+                    keep_alive.set(sleep(interval));
+                    self.framing.keep_alive()
+                }
+                next = source.next() => match next {
+                    Some(response) => self.framing.payload(&response),
+                    None => return Some(self.framing.closing().into()),
+                },
+            };
+            self.write(chunk).await?;
+        }
+    }
+
+    fn interruption(&self) -> Bytes {
+        let error = Error::new("The server is shutting down. Subscribe again.")
+            .with_code(codes::SHUTTING_DOWN);
+        self.framing
+            .interruption(&self.endpoint.schema().refuse(error))
+            .into()
+    }
+
+    async fn write(&self, chunk: impl Into<Bytes>) -> Option<()> {
+        let mut rest = chunk.into();
+        while !rest.is_empty() {
+            self.send(Some(rest.split_to(rest.len().min(SLICE))))
+                .await?;
+        }
+        Some(())
+    }
+
+    async fn send(&self, message: Option<Bytes>) -> Option<()> {
+        self.sender
+            .send_timeout(message, self.patience())
+            .await
+            .ok()
+    }
+
+    fn patience(&self) -> Duration {
+        self.endpoint.limits().stall_timeout()
+    }
+}
