@@ -63,7 +63,7 @@ async fn listen(
     is_slow: bool,
     tally: Arc<Tally>,
 ) -> Result<Vec<u64>> {
-    let mut received = vec![0; count as usize];
+    let mut received = vec![0_u64; count as usize];
     while let Some((index, result)) = subscriber.next().await? {
         let expected = received[index];
         let pointer = if expected % 10 == 9 {
