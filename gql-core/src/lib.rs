@@ -9,6 +9,7 @@ mod coercion;
 mod definition;
 mod error;
 mod execution;
+mod introspection;
 mod language;
 mod limits;
 mod loader;

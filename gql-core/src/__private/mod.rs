@@ -29,6 +29,7 @@ pub use returns::*;
 
 pub use crate::definition::meta::*;
 pub use crate::error::{Error, FieldError};
+pub use crate::language::printer::reprint;
 pub use crate::model::{CachePolicy, Cost, DirectiveLocation};
 pub use crate::resolver::{
     Call, HookSet, Identity, InputError, Object, ObjectKey, Outcome, RequestData, Resolved, Step,

@@ -5,6 +5,7 @@ use super::annotations::Site;
 use super::meta::{Application, DirectiveKind, MetaFn, TypeUse};
 use super::objects::RootPart;
 use super::registry::Registry;
+use crate::introspection::{self, LazyCatalog};
 use crate::language::ast::OperationKind;
 use crate::model::{Applied, DirectiveLocation, FieldDef, Members, Model, TypeId};
 use crate::resolver::{Object, TypeMap};
@@ -79,6 +80,7 @@ impl Blueprint {
             subscription,
             typename_field,
             introspection_fields,
+            catalog: LazyCatalog::default(),
         };
         let mut faults = registry.faults;
         faults.extend(crate::checks::check(&model));
@@ -121,7 +123,8 @@ impl Blueprint {
         layers.iter().filter_map(|layer| layer.applied()).collect()
     }
 
-    fn introspection_fields(&mut self, _registry: &mut Registry<'_>) -> Members<FieldDef> {
-        Members::default()
+    fn introspection_fields(&mut self, registry: &mut Registry<'_>) -> Members<FieldDef> {
+        let part = self.keep(introspection::Root::meta, Box::new(introspection::Root));
+        registry.loose_fields(part)
     }
 }

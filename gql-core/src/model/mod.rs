@@ -18,6 +18,7 @@ pub(crate) use types::{
 };
 pub use types::{Cost, Visibility};
 
+use crate::introspection::LazyCatalog;
 use crate::language::ast::{Document, OperationKind, Type};
 use crate::resolver::ObjectKey;
 
@@ -38,6 +39,7 @@ pub(crate) struct Model {
     pub typename_field: FieldDef,
     /// `__schema` and `__type`, which the query type has without listing them.
     pub introspection_fields: Members<FieldDef>,
+    pub catalog: LazyCatalog,
 }
 
 impl Model {
