@@ -1,1 +1,3 @@
 //! Integration tests, built as one binary to save link time.
+
+mod http;

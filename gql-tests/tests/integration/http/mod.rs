@@ -1,0 +1,17 @@
+//! The transports of gql-http. Tests run in memory on a paused clock, unless they need a real socket.
+
+#[cfg(feature = "actix")]
+mod actix;
+mod batches;
+mod cleanup;
+mod context;
+mod graphiql;
+mod handlers;
+mod harness;
+mod limits;
+mod persisted;
+mod requests;
+mod responses;
+mod streams;
+mod uploads;
+mod websocket;
