@@ -1,3 +1,10 @@
 //! Integration tests, built as one binary to save link time.
 
+mod conformance;
+mod errors;
+mod execution;
 mod http;
+mod incremental;
+mod logs;
+mod subscriptions;
+mod support;
