@@ -37,12 +37,20 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
                 self.enter(at, |frame| Box::pin(hold(board, frame, value)))
             }
             // Nothing under it can wait, so nothing will borrow it after this call.
-            Resolved::Owned(value) => Writer {
-                board: self.board,
-                sheet: self.sheet,
-                holes: &mut Holes::new(),
+            Resolved::Owned(value) => {
+                let holes = &mut Holes::new();
+                let flow = Writer {
+                    board: self.board,
+                    sheet: self.sheet,
+                    holes,
+                }
+                .write_view(value.as_view(), at);
+                assert!(
+                    holes.is_empty(),
+                    "the plan said that nothing under this field waits"
+                );
+                flow
             }
-            .write_view(value.as_view(), at),
             Resolved::Future(mut task) => {
                 let cx = &mut Context::from_waker(self.holes.next_waker());
                 match catch(|| task.as_mut().poll_task(cx)) {

@@ -1,11 +1,11 @@
 //! Plans the fields of one object.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use super::collect::{Collected, Collector};
 use super::deferral::{Inheritance, partition};
 use super::node::{Slot, has_templates};
-use super::{Children, Fields, Node, Plan, Prepared, Route};
+use super::{Children, Fields, Node, Plan, Prepared, Route, Usage};
 use crate::coercion::{Allowance, Literals, Variables};
 use crate::error::Error;
 use crate::language::ast::{Field, LiteralKind, SelectionId};
@@ -175,6 +175,12 @@ impl<'a> Planner<'a> {
         }
         let named = model.get(definition.ty.named);
         let is_abstract = !named.is_leaf() && !named.is_object();
+        // Merged from different fragments, its sub-fields may be deferred without a `@defer` of their own.
+        let address = |usage: &Option<Arc<Usage>>| usage.as_ref().map(Usage::address);
+        let splits_below = field
+            .usages
+            .windows(2)
+            .any(|pair| address(&pair[0]) != address(&pair[1]));
         Ok(Node {
             prefix: prefix.into(),
             route,
@@ -184,7 +190,7 @@ impl<'a> Planner<'a> {
             } else {
                 Children::Concrete(OnceLock::new())
             },
-            waits_below: field.ids.iter().any(|id| analysis.waits_below(*id)),
+            waits_below: splits_below || field.ids.iter().any(|id| analysis.waits_below(*id)),
             parent: object,
             key: field.first.key,
             slot: position.map_or(Slot::Meta(definition.name), Slot::Field),

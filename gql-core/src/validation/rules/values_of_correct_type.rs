@@ -110,11 +110,15 @@ fn object(v: &mut Validator, start: u32, fields: &[Argument], ty: TypeRef, def: 
     if def.is_one_of {
         one_of_inputs::check(v, start, fields, ty.named);
     }
+    // The specification asks for non-null variables in every `@oneOf` literal. graphql-js lets a nullable
+    // one through where the literal's own position is non-null, so documents in use rely on that.
+    // There, a variable that turns out null or absent fails the field instead.
+    let needs_non_null = def.is_one_of && ty.is_nullable();
     for field in fields {
         let position = input_field_names::check(v, field, ty.named, def).map(Position::of);
         let is_variable = matches!(field.value.kind, LiteralKind::Variable(_));
         let position = position.map(|at| {
-            if def.is_one_of && is_variable {
+            if needs_non_null && is_variable {
                 at.non_null()
             } else {
                 at
