@@ -8,3 +8,4 @@ mod incremental;
 mod logs;
 mod subscriptions;
 mod support;
+mod properties;
