@@ -38,7 +38,10 @@ fn find(id: i32) -> Result<Item, ShelfError> {
         3 | 5 => Err(ShelfError::NotFound { id }),
         7 => Err(std::io::Error::other("disk /dev/sda1 is on fire").into()),
         9 => Err(ShelfError::Closed),
-        _ => Ok(Item { id, name: format!("item{id}") }),
+        _ => Ok(Item {
+            id,
+            name: format!("item{id}"),
+        }),
     }
 }
 
@@ -64,7 +67,12 @@ impl Subscription {
 #[tokio::main]
 async fn main() -> Result<(), Box<dyn std::error::Error>> {
     let schema: Schema = Schema::builder(Query).subscription(Subscription).build()?;
-    println!("{}", schema.execute("{ items(ids: [1, 3, 7]) { name shout } }").await);
+    println!(
+        "{}",
+        schema
+            .execute("{ items(ids: [1, 3, 7]) { name shout } }")
+            .await
+    );
 
     let mut events = schema.subscribe("subscription { restocked(ids: [1, 3, 2, 9, 4]) { id } }");
     while let Some(response) = events.next().await {

@@ -1,1 +1,13 @@
 //! Compiles and runs every Rust sample of the README and `docs/`.
+
+#[doc = include_str!("../../README.md")]
+#[cfg(doctest)]
+struct Readme;
+
+#[doc = include_str!("../../docs/errors.md")]
+#[cfg(doctest)]
+struct Errors;
+
+#[doc = include_str!("../../docs/subscriptions.md")]
+#[cfg(doctest)]
+struct Subscriptions;

@@ -6,6 +6,6 @@ mod execution;
 mod http;
 mod incremental;
 mod logs;
+mod properties;
 mod subscriptions;
 mod support;
-mod properties;

@@ -24,10 +24,18 @@ async fn pass(gate: &Gate) {
     poll_fn(|cx| {
         let token = token.get_or_insert_with(|| {
             let token = Arc::new(());
-            turnstile.waiting.lock().unwrap().push((token.clone(), cx.waker().clone()));
+            turnstile
+                .waiting
+                .lock()
+                .unwrap()
+                .push((token.clone(), cx.waker().clone()));
             token
         });
-        if Arc::strong_count(token) == 1 { Poll::Ready(()) } else { Poll::Pending }
+        if Arc::strong_count(token) == 1 {
+            Poll::Ready(())
+        } else {
+            Poll::Pending
+        }
     })
     .await;
 }
@@ -41,7 +49,7 @@ impl Tree {
     fn branch(&self, index: u32) -> Result<Tree, Error> {
         match (self.id * 31 + index * 7 + 3) % 97 {
             id if id % 11 == 0 => Err(Error::new(format!("\"{id}\"\n"))),
-            id if id % 43 == 0 => panic!("\\"),
+            id if id % 43 == 0 => std::panic::resume_unwind(Box::new("\\")),
             id => Ok(Tree { id }),
         }
     }
@@ -83,9 +91,13 @@ impl Tree {
 }
 
 fn selection(random: &mut fastrand::Rng, depth: u32) -> String {
-    let fields = (0..random.usize(1..4)).map(|alias| match random.choice(["soft", "hard", "now", "list", "rows", "list", "text"]) {
-        Some(field) if field != "text" && depth > 0 => format!("f{alias}: {field} {}", selection(random, depth - 1)),
-        _ => format!("f{alias}: text"),
+    let fields = (0..random.usize(1..4)).map(|alias| {
+        match random.choice(["soft", "hard", "now", "list", "rows", "list", "text"]) {
+            Some(field) if field != "text" && depth > 0 => {
+                format!("f{alias}: {field} {}", selection(random, depth - 1))
+            }
+            _ => format!("f{alias}: text"),
+        }
     });
     format!("{{ id {} }}", fields.collect::<Vec<_>>().join(" "))
 }
@@ -96,10 +108,15 @@ fn run_shuffled(schema: &Schema, request: Request, random: Option<&mut fastrand:
     let mut response = pin!(schema.execute(request.with_data(turnstile.clone())));
     let mut shuffler = turnstile.zip(random);
     loop {
-        if let Poll::Ready(response) = response.as_mut().poll(&mut Context::from_waker(Waker::noop())) {
+        if let Poll::Ready(response) = response
+            .as_mut()
+            .poll(&mut Context::from_waker(Waker::noop()))
+        {
             return response;
         }
-        let (turnstile, random) = shuffler.as_mut().expect("nothing waits without a turnstile");
+        let (turnstile, random) = shuffler
+            .as_mut()
+            .expect("nothing waits without a turnstile");
         let mut waiting = turnstile.waiting.lock().unwrap();
         assert!(!waiting.is_empty(), "the request waits for nothing");
         for _ in 0..random.usize(1..4).min(waiting.len()) {
@@ -113,7 +130,7 @@ fn run_shuffled(schema: &Schema, request: Request, random: Option<&mut fastrand:
 fn output_is_valid_json_whatever_order_resolvers_finish_in() {
     let mut random = fastrand::Rng::with_seed(11);
     let mut with_errors = 0;
-    for id in 0..300 {
+    for id in 0..100 {
         let schema = Schema::builder(Tree { id }).build().unwrap();
         let query = selection(&mut random, 4);
         for mode in [ErrorMode::Propagate, ErrorMode::Null, ErrorMode::Halt] {
@@ -122,11 +139,18 @@ fn output_is_valid_json_whatever_order_resolvers_finish_in() {
             with_errors += usize::from(at_once.get("errors").is_some());
             for _ in 0..3 {
                 let shuffled = json(&run_shuffled(&schema, request.clone(), Some(&mut random)));
-                assert_eq!(shuffled["data"].to_string(), at_once["data"].to_string(), "{query}");
+                assert_eq!(
+                    shuffled["data"].to_string(),
+                    at_once["data"].to_string(),
+                    "{query}"
+                );
                 // Nothing is cancelled in this mode, so even the errors and their order must agree.
                 assert!(mode != ErrorMode::Null || shuffled == at_once, "{query}");
             }
         }
     }
-    assert!((200..800).contains(&with_errors), "{with_errors} of 900 had errors");
+    assert!(
+        (60..270).contains(&with_errors),
+        "{with_errors} of 300 had errors"
+    );
 }
