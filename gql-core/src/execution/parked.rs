@@ -4,6 +4,8 @@ use std::collections::VecDeque;
 use std::sync::{Arc, Mutex};
 use std::task::{Context, Wake, Waker};
 
+use tokio::task::coop::has_budget_remaining;
+
 use crate::sync::lock;
 
 pub(super) struct Parked<T> {
@@ -12,6 +14,7 @@ pub(super) struct Parked<T> {
     vacant: Vec<u32>,
     /// The slots still to poll in this round.
     due: VecDeque<u32>,
+    is_new_round: bool,
     /// Made when the first waker is.
     queue: Option<Arc<Mutex<Queue>>>,
 }
@@ -56,6 +59,7 @@ impl<T> Parked<T> {
             slots: Vec::new(),
             vacant: Vec::new(),
             due: VecDeque::new(),
+            is_new_round: false,
             queue: None,
         }
     }
@@ -106,6 +110,7 @@ impl<T> Parked<T> {
         let Some(queue) = &self.queue else { return };
         let mut queue = lock(queue);
         queue.owner = None;
+        self.is_new_round = true;
         for index in queue.woken.drain(..) {
             if !std::mem::replace(&mut self.slots[index as usize].is_due, true) {
                 self.due.push_back(index);
@@ -113,9 +118,12 @@ impl<T> Parked<T> {
         }
     }
 
-    /// The next work of this round. The round pauses when Tokio would only answer `Pending`.
+    /// The next work of this round. The round pauses when Tokio would only answer `Pending`,
+    /// but never before its first: the caller may be an executor that does not yield to Tokio.
     pub fn next_due(&mut self) -> Option<Due<'_, T>> {
-        while !self.due.is_empty() && tokio::task::coop::has_budget_remaining() {
+        while !self.due.is_empty()
+            && (std::mem::take(&mut self.is_new_round) || has_budget_remaining())
+        {
             let index = self.due.pop_front()?;
             let slot = &mut self.slots[index as usize];
             slot.is_due = false;

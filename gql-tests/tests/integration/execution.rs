@@ -276,3 +276,17 @@ async fn a_read_only_request_cannot_mutate() {
     assert_eq!(response.refusal_code(), Some("MUTATION_NOT_ALLOWED"));
     assert!(probe.log.lock().unwrap().is_empty());
 }
+
+#[tokio::test]
+async fn a_request_makes_progress_when_tokio_has_no_budget_left() {
+    while tokio::task::coop::has_budget_remaining() {
+        tokio::task::coop::consume_budget().await;
+    }
+    let schema = gql_tests::conformance::schema();
+    let mut response = Box::pin(schema.execute("{ node(id: 2) { slowHard } }"));
+    let finished = (0..10).find_map(|_| (&mut response).now_or_never());
+    assert_eq!(
+        finished.unwrap().to_string(),
+        r#"{"data":{"node":{"slowHard":2}}}"#
+    );
+}
