@@ -1,9 +1,13 @@
 //! What the examples share.
 
+mod serve;
+
 use std::io::{self, Write};
 
 use futures_util::StreamExt;
 use gql_core::{Request, Schema};
+
+pub use serve::serve;
 
 /// Runs `request`, and prints each response as one line of JSON.
 pub async fn print_responses(schema: &Schema, request: Request) -> io::Result<()> {

@@ -8,6 +8,10 @@ struct Readme;
 #[cfg(doctest)]
 struct Errors;
 
+#[doc = include_str!("../../docs/serving.md")]
+#[cfg(doctest)]
+struct Serving;
+
 #[doc = include_str!("../../docs/subscriptions.md")]
 #[cfg(doctest)]
 struct Subscriptions;

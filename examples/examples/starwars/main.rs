@@ -1,6 +1,7 @@
 //! Errors that cost one position each: in a field, in a list and in a subscription.
 //!
 //! ```sh
+//! cargo run --example starwars   # serves GraphiQL
 //! cargo run --example starwars -- '{ myItems }'
 //! cargo run --example starwars -- --scope medical '{ human(id: "1000") { name mass } }'
 //! ```
@@ -10,15 +11,33 @@ mod galaxy;
 mod roots;
 
 use std::error::Error;
+use std::future::ready;
 use std::process::ExitCode;
 
-use gql_core::{BuildError, Request, Schema};
+use gql_core::{BuildError, Request, RequestData, Schema};
+use gql_http::Endpoint;
 
 use crate::directives::{Scopes, Upper};
 use crate::galaxy::Galaxy;
 use crate::roots::{Query, Subscription};
 
 const USAGE: &str = "usage: starwars [--scope NAME]... [OPERATION]";
+
+const SAMPLE: &str = r#"# Press the play button. Two items fail,
+# each at its own index, and the rest arrive.
+query Items {
+  myItems
+}
+
+# One event, then a terminal error.
+subscription Search {
+  search(text: "Luke") {
+    ... on Human {
+      name
+    }
+  }
+}
+"#;
 
 fn schema() -> Result<Schema, BuildError> {
     Schema::builder(Query)
@@ -49,7 +68,14 @@ async fn run() -> Result<(), Box<dyn Error>> {
             None => operation = Some(argument),
         }
     }
-    let request = Request::new(operation.ok_or(USAGE)?).with_data(Scopes(scopes));
+    let mut data = RequestData::new();
+    data.insert(Scopes(scopes));
+    let Some(operation) = operation else {
+        let endpoint = Endpoint::new(schema()?).with_context(move |_| ready(Ok(data.clone())));
+        return Ok(gql_examples::serve(endpoint, SAMPLE).await?);
+    };
+    let mut request = Request::new(operation);
+    request.data_mut().extend(data);
     Ok(gql_examples::print_responses(&schema()?, request).await?)
 }
 

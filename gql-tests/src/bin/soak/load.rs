@@ -103,7 +103,11 @@ async fn ask(address: SocketAddr, worker: usize, end: Instant, tally: Arc<Tally>
     const JSON: &str = "application/json";
     let mut http = Http::connect(address).await?;
     for round in (0..).take_while(|_| Instant::now() < end) {
-        let distinct = format!("{{ r{worker}_{round}: rows(count: 3) {{ id later }} }}");
+        // Long enough to fill the plan cache early, so that most of the run evicts from it.
+        let distinct = format!(
+            "{{ r{worker}_{round}: rows(count: 3) {{ id later }} }}{:16384}",
+            ""
+        );
         let (accept, request, expected) = match round % 6 {
             0 => (
                 JSON,
