@@ -83,12 +83,7 @@ impl<'a> Registry<'a> {
     /// The root type that `parts` make together, if there are any.
     pub fn root(&mut self, parts: Vec<RootPart>) -> Option<TypeId> {
         let id = self.named(parts.first()?.meta);
-        if self.roots.insert(id, parts).is_some() {
-            let label = self.label(id);
-            self.faults.push(format!(
-                "{label} is the root of two kinds of operation. Give each its own type."
-            ));
-        }
+        self.roots.insert(id, parts);
         Some(id)
     }
 

@@ -1,5 +1,14 @@
 //! The scalars that Rust's own types, and those of other crates, stand for.
 
+#[cfg(any(feature = "chrono", feature = "jiff", feature = "time"))]
+mod dates;
+#[cfg(any(
+    feature = "jiff",
+    feature = "rust_decimal",
+    feature = "url",
+    feature = "uuid"
+))]
+mod foreign;
 mod json;
 mod numbers;
 mod text;

@@ -1,0 +1,206 @@
+//! Dates and times. The three libraries share four scalars, and accept exactly the same forms of them.
+
+use std::any::type_name;
+use std::fmt::Display;
+
+use super::{check, text, unreadable};
+use crate::definition::meta::{Body, Note, TypeMeta, TypeUse};
+use crate::error::{Error, codes};
+use crate::resolver::{Identity, InputError, RequestData, ToValue, View};
+use crate::types::{Input, Output};
+use crate::value::Value;
+
+struct Format {
+    identity: Identity,
+    name: &'static str,
+    example: &'static str,
+    notes: &'static [Note],
+    /// What is left after the format's shape. The library checks the numbers.
+    skip: fn(&str) -> Option<&str>,
+}
+
+macro_rules! formats {
+    ($($format:ident $name:literal $what:literal $example:literal $skip:expr;)*) => {$(
+        static $format: Format = Format {
+            identity: Identity { is_generic: false },
+            name: $name,
+            example: $example,
+            notes: &[
+                Note::Description(concat!($what, ", such as `", $example, "`.")),
+                Note::SpecifiedBy("https://www.rfc-editor.org/rfc/rfc3339#section-5.6"),
+            ],
+            skip: $skip,
+        };
+    )*};
+}
+
+formats! {
+    MOMENT "DateTime" "A date and time with an offset from UTC" "2024-05-17T09:30:00Z" |text| skip_offset(skip_date_time(text)?);
+    DATE_TIME "LocalDateTime" "A date and time with no offset" "2024-05-17T09:30:00" skip_date_time;
+    DATE "LocalDate" "A date" "2024-05-17" |text| skip_shape(text, "0000-00-00");
+    TIME "LocalTime" "A time of day" "09:30:00" skip_time;
+}
+
+/// In `shape`, a zero stands for any digit.
+fn skip_shape<'t>(text: &'t str, shape: &str) -> Option<&'t str> {
+    let (start, rest) = text.split_at_checked(shape.len())?;
+    let fits =
+        |(found, wanted): (u8, u8)| found == wanted || wanted == b'0' && found.is_ascii_digit();
+    start.bytes().zip(shape.bytes()).all(fits).then_some(rest)
+}
+
+fn skip_time(text: &str) -> Option<&str> {
+    let rest = skip_shape(text, "00:00:00")?;
+    let fraction = skip_shape(rest, ".0")
+        .map(|rest| rest.trim_start_matches(|digit: char| digit.is_ascii_digit()));
+    fraction.or(Some(rest))
+}
+
+fn skip_date_time(text: &str) -> Option<&str> {
+    skip_time(skip_shape(text, "0000-00-00T")?)
+}
+
+fn skip_offset(text: &str) -> Option<&str> {
+    ["Z", "+00:00", "-00:00"]
+        .into_iter()
+        .find_map(|shape| skip_shape(text, shape))
+}
+
+impl Format {
+    fn read<T, E: Display>(
+        &self,
+        value: &Value,
+        parse: fn(&str) -> Result<T, E>,
+    ) -> Result<T, InputError> {
+        // RFC 3339 allows `t` and `z`.
+        let text = text::read(value)?.to_ascii_uppercase();
+        if (self.skip)(&text) != Some("") {
+            return Err(InputError::expected(
+                format_args!("a string such as \"{}\"", self.example),
+                value,
+            ));
+        }
+        parse(&text).map_err(|reason| unreadable(value, &reason))
+    }
+
+    fn write(&self, text: Option<String>) -> Result<Value, Error> {
+        let text = text.filter(|text| (self.skip)(text) == Some(""));
+        text.map(Value::String).ok_or_else(|| {
+            Error::new(format!(
+                "The result is outside the range of `{}`.",
+                self.name
+            ))
+            .with_code(codes::INVALID_RESULT)
+        })
+    }
+}
+
+macro_rules! dates {
+    ($($format:ident $rust:ty: $parse:expr, $print:expr;)*) => {$(
+        impl Output for $rust {
+            const OUTPUT_TYPE: TypeUse = TypeUse::named(|| {
+                static META: TypeMeta = TypeMeta {
+                    identity: &$format.identity,
+                    rust_name: type_name::<$rust>,
+                    name: $format.name,
+                    parameters: &[],
+                    notes: $format.notes,
+                    body: Body::Scalar { check: check::<$rust>, inner: None },
+                };
+                &META
+            });
+
+            fn view(&self) -> View<'_> {
+                View::Custom(self)
+            }
+        }
+
+        impl ToValue for $rust {
+            fn to_value(&self) -> Result<Value, Error> {
+                let print: fn(&Self) -> Option<String> = $print;
+                $format.write(print(self))
+            }
+        }
+
+        impl Input for $rust {
+            const INPUT_TYPE: TypeUse = Self::OUTPUT_TYPE;
+
+            fn from_value(value: &Value, _: &RequestData) -> Result<Self, InputError> {
+                $format.read(value, $parse)
+            }
+
+            fn to_value(&self) -> Option<Value> {
+                ToValue::to_value(self).ok()
+            }
+        }
+    )*};
+}
+
+#[cfg(feature = "chrono")]
+mod with_chrono {
+    use chrono::{DateTime, FixedOffset, NaiveDate, NaiveDateTime, NaiveTime, SecondsFormat, Utc};
+
+    use super::*;
+
+    dates! {
+        MOMENT DateTime<Utc>: str::parse, |moment| Some(moment.to_rfc3339_opts(SecondsFormat::AutoSi, true));
+        MOMENT DateTime<FixedOffset>: str::parse, |moment| {
+            let has_whole_minutes = moment.offset().local_minus_utc() % 60 == 0;
+            has_whole_minutes.then(|| moment.to_rfc3339_opts(SecondsFormat::AutoSi, true))
+        };
+        DATE_TIME NaiveDateTime: str::parse, |local| Some(format!("{}T{}", local.date(), local.time()));
+        DATE NaiveDate: str::parse, |date| Some(date.to_string());
+        TIME NaiveTime: str::parse, |time| Some(time.to_string());
+    }
+}
+
+#[cfg(feature = "jiff")]
+mod with_jiff {
+    use jiff::{Timestamp, civil};
+
+    use super::*;
+
+    dates! {
+        MOMENT Timestamp: str::parse, |moment| Some(moment.to_string());
+        DATE_TIME civil::DateTime: str::parse, |local| Some(local.to_string());
+        DATE civil::Date: str::parse, |date| Some(date.to_string());
+        TIME civil::Time: str::parse, |time| Some(time.to_string());
+    }
+}
+
+/// `time` knows RFC 3339 only as a whole, so the local types borrow the parts that they lack.
+#[cfg(feature = "time")]
+mod with_time {
+    use time::format_description::well_known::Rfc3339;
+    use time::{Date, OffsetDateTime, PrimitiveDateTime, Time};
+
+    use super::*;
+
+    fn parse(text: &str) -> Result<OffsetDateTime, time::error::Parse> {
+        OffsetDateTime::parse(text, &Rfc3339)
+    }
+
+    fn print(moment: OffsetDateTime, before: &str, after: &str) -> Option<String> {
+        Some(
+            moment
+                .format(&Rfc3339)
+                .ok()?
+                .strip_prefix(before)?
+                .strip_suffix(after)?
+                .to_owned(),
+        )
+    }
+
+    dates! {
+        MOMENT OffsetDateTime: parse, |moment| print(*moment, "", "");
+        DATE_TIME PrimitiveDateTime:
+            |text| parse(&format!("{text}Z")).map(|moment| moment.date().with_time(moment.time())),
+            |local| print(local.assume_utc(), "", "Z");
+        DATE Date:
+            |text| parse(&format!("{text}T00:00:00Z")).map(OffsetDateTime::date),
+            |date| print(date.midnight().assume_utc(), "", "T00:00:00Z");
+        TIME Time:
+            |text| parse(&format!("1970-01-01T{text}Z")).map(OffsetDateTime::time),
+            |time| print(OffsetDateTime::UNIX_EPOCH.replace_time(*time), "1970-01-01T", "Z");
+    }
+}
