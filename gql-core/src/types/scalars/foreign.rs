@@ -51,7 +51,7 @@ printed!(
 #[cfg(feature = "jiff")]
 printed!(
     "ZonedDateTime",
-    jiff::Zoned,
+    jiff::ZonedDateTime,
     super::parse_text,
     "A moment in a time zone, such as `2024-05-17T09:30:00+02:00[Europe/Paris]`.",
     "https://www.rfc-editor.org/rfc/rfc9557"

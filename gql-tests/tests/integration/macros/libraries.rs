@@ -1,0 +1,80 @@
+//! The scalars behind features.
+
+use gql_core::{Object, resolvers};
+
+use super::scalars::{assert_refused, echo};
+use super::{assert_sdl, data, error, schema};
+
+echo! {
+    chrono_moment: chrono::DateTime<chrono::Utc>,
+    chrono_offset: chrono::DateTime<chrono::FixedOffset>,
+    chrono_local: chrono::NaiveDateTime,
+    chrono_date: chrono::NaiveDate,
+    chrono_time: chrono::NaiveTime,
+    time_moment: time::OffsetDateTime,
+    time_local: time::PrimitiveDateTime,
+    time_date: time::Date,
+    time_time: time::Time,
+    jiff_moment: jiff::Timestamp,
+    jiff_local: jiff::civil::DateTime,
+    jiff_date: jiff::civil::Date,
+    jiff_time: jiff::civil::Time,
+    zoned: jiff::ZonedDateTime,
+    duration: jiff::SignedDuration,
+    uuid: uuid::Uuid,
+    url: url::Url,
+    decimal: rust_decimal::Decimal,
+}
+
+async fn assert_echoes(schema: &gql_core::Schema, field: &str, text: &str) {
+    assert_eq!(data(schema, format!("{{ {field}(v: {text:?}) }}")).await[field], text);
+}
+
+#[tokio::test]
+async fn the_date_libraries_agree() {
+    let schema = schema(Query);
+    for library in ["chrono", "time", "jiff"] {
+        for (kind, scalar, good, bad) in [
+            ("moment", "DateTime", "2024-05-17T09:30:00.125Z", ["2024-05-17T09:30:00", "2024-02-30T09:30:00Z"]),
+            ("local", "LocalDateTime", "2024-05-17T09:30:00", ["2024-05-17T09:30:00+02:00", "2024-05-17"]),
+            ("date", "LocalDate", "2024-02-29", ["2024-05-17T09:30:00", "2023-02-29"]),
+            ("time", "LocalTime", "09:30:00", ["09:30", "25:00:00"]),
+        ] {
+            let field = format!("{library}_{kind}");
+            assert_sdl(&schema, &[&format!("{field}(v: {scalar}!): {scalar}!")]);
+            assert_echoes(&schema, &field, good).await;
+            for text in bad {
+                assert_refused(&schema, &field, &format!("{text:?}")).await;
+            }
+        }
+    }
+}
+
+#[tokio::test]
+async fn other_scalars_keep_their_text() {
+    let schema = schema(Query);
+    for (field, text) in [
+        ("chrono_offset", "2024-05-17T09:30:00+02:00"),
+        ("zoned", "2024-05-17T09:30:00+00:00[UTC]"),
+        ("duration", "PT1H30M"),
+        ("uuid", "67e55044-10b1-426f-9247-bb680e5fe0c8"),
+        ("url", "https://example.com/a?b"),
+        ("decimal", "19.90"),
+    ] {
+        assert_echoes(&schema, field, text).await;
+        assert_refused(&schema, field, r#""nonsense""#).await;
+    }
+    assert_refused(&schema, "decimal", "0.1").await;
+    assert_refused(&schema, "decimal", r#""0.12345678901234567890123456789012""#).await;
+}
+
+#[tokio::test]
+async fn a_year_that_the_format_cannot_hold_is_an_error() {
+    #[derive(Object)]
+    struct Query {
+        last: chrono::NaiveDate,
+    }
+
+    let schema = schema(Query { last: chrono::NaiveDate::MAX });
+    assert_eq!(error(&schema, "{ last }").await["extensions"]["code"], "INVALID_RESULT");
+}
