@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Display};
 
+use crate::definition::meta::TypeMeta;
 use crate::error::{Error, Failure, FieldError, codes};
 use crate::resolver::View;
 
@@ -61,6 +62,16 @@ fn first_error(failure: &dyn Failure, outer: &dyn Display) -> Error {
     let mut first = None;
     failure.each(&mut |error, _| _ = first.get_or_insert_with(|| error.into_owned()));
     first.unwrap_or_else(|| internal_error(outer))
+}
+
+/// The last arm of an object's matches. It stays a call, so that the caller names `meta` as `TypeUse` needs.
+#[cold]
+#[inline(never)]
+pub fn no_such_member(meta: &TypeMeta) -> ! {
+    unreachable!(
+        "the schema names a member that `{}` lacks",
+        (meta.rust_name)()
+    )
 }
 
 /// The view of a variant that has `#[gql(skip)]`.

@@ -3,7 +3,7 @@
 use serde::de::DeserializeOwned;
 use smol_str::SmolStr;
 
-use crate::definition::meta::{Body, Member, TypeMeta};
+use crate::definition::meta::{Body, Member, TypeMeta, TypeUse};
 use crate::error::{Error, excerpt};
 use crate::resolver::{InputError, RequestData};
 use crate::types::Input;
@@ -15,13 +15,20 @@ use crate::value::{Map, Value};
     note = "only a struct with `#[derive(Input)]` can be"
 )]
 pub trait InputObject: Sized {
+    const TYPE: TypeUse;
+    const META: &'static TypeMeta;
+
     fn meta() -> &'static TypeMeta;
     fn read(fields: &mut Fields<'_>) -> Result<Self, InputError>;
     fn write(&self, map: &mut Map);
 }
 
-pub fn read_object<T: InputObject>(value: &Value, data: &RequestData) -> Result<T, InputError> {
-    T::read(&mut Fields::new(members(T::meta()), value, data)?)
+pub fn read_object<T: InputObject>(
+    meta: &TypeMeta,
+    value: &Value,
+    data: &RequestData,
+) -> Result<T, InputError> {
+    T::read(&mut Fields::new(members(meta), value, data)?)
 }
 
 pub fn write_object(object: &impl InputObject) -> Option<Value> {
@@ -120,7 +127,7 @@ fn skip_known<'e>(fields: &[Member], entries: &'e [(SmolStr, Value)]) -> &'e [(S
         .fold(entries, |entries, field| match (field, entries) {
             (Member::Field(name, ..), [(key, _), rest @ ..]) if key == name => rest,
             (Member::Field(..), _) => entries,
-            (Member::Flattened(part, _), _) => skip_known(members(part()), entries),
+            (Member::Flattened(part, _), _) => skip_known(members((part.named)()), entries),
         })
 }
 

@@ -38,3 +38,7 @@ pub use crate::resolver::{
 pub use crate::types::scalars::{check, parse_text};
 pub use crate::types::{Directive, HookBlock, Input, ObjectType, Output, SubscriptionType, apply};
 pub use crate::value::{Map, Value};
+
+pub type FieldFn<T> = fn(&T, u32) -> View<'_>;
+pub type ResolveFn<T> = for<'a> fn(&'a T, u32, u32, &mut Call<'a>) -> Resolved<'a>;
+pub type ReadFn<T> = fn(&Value, &RequestData) -> Result<T, InputError>;

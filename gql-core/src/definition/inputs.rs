@@ -46,7 +46,7 @@ impl Registry<'_> {
                 }
                 // A struct cannot hold itself, so this ends.
                 Member::Flattened(part, _) => {
-                    let part = part();
+                    let part = (part.named)();
                     let owner = Owner {
                         name: owner.name.clone(),
                         rust_name: (part.rust_name)(),

@@ -17,6 +17,12 @@ pub struct TypeUse {
     pub(crate) named: MetaFn,
     /// Two bits for each wrapper, with the outermost lowest.
     wrappers: u64,
+    /// Pointers to the code that a value of this type leads to. Only the compiler follows them.
+    ///
+    /// It walks from function to function depth first, and gives up when one generic function, such as
+    /// `Vec::view`, is on its stack 128 times. But it skips whatever a caller on that stack has named. So each
+    /// type's code names its metadata, and through this the code of the next types, with no generic between.
+    _code: &'static dyn Sync,
 }
 
 const NULLABLE: u64 = 1;
@@ -25,7 +31,18 @@ const LIST: u64 = 3;
 
 impl TypeUse {
     pub const fn named(named: MetaFn) -> Self {
-        Self { named, wrappers: 0 }
+        Self {
+            named,
+            wrappers: 0,
+            _code: &(),
+        }
+    }
+
+    pub const fn leading_to(self, code: &'static dyn Sync) -> Self {
+        Self {
+            _code: code,
+            ..self
+        }
     }
 
     pub const fn nullable(self) -> Self {
@@ -120,7 +137,7 @@ pub struct ObjectMeta {
 /// A field of a struct.
 pub enum Member {
     Field(&'static str, TypeUse, &'static [Note]),
-    Flattened(MetaFn, &'static [Note]),
+    Flattened(TypeUse, &'static [Note]),
 }
 
 pub struct InterfaceMeta {

@@ -291,7 +291,7 @@ impl<'r, 'a> Gatherer<'r, 'a> {
                     let mut route = route.clone();
                     route.through.push(index);
                     route.pass(self.registry.annotate(notes, &site));
-                    self.add_part(part(), route);
+                    self.add_part((part.named)(), route);
                 }
             }
         }

@@ -135,10 +135,12 @@ impl<'a> Registry<'a> {
             Some(item) => self.name_part(item) + "List",
             None => self.get(ty.named).name.to_string(),
         };
-        match (ty.is_nullable(), ty.is_fallible()) {
-            (true, _) => format!("Optional{name}"),
-            (_, true) => format!("{name}Result"),
-            _ => name,
+        if ty.is_nullable() && !ty.is_null_only_on_error_at(0) {
+            format!("Optional{name}")
+        } else if ty.is_nullable() || ty.is_fallible() {
+            format!("{name}Result")
+        } else {
+            name
         }
     }
 

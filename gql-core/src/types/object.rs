@@ -3,7 +3,7 @@
 use std::any::{Any, type_name};
 use std::sync::Arc;
 
-use crate::definition::meta::{Block, TypeMeta};
+use crate::definition::meta::{Block, TypeMeta, TypeUse};
 use crate::resolver::{Call, Object, ObjectKey, Resolved, View};
 
 /// A struct that derives [`Object`](macro@crate::Object), or a pointer to one. It can be a query or mutation root.
@@ -15,6 +15,12 @@ pub trait ObjectType: Object {
     /// The `#[resolvers]` block that the derive found.
     #[doc(hidden)]
     const BLOCK: Option<&'static Block>;
+
+    #[doc(hidden)]
+    const TYPE: TypeUse;
+
+    #[doc(hidden)]
+    const META: &'static TypeMeta;
 
     #[doc(hidden)]
     fn meta() -> &'static TypeMeta;
@@ -72,6 +78,8 @@ macro_rules! pointers {
         #[diagnostic::do_not_recommend]
         impl<T: ObjectType> ObjectType for $pointer {
             const BLOCK: Option<&'static Block> = T::BLOCK;
+            const TYPE: TypeUse = T::TYPE;
+            const META: &'static TypeMeta = T::META;
 
             fn meta() -> &'static TypeMeta {
                 T::meta()

@@ -45,7 +45,14 @@ pub fn expand(item: &DeriveInput, errors: &Errors) -> TokenStream {
         quote!(match self { #(Self::#idents { .. } => __gql::View::Str(#names),)* #otherwise });
     let body = quote!(Enum(&[#(__gql::EnumValue(#names, #notes)),*]));
     let unboxed = variants::into_resolved(quote!(__gql::Resolved::Borrowed(#view)));
-    let mut items = variants::output(&header, &instance, body, view, unboxed);
+    let mut items = variants::output(
+        &header,
+        &instance,
+        variants::described_type(),
+        body,
+        view,
+        unboxed,
+    );
 
     let type_name = &instance.name;
     let read = quote! {

@@ -95,10 +95,10 @@ impl Field<'_> {
         match (self.is_flattened(), side) {
             (false, _) => quote!(__gql::Member::Field(#name, #type_use, #notes)),
             (true, Side::Output) => {
-                quote!(__gql::Member::Flattened(<#ty as __gql::ObjectType>::meta, #notes))
+                quote!(__gql::Member::Flattened(<#ty as __gql::ObjectType>::TYPE, #notes))
             }
             (true, Side::Input) => {
-                quote!(__gql::Member::Flattened(<#ty as __gql::InputObject>::meta, &[]))
+                quote!(__gql::Member::Flattened(<#ty as __gql::InputObject>::TYPE, &[]))
             }
         }
     }

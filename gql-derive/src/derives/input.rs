@@ -56,8 +56,12 @@ fn input_object(item: &DeriveInput, errors: &Errors) -> TokenStream {
     );
     let input = implement(
         &instance,
-        quote!(__gql::TypeUse::named(<Self as __gql::InputObject>::meta)),
-        quote!(__gql::read_object(__value, __data)),
+        quote!(<Self as __gql::InputObject>::TYPE),
+        quote!(__gql::read_object(
+            <Self as __gql::InputObject>::META,
+            __value,
+            __data
+        )),
         quote!(__gql::write_object(self)),
     );
     header.scoped(
@@ -104,7 +108,12 @@ fn struct_meta(header: &Header<'_>, instance: &Instance, fields: &[Field<'_>]) -
         format!("{plain}Input")
     };
     let name = quote!(if #is_object { #beside_object } else { #plain });
-    instance.meta_named(name, header.options.input_notes(None), body)
+    let meta = instance.meta_value(name, header.options.input_notes(None), body);
+    instance.struct_items(
+        quote!(InputObject),
+        meta,
+        |ty| quote!(<#ty as __gql::Input>::from_value as __gql::ReadFn<#ty>),
+    )
 }
 
 fn one_of(item: &DeriveInput, errors: &Errors) -> TokenStream {

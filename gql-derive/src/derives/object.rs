@@ -1,7 +1,7 @@
 //! `#[derive(Object)]`
 
 use proc_macro2::{Literal, TokenStream};
-use quote::quote;
+use quote::{ToTokens, quote};
 use syn::{Data, DeriveInput, Type};
 
 use super::fields::{self, Field};
@@ -58,7 +58,7 @@ fn impls(header: &Header<'_>, instance: &Instance, fields: &[Field<'_>]) -> Toke
     items.extend(instance.implement(
         quote!(Output),
         quote! {
-            const OUTPUT_TYPE: __gql::TypeUse = __gql::TypeUse::named(<Self as __gql::ObjectType>::meta);
+            const OUTPUT_TYPE: __gql::TypeUse = <Self as __gql::ObjectType>::TYPE;
 
             fn view(&self) -> __gql::View<'_> {
                 __gql::View::Object(self)
@@ -100,7 +100,17 @@ fn object_type(header: &Header<'_>, instance: &Instance, fields: &[Field<'_>]) -
             is_input: <__gql::Probe<Self>>::__GQL_IS_INPUT,
         })
     };
-    let meta = instance.meta(header.options.notes(), body);
+    let meta = instance.meta_value(
+        instance.name.to_token_stream(),
+        header.options.notes(),
+        body,
+    );
+    let meta = instance.struct_items(quote!(ObjectType), meta, |ty| {
+        quote! {
+            <#ty as __gql::Object>::field as __gql::FieldFn<#ty>,
+            <#ty as __gql::Object>::resolve as __gql::ResolveFn<#ty>,
+        }
+    });
     instance.implement(
         quote!(ObjectType),
         quote! {
@@ -141,14 +151,15 @@ fn object(instance: &Instance, fields: &[Field<'_>], implements: &[Type]) -> Tok
         fn field(&self, __index: __gql::u32) -> __gql::View<'_> {
             match __index {
                 #(#views)*
-                _ => __gql::View::Null,
+                _ => __gql::no_such_member(<Self as __gql::ObjectType>::META),
             }
         }
 
         fn resolve<'__a>(&'__a self, __block: __gql::u32, __index: __gql::u32, __call: &mut __gql::Call<'__a>) -> __gql::Resolved<'__a> {
             match __block {
+                0 => Self::__gql_resolve(self, __index, __call),
                 #(#traits)*
-                _ => Self::__gql_resolve(self, __index, __call),
+                _ => __gql::no_such_member(<Self as __gql::ObjectType>::META),
             }
         }
 

@@ -105,7 +105,14 @@ fn named(header: &Header<'_>, parse: Conversion<'_>, serialize: Conversion<'_>) 
         _ => quote!(__gql::None),
     };
     let body = quote!(Scalar { check: __gql::check::<Self>, inner: #inner });
-    items.extend(variants::output(header, &instance, body, view, quote!()));
+    items.extend(variants::output(
+        header,
+        &instance,
+        variants::described_type(),
+        body,
+        view,
+        quote!(),
+    ));
     items.extend(input::implement(
         &instance,
         variants::described_type(),

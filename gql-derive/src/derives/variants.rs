@@ -109,9 +109,15 @@ pub fn forward(header: &Header<'_>, variants: &[Newtype<'_>], body: TokenStream)
         variants.len(),
         quote!(__gql::skipped_variant()),
     );
+    let members = variants
+        .iter()
+        .map(|variant| Side::Output.type_use(variant.ty));
+    let described = described_type();
+    let ty = quote!(#described.leading_to(const { &([#(#members),*] as [__gql::TypeUse; _]) }));
     let items = output(
         header,
         &instance,
+        ty,
         body,
         quote!(match self { #(#arms)* #otherwise }),
         quote!(),
@@ -129,6 +135,7 @@ pub fn described_type() -> TokenStream {
 pub fn output(
     header: &Header<'_>,
     instance: &Instance,
+    ty: TokenStream,
     body: TokenStream,
     view: TokenStream,
     more: TokenStream,
@@ -137,7 +144,6 @@ pub fn output(
         quote!(Described<__gql::Out>),
         instance.meta(header.options.notes(), body),
     );
-    let ty = described_type();
     items.extend(instance.implement(
         quote!(Output),
         quote! {

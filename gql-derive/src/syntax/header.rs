@@ -45,7 +45,7 @@ pub struct Instance {
     pub aliases: TokenStream,
     /// With a placeholder for each of `parameters`.
     pub name: String,
-    parameters: Vec<TokenStream>,
+    parameters: Vec<(String, TokenStream)>,
 }
 
 impl<'a> Header<'a> {
@@ -163,7 +163,7 @@ impl<'a> Header<'a> {
         for ident in self.type_parameters() {
             let (placeholder, ty) = (placeholder(ident), side.type_use(ident));
             if instance.name.contains(&placeholder) {
-                instance.parameters.push(quote!((#placeholder, #ty)));
+                instance.parameters.push((placeholder, ty));
             }
         }
         instance
@@ -223,28 +223,57 @@ impl Instance {
 
     /// The method that returns the `TypeMeta`.
     pub fn meta(&self, notes: TokenStream, body: TokenStream) -> TokenStream {
-        self.meta_named(self.name.to_token_stream(), notes, body)
+        let meta = self.meta_value(self.name.to_token_stream(), notes, body);
+        quote!(fn meta() -> &'static __gql::TypeMeta { const { #meta } })
     }
 
-    pub fn meta_named(
+    pub fn meta_value(
         &self,
         name: TokenStream,
         notes: TokenStream,
         body: TokenStream,
     ) -> TokenStream {
-        let parameters = &self.parameters;
+        let parameters = self
+            .parameters
+            .iter()
+            .map(|(placeholder, ty)| quote!((#placeholder, #ty)));
         quote! {
+            &__gql::TypeMeta {
+                identity: &__GQL_IDENTITY,
+                rust_name: __gql::type_name::<Self>,
+                name: #name,
+                parameters: &[#(#parameters),*],
+                notes: #notes,
+                body: __gql::Body::#body,
+            }
+        }
+    }
+
+    /// The items that `ObjectType` and `InputObject` share. `code` gives pointers to the functions of a type.
+    pub fn struct_items(
+        &self,
+        owner: TokenStream,
+        meta: TokenStream,
+        code: fn(&Type) -> TokenStream,
+    ) -> TokenStream {
+        // A generic type's own functions are shared by its instances, so it passes on those of its arguments.
+        let code = if types::is_generic(&self.generics) {
+            let arguments = self.parameters.iter().map(|(_, ty)| ty);
+            quote!([#(#arguments),*] as [__gql::TypeUse; _])
+        } else {
+            let self_ty = &self.self_ty;
+            code(&types::with_lifetimes(
+                &parse_quote!(#self_ty),
+                &self.generics,
+                "static",
+            ))
+        };
+        quote! {
+            const TYPE: __gql::TypeUse = __gql::TypeUse::named(<Self as __gql::#owner>::meta).leading_to(const { &(#code) });
+            const META: &'static __gql::TypeMeta = #meta;
+
             fn meta() -> &'static __gql::TypeMeta {
-                const {
-                    &__gql::TypeMeta {
-                        identity: &__GQL_IDENTITY,
-                        rust_name: __gql::type_name::<Self>,
-                        name: #name,
-                        parameters: &[#(#parameters),*],
-                        notes: #notes,
-                        body: __gql::Body::#body,
-                    }
-                }
+                <Self as __gql::#owner>::META
             }
         }
     }

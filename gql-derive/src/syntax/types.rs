@@ -7,7 +7,12 @@ use syn::{Generics, Ident, Lifetime, Type};
 
 /// Leaves the lifetimes that `generics` declares to be inferred.
 pub fn without_lifetimes(ty: &Type, generics: &Generics) -> Type {
-    struct Eraser<'g>(&'g Generics);
+    with_lifetimes(ty, generics, "_")
+}
+
+/// Puts the lifetime `name` in the place of those that `generics` declares.
+pub fn with_lifetimes(ty: &Type, generics: &Generics, name: &str) -> Type {
+    struct Eraser<'g>(&'g Generics, &'g str);
 
     impl VisitMut for Eraser<'_> {
         fn visit_lifetime_mut(&mut self, lifetime: &mut Lifetime) {
@@ -16,13 +21,13 @@ pub fn without_lifetimes(ty: &Type, generics: &Generics) -> Type {
                 .lifetimes()
                 .any(|declared| declared.lifetime == *lifetime)
             {
-                lifetime.ident = Ident::new("_", lifetime.ident.span());
+                lifetime.ident = Ident::new(self.1, lifetime.ident.span());
             }
         }
     }
 
     let mut ty = ty.clone();
-    Eraser(generics).visit_type_mut(&mut ty);
+    Eraser(generics, name).visit_type_mut(&mut ty);
     ty
 }
 

@@ -6,6 +6,7 @@ mod execution;
 mod http;
 mod incremental;
 mod logs;
+mod macros;
 mod properties;
 mod subscriptions;
 mod support;

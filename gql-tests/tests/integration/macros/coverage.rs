@@ -3,14 +3,20 @@
 use std::sync::Mutex;
 use std::time::Duration;
 
-use gql_core::{CachePolicy, Context, Directive, Error, Input, Interface, Object, Request, Result, Schema, Union, Value, hooks, interface, resolvers};
+use gql_core::{
+    CachePolicy, Context, Directive, Error, Input, Interface, Object, Request, Result, Schema,
+    Union, Value, hooks, interface, resolvers,
+};
 
 use super::{assert_sdl, data, error, schema};
 
 type Log = Mutex<Vec<String>>;
 
 #[derive(Directive)]
-#[gql(on(object, interface, field_definition, argument_definition), repeatable)]
+#[gql(
+    on(object, interface, field_definition, argument_definition),
+    repeatable
+)]
 struct Trace {
     label: String,
 }
@@ -18,7 +24,12 @@ struct Trace {
 #[hooks]
 impl Trace {
     fn before(&self, context: &Context<'_>) -> Result<()> {
-        context.state::<&Log>().unwrap().lock().unwrap().push(self.label.clone());
+        context
+            .state::<&Log>()
+            .unwrap()
+            .lock()
+            .unwrap()
+            .push(self.label.clone());
         Ok(())
     }
 
@@ -29,7 +40,9 @@ impl Trace {
 }
 
 fn trace(label: &str) -> Trace {
-    Trace { label: label.into() }
+    Trace {
+        label: label.into(),
+    }
 }
 
 #[tokio::test]
@@ -66,11 +79,21 @@ async fn directives_nest_in_the_documented_order() {
         valued: Valued,
     }
 
-    let query = Query { valued: Valued::Whole(Whole { part: Part }) };
+    let query = Query {
+        valued: Valued::Whole(Whole { part: Part }),
+    };
     let schema = Schema::builder(query).state(&LOG).build().unwrap();
     data(&schema, "{ valued { ... on Whole { value } } }").await;
-    assert_eq!(LOG.lock().unwrap().join(" "), "interface object flatten part declared block first second");
-    assert_sdl(&schema, &[r#"value: Int! @trace(label: "flatten") @trace(label: "part") @trace(label: "block") @trace(label: "first")"#]);
+    assert_eq!(
+        LOG.lock().unwrap().join(" "),
+        "interface object flatten part declared block first second"
+    );
+    assert_sdl(
+        &schema,
+        &[
+            r#"value: Int! @trace(label: "flatten") @trace(label: "part") @trace(label: "block") @trace(label: "first")"#,
+        ],
+    );
 }
 
 #[tokio::test]
@@ -99,7 +122,10 @@ async fn a_trait_methods_directives_run_once_in_each_implementation() {
 #[tokio::test]
 async fn a_guard_can_be_any_kind_of_function() {
     fn signed_in(context: &Context<'_>) -> Result<()> {
-        context.data::<&str>().map(drop).ok_or_else(|| Error::new("who?"))
+        context
+            .data::<&str>()
+            .map(drop)
+            .ok_or_else(|| Error::new("who?"))
     }
 
     async fn signed_in_later(context: &Context<'_>) -> Result<()> {
@@ -131,11 +157,17 @@ async fn a_guard_can_be_any_kind_of_function() {
         f: i32,
     }
 
-    let schema = Schema::builder(Query::default()).query(More::default()).build().unwrap();
+    let schema = Schema::builder(Query::default())
+        .query(More::default())
+        .build()
+        .unwrap();
     for field in ["a", "b", "c", "d", "e", "f"] {
         let query = format!("{{ {field} }}");
         assert_eq!(error(&schema, query.clone()).await["message"], "who?");
-        assert_eq!(data(&schema, Request::new(query).with_data("Jo")).await[field], 0);
+        assert_eq!(
+            data(&schema, Request::new(query).with_data("Jo")).await[field],
+            0
+        );
     }
 }
 
@@ -159,8 +191,17 @@ async fn a_types_cache_hint_holds_through_a_union() {
         hit: Hit,
     }
 
-    let schema = schema(Query { version: 1, hit: Hit::Account(Account { id: 1 }) });
+    let schema = schema(Query {
+        version: 1,
+        hit: Hit::Account(Account { id: 1 }),
+    });
     let policy = async |query: &str| schema.execute(query).await.cache_policy();
-    assert_eq!(policy("{ version }").await, Some(CachePolicy::public(Duration::from_secs(60))));
-    assert_eq!(policy("{ hit { ... on Account { id } } }").await, Some(CachePolicy::private(Duration::from_secs(10))));
+    assert_eq!(
+        policy("{ version }").await,
+        Some(CachePolicy::public(Duration::from_secs(60)))
+    );
+    assert_eq!(
+        policy("{ hit { ... on Account { id } } }").await,
+        Some(CachePolicy::private(Duration::from_secs(10)))
+    );
 }

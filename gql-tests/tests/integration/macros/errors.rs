@@ -38,22 +38,44 @@ enum Shop {
 /// The message unless it is masked, the extensions, and whether it is terminal.
 fn seen(error: impl FieldError) -> Value {
     let error = Error::from(error);
-    json!([(!error.is_internal()).then(|| error.message()), error.extensions(), error.is_terminal()])
+    json!([
+        (!error.is_internal()).then(|| error.message()),
+        error.extensions(),
+        error.is_terminal()
+    ])
 }
 
 #[test]
 fn a_variant_has_its_own_options_or_the_enums() {
-    assert_eq!(seen(Shop::Closed), json!(["closed", {"code": "SHOP"}, false]));
-    assert_eq!(seen(Shop::Missing(3)), json!(["no item 3", {"code": "NOT_FOUND", "id": 3}, false]));
-    assert_eq!(seen(Shop::from(std::fmt::Error)), json!(["that is not text", {"code": "ENCODING"}, false]));
+    assert_eq!(
+        seen(Shop::Closed),
+        json!(["closed", {"code": "SHOP"}, false])
+    );
+    assert_eq!(
+        seen(Shop::Missing(3)),
+        json!(["no item 3", {"code": "NOT_FOUND", "id": 3}, false])
+    );
+    assert_eq!(
+        seen(Shop::from(std::fmt::Error)),
+        json!(["that is not text", {"code": "ENCODING"}, false])
+    );
 }
 
 #[test]
 fn a_wrapped_error_keeps_its_code_extensions_and_terminality() {
     let extensions = json!({"code": "BUSY", "retryAfter": 2});
-    assert_eq!(seen(Shop::from(Busy { retry_after: 2 })), json!(["wait 2 s", extensions, true]));
-    assert_eq!(seen(Shop::from(Box::new(Busy { retry_after: 2 }))), json!(["the till said: wait 2 s", extensions, true]));
-    assert_eq!(seen(Shop::from(Error::new("plain"))), json!(["plain", {"code": "SHOP"}, false]));
+    assert_eq!(
+        seen(Shop::from(Busy { retry_after: 2 })),
+        json!(["wait 2 s", extensions, true])
+    );
+    assert_eq!(
+        seen(Shop::from(Box::new(Busy { retry_after: 2 }))),
+        json!(["the till said: wait 2 s", extensions, true])
+    );
+    assert_eq!(
+        seen(Shop::from(Error::new("plain"))),
+        json!(["plain", {"code": "SHOP"}, false])
+    );
 }
 
 #[test]
@@ -61,5 +83,8 @@ fn the_text_of_a_foreign_or_internal_error_stays_hidden() {
     let masked = json!([null, {"code": "INTERNAL_SERVER_ERROR"}, false]);
     assert_eq!(seen(Shop::from("x".parse::<i32>().unwrap_err())), masked);
     assert_eq!(seen(Shop::from(Error::internal("secret"))), masked);
-    assert_eq!(seen(Shop::from(std::io::Error::other("secret"))), json!([null, {"code": "DISK"}, true]));
+    assert_eq!(
+        seen(Shop::from(std::io::Error::other("secret"))),
+        json!([null, {"code": "DISK"}, true])
+    );
 }

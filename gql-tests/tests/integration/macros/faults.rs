@@ -1,14 +1,22 @@
 //! What `build()` refuses.
 #![allow(dead_code)]
 
-use gql_core::{Directive, Interface, Object, ObjectType, Result, Scalar, Schema, State, Union, hooks, resolvers};
+use gql_core::{
+    Directive, Interface, Object, ObjectType, Result, Scalar, Schema, State, Union, hooks,
+    resolvers,
+};
 
 /// Each entry of `expected` is the pieces of one fault, and there are no other faults.
 #[track_caller]
 fn assert_faults(query: impl ObjectType + 'static, expected: &[&[&str]]) {
     let error = Schema::builder(query).build().map(drop).unwrap_err();
     for pieces in expected {
-        assert!(error.faults().any(|fault| pieces.iter().all(|piece| fault.contains(piece))), "no {pieces:?} in {error}");
+        assert!(
+            error
+                .faults()
+                .any(|fault| pieces.iter().all(|piece| fault.contains(piece))),
+            "no {pieces:?} in {error}"
+        );
     }
     assert_eq!(error.faults().len(), expected.len(), "{error}");
 }
@@ -47,12 +55,19 @@ fn clashing_names_are_reported_together_with_their_rust_types() {
         float: Option<Float>,
     }
 
-    assert_faults(Query::default(), &[
-        &["Two types are named `Item`", "faults::Item`", "::Other`"],
-        &["Two types are named `Wrapper`", "Wrapper<i32>", "Wrapper<bool>"],
-        &["two fields named `id`", "::Query`", "faults::Item`"],
-        &["::Float`", "reserved"],
-    ]);
+    assert_faults(
+        Query::default(),
+        &[
+            &["Two types are named `Item`", "faults::Item`", "::Other`"],
+            &[
+                "Two types are named `Wrapper`",
+                "Wrapper<i32>",
+                "Wrapper<bool>",
+            ],
+            &["two fields named `id`", "::Query`", "faults::Item`"],
+            &["::Float`", "reserved"],
+        ],
+    );
 }
 
 #[test]
@@ -80,12 +95,15 @@ fn bad_parameters_are_reported() {
         }
     }
 
-    assert_faults(Query, &[
-        &["`Query.state`", "needs the state", "String`"],
-        &["default of `Query.default(size:)`", "from 0 to 255"],
-        &["`Query.pattern`", "has no name"],
-        &["`Query.single`", "is not a list"],
-    ]);
+    assert_faults(
+        Query,
+        &[
+            &["`Query.state`", "needs the state", "String`"],
+            &["default of `Query.default(size:)`", "from 0 to 255"],
+            &["`Query.pattern`", "has no name"],
+            &["`Query.single`", "is not a list"],
+        ],
+    );
 }
 
 #[test]
@@ -119,13 +137,16 @@ fn a_directive_that_could_not_be_enforced_is_refused() {
         }
     }
 
-    assert_faults(Query, &[
-        &["applied to `Query`", "does not list `object`"],
-        &["applied to `Hit`", "would never run"],
-        &["applied to `Query.hit(id:)`", "would never run"],
-        &["applied to `Query.hit`", "not `repeatable`"],
-        &["A hook of `@authz`", "needs the state `u8`"],
-    ]);
+    assert_faults(
+        Query,
+        &[
+            &["applied to `Query`", "does not list `object`"],
+            &["applied to `Hit`", "would never run"],
+            &["applied to `Query.hit(id:)`", "would never run"],
+            &["applied to `Query.hit`", "not `repeatable`"],
+            &["A hook of `@authz`", "needs the state `u8`"],
+        ],
+    );
 }
 
 #[test]
@@ -167,14 +188,17 @@ fn malformed_abstract_types_and_scalars_are_reported() {
         ring: Option<Ring>,
     }
 
-    assert_faults(Query::default(), &[
-        &["field `id` of `Node`", "no type in common"],
-        &["field `age` of `Node`", "no implementation has that field"],
-        &["faults::Item`", "lacks", "Node.name"],
-        &["`Hit`", "cannot hold `Int`"],
-        &["`Hit`", "holds `Item`", "in a list"],
-        &["`Hit`", "cannot hold `Node`", "flatten"],
-        &["`Tags`", "not a scalar"],
-        &["`Ring`", "flattened into itself"],
-    ]);
+    assert_faults(
+        Query::default(),
+        &[
+            &["field `id` of `Node`", "no type in common"],
+            &["field `age` of `Node`", "no implementation has that field"],
+            &["faults::Item`", "lacks", "Node.name"],
+            &["`Hit`", "cannot hold `Int`"],
+            &["`Hit`", "holds `Item`", "in a list"],
+            &["`Hit`", "cannot hold `Node`", "flatten"],
+            &["`Tags`", "not a scalar"],
+            &["`Ring`", "flattened into itself"],
+        ],
+    );
 }

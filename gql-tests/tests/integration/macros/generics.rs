@@ -26,7 +26,9 @@ impl<T: Output> Page<T> {
 }
 
 fn page<T>(node: T) -> Page<T> {
-    Page { edges: vec![Edge { node }] }
+    Page {
+        edges: vec![Edge { node }],
+    }
 }
 
 #[derive(Union)]
@@ -56,14 +58,25 @@ impl Query {
     }
 
     fn either(&self) -> [Either<Edge<i32>, Edge<bool>>; 2] {
-        [Either::Left(Edge { node: 1 }), Either::Right(Edge { node: true })]
+        [
+            Either::Left(Edge { node: 1 }),
+            Either::Right(Edge { node: true }),
+        ]
     }
 }
 
 #[tokio::test]
 async fn instances_are_named_after_their_arguments_and_told_apart() {
     let schema = schema(Query { name: "Jo".into() });
-    assert_sdl(&schema, &["users: UserPage!", "boxed: UserPage!", "wrapped: OptionalIntResultListPage!", "union IntEdgeBooleanEdgeEither ="]);
+    assert_sdl(
+        &schema,
+        &[
+            "users: UserPage!",
+            "boxed: UserPage!",
+            "wrapped: OptionalIntResultListPage!",
+            "union IntEdgeBooleanEdgeEither =",
+        ],
+    );
     assert_eq!(
         data(&schema, "{ users { first { name } } boxed { edges { __typename node { name } } } either { __typename } }").await,
         json!({
@@ -107,7 +120,21 @@ async fn blocks_with_extra_bounds_or_for_one_instance_are_found() {
         flags: Bag<bool>,
     }
 
-    let schema = schema(Query { label: Label(0.5), numbers: Bag { items: vec![1, 2] }, flags: Bag { items: vec![] } });
-    assert_sdl(&schema, &["label: LabelOfFloat!", "numbers: IntBag!", "type Flags {\n  items: [Boolean!]!\n}"]);
-    assert_eq!(data(&schema, "{ label { text } numbers { sum } }").await, json!({"label": {"text": "0.5"}, "numbers": {"sum": 3}}));
+    let schema = schema(Query {
+        label: Label(0.5),
+        numbers: Bag { items: vec![1, 2] },
+        flags: Bag { items: vec![] },
+    });
+    assert_sdl(
+        &schema,
+        &[
+            "label: LabelOfFloat!",
+            "numbers: IntBag!",
+            "type Flags {\n  items: [Boolean!]!\n}",
+        ],
+    );
+    assert_eq!(
+        data(&schema, "{ label { text } numbers { sum } }").await,
+        json!({"label": {"text": "0.5"}, "numbers": {"sum": 3}})
+    );
 }

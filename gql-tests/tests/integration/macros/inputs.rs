@@ -54,7 +54,11 @@ struct Query;
 #[resolvers]
 impl Query {
     fn filter(filter: Filter) -> String {
-        let Filter { text, paging: Paging { size, order }, not } = filter;
+        let Filter {
+            text,
+            paging: Paging { size, order },
+            not,
+        } = filter;
         format!("{text:?} {size} {order:?} {:?}", not.map(|not| not.text))
     }
 
@@ -69,17 +73,22 @@ impl Query {
         #[gql(default = -1)] float: f64,
         #[gql(default = "x")] text: Option<&str>,
         #[gql(default = 3)] list: Vec<i32>,
-        #[gql(default = Filter { text: Maybe::Null, paging: Paging { size: 1, order: Order::NewestFirst }, not: None })] filter: Filter,
+        #[gql(default = Filter { text: Maybe::Null, paging: Paging { size: 1, order: Order::NewestFirst }, not: None })]
+        filter: Filter,
         #[gql(default = Map::from_iter([("a", 1)]).into())] json: Value,
     ) -> String {
         format!("{float} {text:?} {list:?} {} {json}", Self::filter(filter))
     }
 
-    fn reordered(#[gql(directive = Swap { json: r#"{"order":"NEWEST_FIRST","size":2,"text":"t"}"# })] filter: Filter) -> String {
+    fn reordered(
+        #[gql(directive = Swap { json: r#"{"order":"NEWEST_FIRST","size":2,"text":"t"}"# })] filter: Filter,
+    ) -> String {
         Self::filter(filter)
     }
 
-    fn unknown(#[gql(directive = Swap { json: r#"{"size":2,"order":"NEWEST_FIRST","extra":1}"# })] filter: Filter) -> String {
+    fn unknown(
+        #[gql(directive = Swap { json: r#"{"size":2,"order":"NEWEST_FIRST","extra":1}"# })] filter: Filter,
+    ) -> String {
         Self::filter(filter)
     }
 
@@ -104,26 +113,50 @@ async fn absent_null_and_defaults_are_told_apart() {
 #[tokio::test]
 async fn defaults_show_in_sdl_and_reach_the_resolver() {
     let schema = schema(Query);
-    assert_sdl(&schema, &[r#"text: String = "x""#, "list: [Int!]! = [3]", "order: Order! = OLDEST_FIRST", "text: null, size: 1, order: NEWEST_FIRST", "input By @oneOf"]);
-    assert_eq!(data(&schema, "{ defaults }").await["defaults"], r#"-1 Some("x") [3] Null 1 NewestFirst None {"a":1}"#);
+    assert_sdl(
+        &schema,
+        &[
+            r#"text: String = "x""#,
+            "list: [Int!]! = [3]",
+            "order: Order! = OLDEST_FIRST",
+            "text: null, size: 1, order: NEWEST_FIRST",
+            "input By @oneOf",
+        ],
+    );
+    assert_eq!(
+        data(&schema, "{ defaults }").await["defaults"],
+        r#"-1 Some("x") [3] Null 1 NewestFirst None {"a":1}"#
+    );
 }
 
 #[tokio::test]
 async fn a_value_that_the_rust_type_cannot_hold_is_refused_at_its_path() {
     let schema = schema(Query);
     let refusal = error(&schema, "{ filter(filter: {not: {size: 256}}) }").await;
-    assert_eq!(refusal["extensions"], json!({"code": "BAD_USER_INPUT", "inputPath": ["filter", "not", "size"]}));
-    assert_eq!(error(&schema, "{ by(by: {pair: [1]}) }").await["extensions"]["inputPath"], json!(["by", "pair"]));
+    assert_eq!(
+        refusal["extensions"],
+        json!({"code": "BAD_USER_INPUT", "inputPath": ["filter", "not", "size"]})
+    );
+    assert_eq!(
+        error(&schema, "{ by(by: {pair: [1]}) }").await["extensions"]["inputPath"],
+        json!(["by", "pair"])
+    );
 }
 
 #[tokio::test]
 async fn a_value_that_a_hook_changed_is_checked_again() {
     let schema = schema(Query);
-    assert_eq!(data(&schema, "{ reordered(filter: {}) }").await["reordered"], r#"Value("t") 2 NewestFirst None"#);
+    assert_eq!(
+        data(&schema, "{ reordered(filter: {}) }").await["reordered"],
+        r#"Value("t") 2 NewestFirst None"#
+    );
     for (query, reason) in [
         ("{ unknown(filter: {}) }", "there is no field `extra`"),
         ("{ nulled(numbers: []) }", "expected a list, found null"),
-        ("{ doubled(by: {id: 1}) }", "expected exactly one field, found 2"),
+        (
+            "{ doubled(by: {id: 1}) }",
+            "expected exactly one field, found 2",
+        ),
     ] {
         let message = error(&schema, query).await["message"].to_string();
         assert!(message.contains(reason), "{message}");

@@ -61,7 +61,10 @@ enum Found {
 }
 
 fn cat() -> Cat {
-    Cat { id: 1, friend: None }
+    Cat {
+        id: 1,
+        friend: None,
+    }
 }
 
 #[tokio::test]
@@ -72,18 +75,31 @@ async fn an_enum_interface_takes_its_fields_from_the_implementations() {
         found: Vec<Found>,
     }
 
-    let dog = Dog { id: 2, friend: Box::new(cat()) };
+    let dog = Dog {
+        id: 2,
+        friend: Box::new(cat()),
+    };
     let schema = schema(Query {
         things: vec![Thing::Pet(Pet::Dog(dog)), Thing::Rock(Rock { id: None })],
-        found: vec![Found::Pet(Pet::Cat(cat())), Found::Rock(Rock { id: Some(3) })],
+        found: vec![
+            Found::Pet(Pet::Cat(cat())),
+            Found::Rock(Rock { id: Some(3) }),
+        ],
     });
-    assert_sdl(&schema, &[
-        "interface Thing {\n  id: Int\n}",
-        "interface Pet implements Thing {\n  id: Int\n  friend: Pet\n  call(times: Int! = 2): String!\n}",
-        "type Cat implements Pet & Thing {",
-    ]);
+    assert_sdl(
+        &schema,
+        &[
+            "interface Thing {\n  id: Int\n}",
+            "interface Pet implements Thing {\n  id: Int\n  friend: Pet\n  call(times: Int! = 2): String!\n}",
+            "type Cat implements Pet & Thing {",
+        ],
+    );
     assert_eq!(
-        data(&schema, "{ things { id ... on Pet { call friend { call(times: 1) } } } found { __typename } }").await,
+        data(
+            &schema,
+            "{ things { id ... on Pet { call friend { call(times: 1) } } } found { __typename } }"
+        )
+        .await,
         json!({
             "things": [{"id": 2, "call": "woofwoof", "friend": {"call": "meow"}}, {"id": null}],
             "found": [{"__typename": "Cat"}, {"__typename": "Rock"}],
@@ -106,9 +122,18 @@ async fn a_skipped_variant_is_an_error_at_its_path() {
         sizes: [Size; 2],
     }
 
-    let schema = schema(Query { found: Found::Nothing, sizes: [Size::Small, Size::Unknown] });
-    assert_eq!(error(&schema, "{ found { __typename } }").await["extensions"]["code"], "INVALID_RESULT");
-    assert_eq!(error(&schema, "{ sizes }").await["path"], json!(["sizes", 1]));
+    let schema = schema(Query {
+        found: Found::Nothing,
+        sizes: [Size::Small, Size::Unknown],
+    });
+    assert_eq!(
+        error(&schema, "{ found { __typename } }").await["extensions"]["code"],
+        "INVALID_RESULT"
+    );
+    assert_eq!(
+        error(&schema, "{ sizes }").await["path"],
+        json!(["sizes", 1])
+    );
 }
 
 #[tokio::test]
@@ -157,11 +182,20 @@ async fn a_trait_gives_its_methods_to_objects_that_lack_them() {
         }
     }
 
-    let query = Query { hero: Arc::new(Droid { name: "R2".into() }) };
+    let query = Query {
+        hero: Arc::new(Droid { name: "R2".into() }),
+    };
     let schema = Schema::builder(query).register::<Droid>().build().unwrap();
-    assert_sdl(&schema, &["interface Character implements Node {\n  key: Int!\n  name: String!\n"]);
+    assert_sdl(
+        &schema,
+        &["interface Character implements Node {\n  key: Int!\n  name: String!\n"],
+    );
     assert_eq!(
-        data(&schema, r#"{ hero { key name greet(whom: "you") } node { __typename } }"#).await,
+        data(
+            &schema,
+            r#"{ hero { key name greet(whom: "you") } node { __typename } }"#
+        )
+        .await,
         json!({"hero": {"key": 7, "name": "R2", "greet": "a droid greets you"}, "node": {"__typename": "Droid"}})
     );
 }

@@ -27,7 +27,10 @@ echo! {
 }
 
 async fn assert_echoes(schema: &gql_core::Schema, field: &str, text: &str) {
-    assert_eq!(data(schema, format!("{{ {field}(v: {text:?}) }}")).await[field], text);
+    assert_eq!(
+        data(schema, format!("{{ {field}(v: {text:?}) }}")).await[field],
+        text
+    );
 }
 
 #[tokio::test]
@@ -35,9 +38,24 @@ async fn the_date_libraries_agree() {
     let schema = schema(Query);
     for library in ["chrono", "time", "jiff"] {
         for (kind, scalar, good, bad) in [
-            ("moment", "DateTime", "2024-05-17T09:30:00.125Z", ["2024-05-17T09:30:00", "2024-02-30T09:30:00Z"]),
-            ("local", "LocalDateTime", "2024-05-17T09:30:00", ["2024-05-17T09:30:00+02:00", "2024-05-17"]),
-            ("date", "LocalDate", "2024-02-29", ["2024-05-17T09:30:00", "2023-02-29"]),
+            (
+                "moment",
+                "DateTime",
+                "2024-05-17T09:30:00.125Z",
+                ["2024-05-17T09:30:00", "2024-02-30T09:30:00Z"],
+            ),
+            (
+                "local",
+                "LocalDateTime",
+                "2024-05-17T09:30:00",
+                ["2024-05-17T09:30:00+02:00", "2024-05-17"],
+            ),
+            (
+                "date",
+                "LocalDate",
+                "2024-02-29",
+                ["2024-05-17T09:30:00", "2023-02-29"],
+            ),
             ("time", "LocalTime", "09:30:00", ["09:30", "25:00:00"]),
         ] {
             let field = format!("{library}_{kind}");
@@ -55,7 +73,7 @@ async fn other_scalars_keep_their_text() {
     let schema = schema(Query);
     for (field, text) in [
         ("chrono_offset", "2024-05-17T09:30:00+02:00"),
-        ("zoned", "2024-05-17T09:30:00+00:00[UTC]"),
+        ("zoned", "2024-05-17T09:30:00+02:00[+02:00]"),
         ("duration", "PT1H30M"),
         ("uuid", "67e55044-10b1-426f-9247-bb680e5fe0c8"),
         ("url", "https://example.com/a?b"),
@@ -65,7 +83,12 @@ async fn other_scalars_keep_their_text() {
         assert_refused(&schema, field, r#""nonsense""#).await;
     }
     assert_refused(&schema, "decimal", "0.1").await;
-    assert_refused(&schema, "decimal", r#""0.12345678901234567890123456789012""#).await;
+    assert_refused(
+        &schema,
+        "decimal",
+        r#""0.12345678901234567890123456789012""#,
+    )
+    .await;
 }
 
 #[tokio::test]
@@ -75,6 +98,11 @@ async fn a_year_that_the_format_cannot_hold_is_an_error() {
         last: chrono::NaiveDate,
     }
 
-    let schema = schema(Query { last: chrono::NaiveDate::MAX });
-    assert_eq!(error(&schema, "{ last }").await["extensions"]["code"], "INVALID_RESULT");
+    let schema = schema(Query {
+        last: chrono::NaiveDate::MAX,
+    });
+    assert_eq!(
+        error(&schema, "{ last }").await["extensions"]["code"],
+        "INVALID_RESULT"
+    );
 }

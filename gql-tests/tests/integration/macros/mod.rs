@@ -6,6 +6,7 @@ mod faults;
 mod generics;
 mod inputs;
 mod interfaces;
+#[cfg(feature = "libraries")]
 mod libraries;
 mod objects;
 mod scalars;
@@ -31,7 +32,11 @@ async fn data(schema: &Schema, request: impl Into<Request>) -> Value {
 /// The only error of a response.
 async fn error(schema: &Schema, request: impl Into<Request>) -> Value {
     let mut response = respond(schema, request).await;
-    assert_eq!(response["errors"].as_array().map(Vec::len), Some(1), "{response}");
+    assert_eq!(
+        response["errors"].as_array().map(Vec::len),
+        Some(1),
+        "{response}"
+    );
     response["errors"][0].take()
 }
 

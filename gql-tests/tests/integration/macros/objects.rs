@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use futures_util::future::BoxFuture;
 use futures_util::stream::{self, BoxStream, Stream, StreamExt};
-use gql_core::{Context, Data, Error, Object, Partial, Request, Result, Schema, State, resolvers, subscriptions};
+use gql_core::{
+    Context, Data, Error, Object, Partial, Request, Result, Schema, State, resolvers, subscriptions,
+};
 use serde_json::json;
 
 use super::{assert_sdl, data, error, respond, schema};
@@ -52,14 +54,19 @@ async fn every_collection_keeps_the_items_beside_a_failed_one() {
         pointed: Arc::new(items().map(Box::new).into()),
         set: [2, 1].into(),
     });
-    for field in ["array", "vec", "deque", "boxed", "shared", "pointed", "slice", "cow"] {
+    for field in [
+        "array", "vec", "deque", "boxed", "shared", "pointed", "slice", "cow",
+    ] {
         assert_sdl(&schema, &[&format!(" {field}: [Int]!\n")]);
         let response = respond(&schema, format!("{{ {field} }}")).await;
         assert_eq!(response["data"][field], json!([1, null]));
         assert_eq!(response["errors"][0]["path"], json!([field, 1]));
     }
     assert_sdl(&schema, &["strict: [Int!]\n"]);
-    assert_eq!(respond(&schema, "{ strict set }").await["data"], json!({"strict": null, "set": [1, 2]}));
+    assert_eq!(
+        respond(&schema, "{ strict set }").await["data"],
+        json!({"strict": null, "set": [1, 2]})
+    );
 }
 
 #[tokio::test]
@@ -97,13 +104,24 @@ async fn futures_and_streams_are_recognised_however_they_are_spelled() {
     }
 
     let schema = schema(Query);
-    assert_sdl(&schema, &["alias: String!\n  opaque: Int\n  nested: Int!\n  streamed: [Int!]!\n  optional(present: Boolean!): [Int!]\n"]);
+    assert_sdl(
+        &schema,
+        &[
+            "alias: String!\n  opaque: Int\n  nested: Int!\n  streamed: [Int!]!\n  optional(present: Boolean!): [Int!]\n",
+        ],
+    );
     assert_eq!(
         data(&schema, "{ alias opaque nested streamed a: optional(present: true) b: optional(present: false) }").await,
         json!({"alias": "a", "opaque": 1, "nested": 2, "streamed": [1, 2], "a": [3], "b": null})
     );
     let response = respond(&schema, "{ partial }").await;
-    assert_eq!((&response["data"]["partial"], &response["errors"][0]["message"]), (&json!(4), &json!("stale")));
+    assert_eq!(
+        (
+            &response["data"]["partial"],
+            &response["errors"][0]["message"]
+        ),
+        (&json!(4), &json!("stale"))
+    );
 }
 
 #[tokio::test]
@@ -113,8 +131,20 @@ async fn arguments_and_provided_parameters_mix_in_any_order() {
 
     #[resolvers]
     impl Query {
-        async fn mixed(&self, state: &State<u8>, a: &str, context: &Context<'_>, b: Option<&str>, user: Option<&Data<char>>) -> String {
-            format!("{} {a} {} {b:?} {:?}", **state, context.field_name(), user.map(|user| **user))
+        async fn mixed(
+            &self,
+            state: &State<u8>,
+            a: &str,
+            context: &Context<'_>,
+            b: Option<&str>,
+            user: Option<&Data<char>>,
+        ) -> String {
+            format!(
+                "{} {a} {} {b:?} {:?}",
+                **state,
+                context.field_name(),
+                user.map(|user| **user)
+            )
         }
 
         fn user(&self, user: &Data<char>) -> char {
@@ -131,8 +161,14 @@ async fn arguments_and_provided_parameters_mix_in_any_order() {
 
     let schema = Schema::builder(Query).state(7_u8).build().unwrap();
     let request = Request::new(r#"{ mixed(b: "y", a: "x") user afterGap(n: 3) }"#).with_data('u');
-    assert_eq!(data(&schema, request).await, json!({"mixed": r#"7 x mixed Some("y") Some('u')"#, "user": "u", "afterGap": 3}));
-    assert_eq!(error(&schema, "{ user }").await["extensions"]["code"], "INTERNAL_SERVER_ERROR");
+    assert_eq!(
+        data(&schema, request).await,
+        json!({"mixed": r#"7 x mixed Some("y") Some('u')"#, "user": "u", "afterGap": 3})
+    );
+    assert_eq!(
+        error(&schema, "{ user }").await["extensions"]["code"],
+        "INTERNAL_SERVER_ERROR"
+    );
 }
 
 #[tokio::test]
@@ -181,13 +217,27 @@ async fn flattened_parts_and_root_parts_resolve_on_their_own_values() {
         }
     }
 
-    let middle = Middle { _hidden: (), inner: Arc::new(Inner(3)) };
+    let middle = Middle {
+        _hidden: (),
+        inner: Arc::new(Inner(3)),
+    };
     let builder = Schema::builder(Query { first: 1 }).query(More { second: 2, middle });
-    let schema = builder.subscription(Query { first: 4 }).subscription(Inner(5)).build().unwrap();
-    assert_eq!(data(&schema, "{ first second depth twice }").await, json!({"first": 1, "second": 2, "depth": 3, "twice": 6}));
+    let schema = builder
+        .subscription(Query { first: 4 })
+        .subscription(Inner(5))
+        .build()
+        .unwrap();
+    assert_eq!(
+        data(&schema, "{ first second depth twice }").await,
+        json!({"first": 1, "second": 2, "depth": 3, "twice": 6})
+    );
     assert_sdl(&schema, &["type Events {\n  one: Int!\n  two: Int!\n}"]);
     assert!(!schema.sdl().contains("Middle"));
-    let event = schema.subscribe("subscription { two }").next().await.unwrap();
+    let event = schema
+        .subscribe("subscription { two }")
+        .next()
+        .await
+        .unwrap();
     assert_eq!(event.to_string(), r#"{"data":{"two":5}}"#);
 }
 
@@ -210,6 +260,9 @@ async fn a_block_too_large_for_one_match_reaches_every_resolver() {
 
     let schema = schema(Query);
     for name in NAMES {
-        assert_eq!(data(&schema, format!(r#"{{ {name}(text: "-") }}"#)).await[name], format!("-{name}"));
+        assert_eq!(
+            data(&schema, format!(r#"{{ {name}(text: "-") }}"#)).await[name],
+            format!("-{name}")
+        );
     }
 }

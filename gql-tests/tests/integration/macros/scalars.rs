@@ -47,7 +47,9 @@ struct Even {
 impl Even {
     fn parse(value: &Value) -> Result<Self, Error> {
         let number = value.as_i64().filter(|number| number % 2 == 0);
-        number.map(|number| Self { half: number / 2 }).ok_or_else(|| Error::new("odd"))
+        number
+            .map(|number| Self { half: number / 2 })
+            .ok_or_else(|| Error::new("odd"))
     }
 }
 
@@ -63,6 +65,7 @@ macro_rules! echo {
         }
     };
 }
+#[cfg(feature = "libraries")]
 pub(super) use echo;
 
 echo! {
@@ -73,30 +76,57 @@ echo! {
 pub(super) async fn assert_refused(schema: &gql_core::Schema, field: &str, literal: &str) {
     let response = respond(schema, format!("{{ {field}(v: {literal}) }}")).await;
     let code = response["errors"][0]["extensions"]["code"].as_str();
-    assert!(matches!(code, Some("BAD_USER_INPUT" | "GRAPHQL_VALIDATION_FAILED")), "{field}({literal}): {response}");
+    assert!(
+        matches!(code, Some("BAD_USER_INPUT" | "GRAPHQL_VALIDATION_FAILED")),
+        "{field}({literal}): {response}"
+    );
 }
 
 #[tokio::test]
 async fn scalars_come_back_as_they_were_sent() {
     let schema = schema(Query);
-    assert_sdl(&schema, &["unsigned(v: Int!): Int!", "long(v: Int64!): Int64!", "size(v: UInt64!): UInt64!", "note(v: String): String\n", "scalar Meters"]);
+    assert_sdl(
+        &schema,
+        &[
+            "unsigned(v: Int!): Int!",
+            "long(v: Int64!): Int64!",
+            "size(v: UInt64!): UInt64!",
+            "note(v: String): String\n",
+            "scalar Meters",
+        ],
+    );
     for (field, literal, expected) in [
         ("byte", "-128", json!(-128)),
         ("long", "-9223372036854775808", json!(i64::MIN)),
-        ("long", r#""9007199254740993""#, json!(9_007_199_254_740_993_i64)),
+        (
+            "long",
+            r#""9007199254740993""#,
+            json!(9_007_199_254_740_993_i64),
+        ),
         ("size", "18446744073709551615", json!(u64::MAX)),
-        ("huge", r#""-170141183460469231731687303715884105728""#, json!(i128::MIN.to_string())),
+        (
+            "huge",
+            r#""-170141183460469231731687303715884105728""#,
+            json!(i128::MIN.to_string()),
+        ),
         ("single", "0.1", json!(0.1)),
         ("letter", r#""é""#, json!("é")),
         ("id", "7", json!("7")),
-        ("json", r#"{a: [1, null, "x"]}"#, json!({"a": [1, null, "x"]})),
+        (
+            "json",
+            r#"{a: [1, null, "x"]}"#,
+            json!({"a": [1, null, "x"]}),
+        ),
         ("meters", "2", json!(2.0)),
         ("note", "null", json!(null)),
         ("point", "{x: 1}", json!({"x": 1})),
         ("address", r#""192.0.2.1""#, json!("192.0.2.1")),
         ("even", "4", json!(4)),
     ] {
-        assert_eq!(data(&schema, format!("{{ {field}(v: {literal}) }}")).await[field], expected);
+        assert_eq!(
+            data(&schema, format!("{{ {field}(v: {literal}) }}")).await[field],
+            expected
+        );
     }
     assert_eq!(data(&schema, "{ note }").await, json!({"note": null}));
 }
@@ -132,8 +162,15 @@ async fn a_result_outside_its_scalar_is_an_error() {
         null: Value,
     }
 
-    let schema = schema(Query { big: 1 << 31, nan: Meters(f64::NAN), null: Value::Null });
+    let schema = schema(Query {
+        big: 1 << 31,
+        nan: Meters(f64::NAN),
+        null: Value::Null,
+    });
     for query in ["{ big }", "{ nan }", "{ null }"] {
-        assert_eq!(super::error(&schema, query).await["extensions"]["code"], "INVALID_RESULT");
+        assert_eq!(
+            super::error(&schema, query).await["extensions"]["code"],
+            "INVALID_RESULT"
+        );
     }
 }
