@@ -15,3 +15,7 @@ struct Serving;
 #[doc = include_str!("../../docs/subscriptions.md")]
 #[cfg(doctest)]
 struct Subscriptions;
+
+#[doc = include_str!("../../docs/types.md")]
+#[cfg(doctest)]
+struct Types;

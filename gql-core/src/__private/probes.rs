@@ -9,7 +9,7 @@ use crate::resolver::{Call, Object, Resolved};
 
 /// What holds unless an inherent item says otherwise.
 pub trait Fallback {
-    const __GQL_RESOLVERS: Option<&'static Block> = None;
+    const __GQL_ONE_RESOLVERS_BLOCK_PER_TYPE: Option<&'static Block> = None;
     const __GQL_IS_OBJECT: bool = false;
     const __GQL_IS_INPUT: bool = false;
 

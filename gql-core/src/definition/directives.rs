@@ -2,7 +2,8 @@
 
 use super::annotations::{Site, idle_hooks, runs_on_fields};
 use super::meta::{DirectiveKind, Need, TypeUse};
-use super::registry::{Owner, Registry};
+use super::named_types::Owner;
+use super::registry::Registry;
 use crate::model::{DirectiveDef, DirectiveLocation as At, InputValueDef};
 use crate::types::Input;
 use crate::value::Value;

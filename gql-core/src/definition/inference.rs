@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::objects::FieldDraft;
+use super::fields::FieldDraft;
 use super::registry::Registry;
 use crate::model::{FieldDef, InputValueDef, TypeId, TypeKind, TypeRef};
 

@@ -4,7 +4,8 @@ use foldhash::HashMap;
 
 use super::annotations::Site;
 use super::meta::{Body, InputMeta, Member, Note, TypeUse};
-use super::registry::{Owner, Registry};
+use super::named_types::Owner;
+use super::registry::Registry;
 use crate::model::{DirectiveLocation as At, InputDef, InputValueDef, TypeId, TypeKind};
 
 impl Registry<'_> {

@@ -5,11 +5,13 @@ mod blueprint;
 mod build_error;
 mod coverage;
 mod directives;
+mod fields;
 mod hierarchy;
 mod inference;
 mod inputs;
 #[allow(missing_docs)]
 pub(crate) mod meta;
+mod named_types;
 mod objects;
 mod registry;
 

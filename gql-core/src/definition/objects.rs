@@ -3,45 +3,20 @@
 use foldhash::HashMap;
 
 use super::annotations::{Annotations, Layer, Site, field_hooks};
-use super::meta::{
-    Body, InterfaceMeta, Member, Method, Need, Note, ObjectMeta, Parameter, TypeMeta, TypeUse,
-};
-use super::registry::{Draft, Owner, Registry};
+use super::fields::FieldDraft;
+use super::meta::{Body, Member, Method, ObjectMeta, TypeMeta};
+use super::named_types::Owner;
+use super::registry::{Draft, Registry};
 use crate::model::{
     Applied, CachePolicy, DirectiveLocation as At, FieldDef, Getter, Members, Source, TypeId,
     Visibility,
 };
-use crate::types::Output;
 
 /// One of the values that make a root type.
 #[derive(Clone, Copy)]
 pub(super) struct RootPart {
     pub meta: &'static TypeMeta,
     pub index: u32,
-}
-
-pub(super) struct FieldDraft {
-    pub def: FieldDef,
-    /// How many of the hooks come from the types around the field. An interface field's go after those.
-    pub outer_hooks: usize,
-    /// The hint of the part that the field comes from.
-    pub part_cache: Option<CachePolicy>,
-    /// An interface field whose type comes from the implementations.
-    pub infers_type: bool,
-    /// An interface field whose arguments come from the implementations.
-    pub infers_arguments: bool,
-}
-
-impl FieldDraft {
-    pub fn new(def: FieldDef) -> Self {
-        Self {
-            def,
-            outer_hooks: 0,
-            part_cache: None,
-            infers_type: false,
-            infers_arguments: false,
-        }
-    }
 }
 
 /// The way from an object to one of its parts, and what covers the fields there.
@@ -110,108 +85,21 @@ impl Registry<'_> {
         gatherer.add_fallbacks();
     }
 
-    pub(super) fn draft_interface(
-        &mut self,
-        interface: &InterfaceMeta,
-        owner: &Owner,
-        draft: &mut Draft,
-    ) {
-        for (name, ty, notes) in interface.fields {
-            let site = Site::new(owner.member(name), At::FieldDefinition);
-            let (def, _) = self.field(name, ty.unwrap_or(str::OUTPUT_TYPE), notes, &site);
-            draft.fields.push(FieldDraft {
-                infers_type: ty.is_none(),
-                infers_arguments: true,
-                ..FieldDraft::new(def)
-            });
-        }
-        for method in interface.methods {
-            draft
-                .fields
-                .push(FieldDraft::new(self.method(method, owner).0));
-        }
-        draft.implements = interface
-            .implements
-            .iter()
-            .map(|ty| self.resolve(*ty).named)
-            .collect();
-    }
-
-    pub(super) fn typename_field(&mut self) -> FieldDef {
-        let notes = &[Note::Description("The name of the object's type.")];
-        self.field(
-            "__typename",
-            str::OUTPUT_TYPE,
-            notes,
-            &Site::new(String::new(), At::FieldDefinition),
-        )
-        .0
-    }
-
-    /// A field with no source yet.
-    fn field(
-        &mut self,
-        name: &'static str,
-        ty: TypeUse,
-        notes: &[Note],
-        site: &Site,
-    ) -> (FieldDef, Vec<Layer>) {
-        let annotations = self.annotate(notes, site);
-        let mut ty = self.resolve(ty);
-        if annotations.non_null_items {
-            if !ty.is_list() {
-                self.faults.push(format!(
-                    "{} has `non_null_items`, but is not a list.",
-                    site.label
-                ));
-            }
-            ty = ty.with_non_null_items();
-        }
-        let def = FieldDef {
-            name,
-            description: annotations.description,
-            deprecation: annotations.deprecation,
-            ty,
-            arguments: Vec::new(),
-            directives: annotations.applied(),
-            hooks: annotations.field_hooks(),
-            source: Source {
-                root: None,
-                through: Box::default(),
-                getter: Getter::None,
-            },
-            is_async: false,
-            takes_context: false,
-            visible: annotations.visible,
-            cost: annotations.cost,
-            cache: annotations.cache,
+    /// The fields of a part that belongs to no type, as `__schema` and `__type` do.
+    pub(super) fn loose_fields(&mut self, part: RootPart) -> Members<FieldDef> {
+        let owner = Owner {
+            name: part.meta.name.into(),
+            rust_name: (part.meta.rust_name)(),
         };
-        (def, annotations.layers)
-    }
-
-    fn method(&mut self, method: &Method, owner: &Owner) -> (FieldDef, Vec<Layer>) {
-        let site = Site::new(owner.member(method.name), At::FieldDefinition);
-        let (mut def, layers) = self.field(method.name, method.returns.ty, method.notes, &site);
-        def.is_async = method.returns.is_async;
-        for Parameter(name, need, notes) in method.parameters {
-            match need {
-                Need::Argument(_) if name.is_empty() => self.faults.push(format!(
-                    "An argument of {} is a pattern, so it has no name. Give it one with `#[gql(name = \"...\")]`.",
-                    site.label,
-                )),
-                Need::Argument(ty) => {
-                    let label = owner.member(&format!("{}({name}:)", method.name));
-                    def.arguments.push(self.input_value(name, *ty, notes, &Site::new(label, At::ArgumentDefinition)));
-                }
-                _ if notes.iter().any(|note| matches!(note, Note::Directive(_))) => self.faults.push(format!(
-                    "The parameter `{name}` of {} has a directive, but is not an argument.",
-                    site.label,
-                )),
-                Need::Context => def.takes_context = true,
-                _ => self.check_provided(*need, &site.label),
-            }
-        }
-        (def, layers)
+        let mut draft = Draft::default();
+        Gatherer::new(self, &owner, &mut draft).add_part(
+            part.meta,
+            Route {
+                root: Some(part.index),
+                ..Route::default()
+            },
+        );
+        draft.fields.into_iter().map(|field| field.def).collect()
     }
 }
 
@@ -393,23 +281,4 @@ fn shown_on_field<'l>(layers: impl Iterator<Item = &'l Layer>) -> Vec<Applied> {
         }
     }
     shown
-}
-
-impl Registry<'_> {
-    /// The fields of a part that belongs to no type, as `__schema` and `__type` do.
-    pub(super) fn loose_fields(&mut self, part: RootPart) -> Members<FieldDef> {
-        let owner = Owner {
-            name: part.meta.name.into(),
-            rust_name: (part.meta.rust_name)(),
-        };
-        let mut draft = Draft::default();
-        Gatherer::new(self, &owner, &mut draft).add_part(
-            part.meta,
-            Route {
-                root: Some(part.index),
-                ..Route::default()
-            },
-        );
-        draft.fields.into_iter().map(|field| field.def).collect()
-    }
 }

@@ -5,13 +5,11 @@ use std::collections::VecDeque;
 use foldhash::HashMap;
 use smol_str::SmolStr;
 
-use super::annotations::{Annotations, Site};
-use super::meta::{Body, BuiltinScalar, EnumValue, TypeMeta, TypeUse, Variant};
-use super::objects::{FieldDraft, RootPart};
-use crate::model::{
-    Composite, DirectiveDef, DirectiveLocation, EnumValueDef, ScalarDef, TypeDef, TypeId, TypeKind,
-    TypeRef,
-};
+use super::annotations::Annotations;
+use super::fields::FieldDraft;
+use super::meta::{Body, TypeMeta, TypeUse};
+use super::objects::RootPart;
+use crate::model::{Composite, DirectiveDef, TypeDef, TypeId, TypeKind, TypeRef};
 use crate::resolver::TypeMap;
 
 pub(super) struct Registry<'a> {
@@ -172,7 +170,7 @@ impl<'a> Registry<'a> {
         id
     }
 
-    fn report_clash(&mut self, first: TypeId, second: &str) {
+    pub(super) fn report_clash(&mut self, first: TypeId, second: &str) {
         let TypeDef {
             name, rust_name, ..
         } = self.get(first);
@@ -180,172 +178,8 @@ impl<'a> Registry<'a> {
             "Two types are named `{name}`: `{rust_name}` and `{second}`. Rename one with `#[gql(name = \"...\")]`."
         ));
     }
-
-    fn define(&mut self, id: TypeId, meta: &'static TypeMeta) {
-        let owner = Owner {
-            name: self.get(id).name.clone(),
-            rust_name: (meta.rust_name)(),
-        };
-        let mut draft = Draft {
-            annotations: self.annotate(meta.notes, &owner.site(&meta.body)),
-            ..Draft::default()
-        };
-        let kind = self.kind_of(id, meta, &owner, &mut draft);
-        if owner.rust_name != self.get(id).rust_name {
-            if signature(&kind, &draft) != signature(&self.get(id).kind, self.draft(id)) {
-                self.report_clash(id, owner.rust_name);
-            }
-            return;
-        }
-        let def = &mut self.types[id.0 as usize];
-        def.kind = kind;
-        def.description = draft.annotations.description;
-        def.directives = draft.annotations.applied();
-        def.visible = draft.annotations.visible;
-        self.drafts[id.0 as usize] = draft;
-    }
-
-    fn kind_of(
-        &mut self,
-        id: TypeId,
-        meta: &'static TypeMeta,
-        owner: &Owner,
-        draft: &mut Draft,
-    ) -> TypeKind {
-        match &meta.body {
-            Body::Builtin(scalar) => TypeKind::Scalar(builtin(*scalar)),
-            Body::Scalar { check, inner } => {
-                self.check_newtype(*inner, owner);
-                let specified_by = draft.annotations.specified_by;
-                TypeKind::Scalar(ScalarDef::Custom {
-                    check: *check,
-                    specified_by,
-                })
-            }
-            Body::Enum(values) => TypeKind::Enum(
-                values
-                    .iter()
-                    .map(|value| self.enum_value(value, owner))
-                    .collect(),
-            ),
-            Body::Input(input) => TypeKind::Input(self.input_object(input, owner)),
-            Body::Object(_) => {
-                self.draft_object(id, meta, owner, draft);
-                TypeKind::Object(Composite::default())
-            }
-            Body::Interface(interface) => {
-                self.draft_interface(interface, owner, draft);
-                draft.variants = self.variants(interface.variants, owner);
-                TypeKind::Interface(Composite::default())
-            }
-            Body::Union(variants) => {
-                draft.variants = self.variants(variants, owner);
-                TypeKind::Union(Composite::default())
-            }
-        }
-    }
-
-    fn check_newtype(&mut self, inner: Option<TypeUse>, owner: &Owner) {
-        let is_leaf = |ty: TypeUse| {
-            matches!(
-                (ty.named)().body,
-                Body::Builtin(_) | Body::Scalar { .. } | Body::Enum(_)
-            )
-        };
-        if inner.is_some_and(|inner| !inner.is_bare() || !is_leaf(inner)) {
-            self.faults.push(format!(
-                "The scalar {owner} wraps a type that is not a scalar. Add `#[gql(transparent)]` to use that type, or `#[gql(serde)]` to send it as JSON."
-            ));
-        }
-    }
-
-    fn enum_value(&mut self, EnumValue(name, notes): &EnumValue, owner: &Owner) -> EnumValueDef {
-        let annotations = self.annotate(
-            notes,
-            &Site::new(owner.member(name), DirectiveLocation::EnumValue),
-        );
-        EnumValueDef {
-            name,
-            description: annotations.description,
-            deprecation: annotations.deprecation,
-            directives: annotations.applied(),
-        }
-    }
-
-    fn variants(&mut self, variants: &[Variant], owner: &Owner) -> Vec<(TypeId, bool)> {
-        let mut types = Vec::new();
-        for variant in variants {
-            let id = self.resolve(variant.ty).named;
-            if !variant.ty.is_bare() {
-                let label = self.label(id);
-                self.faults.push(format!(
-                    "A variant of {owner} holds {label} in a list, an `Option` or a `Result`. Hold the object itself."
-                ));
-            }
-            types.push((id, variant.is_flattened));
-        }
-        types
-    }
-}
-
-/// The type whose members are being defined, as faults name it.
-pub(super) struct Owner {
-    pub name: SmolStr,
-    pub rust_name: &'static str,
-}
-
-impl Owner {
-    pub fn member(&self, name: &str) -> String {
-        format!("`{}.{name}` (`{}`)", self.name, self.rust_name)
-    }
-
-    pub fn site(&self, body: &Body) -> Site {
-        use DirectiveLocation as At;
-        let site = |location| Site::new(self.to_string(), location);
-        match body {
-            Body::Builtin(_) | Body::Scalar { .. } => site(At::Scalar),
-            Body::Enum(_) => site(At::Enum),
-            Body::Input(input) => site(At::InputObject).with_twin(input.is_object, At::Object),
-            Body::Object(object) => site(At::Object).with_twin(object.is_input, At::InputObject),
-            Body::Interface(_) => site(At::Interface),
-            Body::Union(_) => site(At::Union),
-        }
-    }
-}
-
-impl std::fmt::Display for Owner {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "`{}` (`{}`)", self.name, self.rust_name)
-    }
 }
 
 fn address(meta: &TypeMeta) -> usize {
     std::ptr::from_ref(meta.identity).addr()
-}
-
-fn builtin(scalar: BuiltinScalar) -> ScalarDef {
-    match scalar {
-        BuiltinScalar::Int => ScalarDef::Int,
-        BuiltinScalar::Float => ScalarDef::Float,
-        BuiltinScalar::String => ScalarDef::String,
-        BuiltinScalar::Boolean => ScalarDef::Boolean,
-        BuiltinScalar::Id => ScalarDef::Id,
-    }
-}
-
-/// Every type that a definition mentions. Two instances of a generic are one type only if these agree.
-fn signature(kind: &TypeKind, draft: &Draft) -> Vec<TypeRef> {
-    let mut types: Vec<_> = draft
-        .variants
-        .iter()
-        .map(|(id, _)| TypeRef::named(*id))
-        .collect();
-    for field in draft.fields.iter().filter(|field| !field.infers_type) {
-        types.push(field.def.ty);
-        types.extend(field.def.arguments.iter().map(|argument| argument.ty));
-    }
-    if let TypeKind::Input(input) = kind {
-        types.extend(input.fields.iter().map(|field| field.ty));
-    }
-    types
 }

@@ -45,7 +45,7 @@ pub fn expand(arguments: TokenStream, block: &mut ItemImpl, errors: &Errors) -> 
     let items = quote! {
         impl #parameters #self_ty #bounds {
             #[doc(hidden)]
-            pub const __GQL_RESOLVERS: __gql::Option<&'static __gql::Block> =
+            pub const __GQL_ONE_RESOLVERS_BLOCK_PER_TYPE: __gql::Option<&'static __gql::Block> =
                 __gql::Some(&__gql::Block { notes: #notes, methods: #meta });
 
             #[doc(hidden)]

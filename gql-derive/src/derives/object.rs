@@ -95,7 +95,7 @@ fn object_type(header: &Header<'_>, instance: &Instance, fields: &[Field<'_>]) -
     let body = quote! {
         Object(__gql::ObjectMeta {
             fields: &[#(#members),*],
-            block: Self::__GQL_RESOLVERS,
+            block: Self::__GQL_ONE_RESOLVERS_BLOCK_PER_TYPE,
             implements: &[#(#implements),*],
             is_input: <__gql::Probe<Self>>::__GQL_IS_INPUT,
         })
@@ -114,7 +114,7 @@ fn object_type(header: &Header<'_>, instance: &Instance, fields: &[Field<'_>]) -
     instance.implement(
         quote!(ObjectType),
         quote! {
-            const BLOCK: __gql::Option<&'static __gql::Block> = Self::__GQL_RESOLVERS;
+            const BLOCK: __gql::Option<&'static __gql::Block> = Self::__GQL_ONE_RESOLVERS_BLOCK_PER_TYPE;
             #meta
         },
     )
