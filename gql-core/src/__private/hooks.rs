@@ -5,7 +5,7 @@ use std::pin::Pin;
 use std::sync::Arc;
 
 use crate::error::{Error, Failure};
-use crate::resolver::{Answer, Call, Context, HookSet, Hooks, Step, Verdict};
+use crate::resolver::{Answer, Call, Context, HookSet, Hooks, InputError, Step, Verdict};
 
 pub const NO_HOOKS: HookSet = HookSet {
     before: false,
@@ -71,13 +71,13 @@ impl<E: Failure + 'static> AfterResult for Result<(), E> {
     note = "return `Result<(), gql_core::Error>`"
 )]
 pub trait InputResult {
-    fn verdict(self) -> Result<(), Error>;
+    fn verdict(self) -> Result<(), InputError>;
 }
 
 #[diagnostic::do_not_recommend]
 impl<E: Into<Error>> InputResult for Result<(), E> {
-    fn verdict(self) -> Result<(), Error> {
-        self.map_err(Into::into)
+    fn verdict(self) -> Result<(), InputError> {
+        self.map_err(|error| error.into().into())
     }
 }
 

@@ -3,9 +3,30 @@
 use std::fmt::Display;
 
 use super::Checker;
-use crate::model::{Applied, DirectiveLocation};
+use crate::model::{Applied, DirectiveLocation, InputValueDef, ScalarDef, TypeKind};
+use crate::resolver::InputShape;
 
 impl Checker<'_> {
+    pub(super) fn input_hooks(&mut self, place: impl Display, input: &InputValueDef) {
+        let ty = self.model.get(input.ty.named);
+        let (may_be_text, may_be_number) = match (&ty.kind, ty.name.as_str()) {
+            (TypeKind::Scalar(ScalarDef::String | ScalarDef::Id), _) => (true, false),
+            (TypeKind::Scalar(ScalarDef::Int | ScalarDef::Float), _)
+            | (TypeKind::Scalar(_), "Int64" | "UInt64" | "Int128" | "UInt128") => (false, true),
+            (TypeKind::Scalar(ScalarDef::Custom { .. }), _) => (true, true),
+            _ => (false, false),
+        };
+        let shape = InputShape {
+            is_list: input.ty.is_list(),
+            may_be_text,
+            may_be_number,
+        };
+        for misuse in input.hooks.iter().filter_map(|hook| hook.misuse(shape)) {
+            let ty = self.model.type_name(input.ty);
+            self.fault(&place, format_args!("is of type `{ty}` and has {misuse}"));
+        }
+    }
+
     pub(super) fn applied(
         &mut self,
         place: impl Display,

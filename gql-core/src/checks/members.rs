@@ -72,6 +72,7 @@ impl Checker<'_> {
     ) {
         self.name(&place, def.name);
         self.applied(&place, &def.directives, location);
+        self.input_hooks(&place, def);
         if def.is_required() && def.deprecation.is_some() {
             self.fault(
                 &place,

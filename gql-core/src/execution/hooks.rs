@@ -124,7 +124,7 @@ pub(super) fn check_input(
         check_fields(context, input.ty, value)?;
         for hook in &input.hooks {
             if !value.is_null() {
-                catch(|| hook.input(value, &mut Call::within(context))).flatten()?;
+                catch(|| hook.input(value, &mut Call::within(context)))??;
             }
         }
         Ok(())

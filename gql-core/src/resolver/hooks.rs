@@ -2,8 +2,8 @@
 
 use std::pin::Pin;
 
-use super::{Answer, Call, Outcome};
-use crate::error::{Error, Failure};
+use super::{Answer, Call, InputError, Outcome};
+use crate::error::Failure;
 use crate::value::Value;
 
 /// What a hook decided: go on, answer in the resolver's place, or refuse.
@@ -30,6 +30,14 @@ pub struct HookSet {
     pub input: bool,
 }
 
+/// What the schema knows of an input's values.
+#[derive(Clone, Copy)]
+pub struct InputShape {
+    pub(crate) is_list: bool,
+    pub(crate) may_be_text: bool,
+    pub(crate) may_be_number: bool,
+}
+
 /// A directive or a guard. Each [`Call`] has a context.
 pub trait Hooks: Send + Sync + 'static {
     /// Which of the other methods do anything.
@@ -46,7 +54,12 @@ pub trait Hooks: Send + Sync + 'static {
     }
 
     /// Checks or changes an input that is neither absent nor null.
-    fn input(&self, _value: &mut Value, _call: &mut Call<'_>) -> Result<(), Error> {
+    fn input(&self, _value: &mut Value, _call: &mut Call<'_>) -> Result<(), InputError> {
         Ok(())
+    }
+
+    /// If it cannot stand on such an input, its name and the reason.
+    fn misuse(&self, _input: InputShape) -> Option<String> {
+        None
     }
 }

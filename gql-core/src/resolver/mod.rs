@@ -15,7 +15,7 @@ pub(crate) use call::{Arguments, Binding, Provided};
 pub use context::Context;
 pub(crate) use data::TypeMap;
 pub use data::{Data, RequestData, State};
-pub use hooks::{HookSet, Hooks, Step, Verdict};
+pub use hooks::{HookSet, Hooks, InputShape, Step, Verdict};
 pub use input_error::InputError;
 pub(crate) use outcome::to_value;
 pub use outcome::{Answer, Outcome};

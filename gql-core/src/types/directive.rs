@@ -1,8 +1,7 @@
 use std::sync::Arc;
 
 use crate::definition::meta::{Application, DirectiveKind, DirectiveMeta, Need};
-use crate::error::Error;
-use crate::resolver::{Call, HookSet, Hooks, InputError, Outcome, RequestData, Step};
+use crate::resolver::{Call, HookSet, Hooks, InputError, InputShape, Outcome, RequestData, Step};
 use crate::value::{Map, Value};
 
 /// A directive, whose fields are its arguments. Derive it.
@@ -42,14 +41,18 @@ pub trait HookBlock: Send + Sync + 'static {
         Step::Ready(Ok(None))
     }
 
-    fn run_input(&self, _: &mut Value, _: &mut Call<'_>) -> Result<(), Error> {
+    fn run_input(&self, _: &mut Value, _: &mut Call<'_>) -> Result<(), InputError> {
         Ok(())
+    }
+
+    fn misuse(&self, _: InputShape) -> Option<String> {
+        None
     }
 }
 
 struct Hooked<D>(D);
 
-impl<D: HookBlock> Hooks for Hooked<D> {
+impl<D: Directive> Hooks for Hooked<D> {
     fn set(&self) -> HookSet {
         D::SET
     }
@@ -62,8 +65,12 @@ impl<D: HookBlock> Hooks for Hooked<D> {
         self.0.run_after(outcome, call)
     }
 
-    fn input(&self, value: &mut Value, call: &mut Call<'_>) -> Result<(), Error> {
+    fn input(&self, value: &mut Value, call: &mut Call<'_>) -> Result<(), InputError> {
         self.0.run_input(value, call)
+    }
+
+    fn misuse(&self, input: InputShape) -> Option<String> {
+        Some(format!("`@{}`, which {}", D::NAME, self.0.misuse(input)?))
     }
 }
 

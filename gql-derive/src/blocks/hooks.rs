@@ -158,13 +158,13 @@ impl Hook {
                 quote!(AfterResult),
             ),
             Stage::Input => (
-                quote!(run_input(&self, __subject: &mut __gql::Value, __call: &mut __gql::Call<'_>) -> __gql::Result<(), __gql::Error>),
+                quote!(run_input(&self, __subject: &mut __gql::Value, __call: &mut __gql::Call<'_>) -> __gql::Result<(), __gql::InputError>),
                 quote!(__subject,),
                 quote!(InputResult),
             ),
         };
         let refusal = if self.stage == Stage::Input {
-            quote!(__gql::Err(__call.rejection()))
+            quote!(__gql::Err(__gql::Into::into(__call.rejection())))
         } else {
             quote!(__gql::refused(__call))
         };

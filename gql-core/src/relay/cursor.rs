@@ -1,0 +1,19 @@
+//! A cursor is the JSON `[list, key]` in URL-safe Base64.
+
+use base64::Engine;
+use base64::engine::general_purpose::URL_SAFE_NO_PAD;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::error::{Error, Result};
+
+pub(super) fn encode(list: &str, key: &impl Serialize) -> Result<String> {
+    let json = serde_json::to_vec(&(list, key)).map_err(Error::internal)?;
+    Ok(URL_SAFE_NO_PAD.encode(json))
+}
+
+pub(super) fn decode<K: DeserializeOwned>(list: &str, cursor: &str) -> Option<K> {
+    let json = URL_SAFE_NO_PAD.decode(cursor).ok()?;
+    let (owner, key): (String, K) = serde_json::from_slice(&json).ok()?;
+    (owner == list).then_some(key)
+}
