@@ -5,7 +5,7 @@ use std::any::{TypeId, type_name};
 use super::missing;
 use crate::definition::meta::Need;
 use crate::error::Error;
-use crate::loader::{Batch, Loader};
+use crate::loader::{Batch, Loader, Registered};
 use crate::model::Model;
 use crate::resolver::{Call, Context, Data, InputError, State};
 use crate::types::Input;
@@ -120,17 +120,18 @@ macro_rules! injected {
 }
 
 injected! {
-    [T: 'static] &'a State<T> = shared::<T>("state"), |call| call.provided.state.get();
+    [T: 'static] &'a State<T> = shared::<T, State<T>>("state"), |call| call.provided.state.get();
     [T: 'static] &'a Data<T> = Need::Request, |call| call.provided.data.wrapped();
     [T: 'static] Option<&'a Data<T>> = Need::Request, |call| Some(call.provided.data.wrapped());
-    [B: Batch] Loader<B> = shared::<B>("loader"), |call| loader(call);
+    [B: Batch] Loader<B> = shared::<B, Registered<B>>("loader"), |call| loader(call);
     [] &'a Context<'a> = Need::Context, |call| call.context;
     [] &'a Model = Need::Request, |call| Some(call.provided.model);
 }
 
-const fn shared<T: 'static>(method: &'static str) -> Need {
+/// `Entry` is what the builder's `method` keeps for a `T`.
+const fn shared<T, Entry: 'static>(method: &'static str) -> Need {
     Need::Shared {
-        id: TypeId::of::<State<T>>,
+        id: TypeId::of::<Entry>,
         rust_name: type_name::<T>,
         method,
     }

@@ -26,6 +26,10 @@ struct Shared {
     queues: Vec<Arc<dyn AnyQueue>>,
     /// Present only while the request sleeps, for keys that come from a spawned task.
     sleeper: Option<Waker>,
+    /// Whether keys have been asked for since the last dispatch.
+    has_waiting: bool,
+    /// Whether any were since the request last fell idle.
+    has_news: bool,
     is_closed: bool,
 }
 
@@ -63,7 +67,7 @@ impl Loaders {
             lock(&activity.task).clone_from(cx.waker());
             lock(&self.shared).sleeper = None;
             fetches.retain_mut(|fetch| fetch.as_mut().poll(cx).is_pending());
-            activity.was_woken.store(false, Ordering::SeqCst);
+            let has_run = activity.was_woken.swap(false, Ordering::SeqCst);
             if let Poll::Ready(output) = request.as_mut().poll(&mut Context::from_waker(&waker)) {
                 return Poll::Ready(output);
             }
@@ -74,14 +78,33 @@ impl Loaders {
                 cx.waker().wake_by_ref();
                 return Poll::Pending;
             }
+            if busy_polls < MAX_BUSY_POLLS && self.may_get_more_keys(has_run) {
+                // This wakes the request again once the runtime's other ready tasks have had their turn.
+                _ = pin!(tokio::task::yield_now()).poll(cx);
+                return Poll::Pending;
+            }
             busy_polls = 0;
-            lock(&self.shared).sleeper = Some(cx.waker().clone());
+            self.fall_asleep(cx.waker());
             let mut started = self.dispatch();
             started.retain_mut(|fetch| fetch.as_mut().poll(cx).is_pending());
             fetches.append(&mut started);
             Poll::Pending
         })
         .await
+    }
+
+    /// A resolver that yielded, or a spawned task, can be ready to run without having woken the request.
+    /// So a batch waits for one turn of the runtime in which nothing happens.
+    fn may_get_more_keys(&self, has_run: bool) -> bool {
+        let mut shared = lock(&self.shared);
+        let has_news = std::mem::take(&mut shared.has_news);
+        shared.has_waiting && (has_news || has_run)
+    }
+
+    fn fall_asleep(&self, waker: &Waker) {
+        let mut shared = lock(&self.shared);
+        shared.sleeper = Some(waker.clone());
+        shared.has_waiting = false;
     }
 
     pub fn clear_caches(&self) {
@@ -105,6 +128,7 @@ impl Loaders {
     /// Makes sure that the waiting keys will be fetched. Returns false if the request is over.
     pub(super) fn request_dispatch(&self) -> bool {
         let mut shared = lock(&self.shared);
+        (shared.has_waiting, shared.has_news) = (true, true);
         let (sleeper, is_open) = (shared.sleeper.take(), !shared.is_closed);
         drop(shared);
         sleeper.into_iter().for_each(Waker::wake);

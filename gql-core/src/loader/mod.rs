@@ -6,6 +6,7 @@ mod queue;
 use std::collections::HashMap;
 use std::fmt;
 use std::hash::Hash;
+use std::marker::PhantomData;
 use std::sync::Arc;
 
 pub(crate) use dispatch::Loaders;
@@ -69,6 +70,9 @@ pub trait Batch: Send + Sync + 'static {
     ) -> impl Future<Output = Result<HashMap<Self::Key, Result<Self::Value>>>> + Send;
 }
 
+/// Marks a source in the schema's state as one whose batches get dispatched.
+pub(crate) struct Registered<B>(pub PhantomData<B>);
+
 /// A resolver's handle on a [`Batch`]. It can be cloned and moved into a spawned task.
 ///
 /// Keys are gathered until the request has nothing else to run. Results are cached for the request,
@@ -116,6 +120,11 @@ impl<B: Batch> Loader<B> {
             values.push(self.wait(&slot, key).await);
         }
         values
+    }
+
+    /// Drops `key` from the cache, so that the next load fetches it again. Call it after changing what it names.
+    pub fn forget(&self, key: &B::Key) {
+        self.queue.forget(key);
     }
 
     async fn wait(&self, slot: &Slot<B::Value>, key: B::Key) -> Result<Option<B::Value>> {

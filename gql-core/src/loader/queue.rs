@@ -54,6 +54,14 @@ impl<B: Batch> Queue<B> {
         slot.clone()
     }
 
+    pub fn forget(&self, key: &B::Key) {
+        let Keys { cache, waiting } = &mut *lock(&self.keys);
+        // A key that still waits will be fetched after this call, and must not be in its batch twice.
+        if waiting.iter().all(|(other, _)| other != key) {
+            cache.remove(key);
+        }
+    }
+
     pub async fn fetch_alone(&self, key: B::Key) -> Result<Option<B::Value>> {
         *lock(&self.keys) = Keys {
             cache: HashMap::new(),
@@ -91,7 +99,14 @@ impl<B: Batch> AnyQueue for Queue<B> {
     }
 
     fn clear_cache(&self) {
-        lock(&self.keys).cache.clear();
+        let Keys { cache, waiting } = &mut *lock(&self.keys);
+        cache.clear();
+        // These are still to be fetched, and must not be in their batch twice.
+        cache.extend(
+            waiting
+                .iter()
+                .map(|(key, promise)| (key.clone(), promise.0.clone())),
+        );
     }
 }
 

@@ -1,5 +1,6 @@
 use std::error::Error as StdError;
 use std::fmt;
+use std::marker::PhantomData;
 use std::sync::Arc;
 
 use super::audience::Audiences;
@@ -10,7 +11,7 @@ use crate::error::{Reporter, ResponseError};
 use crate::execution::Settings;
 use crate::language::ast::OperationKind;
 use crate::limits::Limits;
-use crate::loader::Batch;
+use crate::loader::{Batch, Registered};
 use crate::plan::PlanCache;
 use crate::resolver::{State, TypeMap};
 use crate::types::{Directive, ObjectType, Output, SubscriptionType};
@@ -117,6 +118,7 @@ impl SchemaBuilder {
     /// Provides a source that resolvers and hooks can take as [`Loader<B>`](crate::Loader).
     pub fn loader<B: Batch>(mut self, batch: B) -> Self {
         self.has_loaders = true;
+        self.state.insert(Registered::<B>(PhantomData));
         self.state(batch)
     }
 
