@@ -19,3 +19,10 @@ struct Subscriptions;
 #[doc = include_str!("../../docs/types.md")]
 #[cfg(doctest)]
 struct Types;
+#[doc = include_str!("../../docs/directives.md")]
+#[cfg(doctest)]
+struct Directives;
+
+#[doc = include_str!("../../docs/data-loading.md")]
+#[cfg(doctest)]
+struct DataLoading;

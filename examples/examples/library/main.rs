@@ -1,0 +1,54 @@
+//! Authors and books in SQLite: a loader, connections, lookahead, a bulk mutation, a caching directive,
+//! masked database errors and a subscription.
+//!
+//! ```sh
+//! cargo run --example library -- '{ authors(first: 2) { totalCount nodes { name books { title } } } }'
+//! cargo run --example library -- 'mutation { addBooks(books: [
+//!     { title: "Sanditon", year: 1817, authorId: 1 }, { title: "Emma", year: 1815, authorId: 1 }
+//! ]) { id title } }'
+//! cargo run --example library -- 'subscription { bookAdded(after: 5, limit: 2) { title } }'
+//! ```
+
+mod cached;
+mod catalog;
+mod changes;
+mod database;
+mod loaders;
+#[cfg(test)]
+mod tests;
+
+use std::error::Error;
+use std::process::ExitCode;
+
+use gql_core::{BuildError, Request, Schema};
+
+use cached::Cache;
+use catalog::Query;
+use changes::{Arrivals, Mutation, Subscription};
+use database::Database;
+use loaders::{AuthorById, BooksByAuthor};
+
+fn schema(database: Database) -> Result<Schema, BuildError> {
+    Schema::builder(Query)
+        .mutation(Mutation)
+        .subscription(Subscription)
+        .loader(AuthorById(database.clone()))
+        .loader(BooksByAuthor(database.clone()))
+        .state(database)
+        .state(Cache::default())
+        .state(Arrivals::default())
+        .incremental_delivery(true)
+        .build()
+}
+
+#[tokio::main]
+async fn main() -> Result<ExitCode, Box<dyn Error>> {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    let [operation] = arguments.as_slice() else {
+        eprintln!("usage: library OPERATION");
+        return Ok(ExitCode::from(2));
+    };
+    let schema = schema(Database::new(database::create()?))?;
+    gql_examples::print_responses(&schema, Request::new(operation)).await?;
+    Ok(ExitCode::SUCCESS)
+}
