@@ -32,7 +32,8 @@ pub fn builder() -> SchemaBuilder {
 pub struct Counter(AtomicI32);
 
 /// A hook, because operations that share a batch or a socket must not share a counter.
-struct FreshCounter;
+/// Gives each request its own [`Counter`].
+pub struct FreshCounter;
 
 impl RequestHook for FreshCounter {
     async fn before(&self, request: &mut Request) -> gql_core::Result<()> {

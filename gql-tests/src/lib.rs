@@ -3,6 +3,7 @@
 pub mod cases;
 pub mod conformance;
 mod docs;
+pub mod hostile;
 mod serve;
 pub mod transport;
 

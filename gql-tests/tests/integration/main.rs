@@ -5,6 +5,7 @@ mod errors;
 mod execution;
 mod http;
 mod incremental;
+mod language;
 mod logs;
 mod macros;
 mod properties;
