@@ -85,6 +85,8 @@ mod definition;
 pub mod directives;
 mod error;
 mod execution;
+#[cfg(feature = "federation")]
+pub mod federation;
 mod introspection;
 mod language;
 mod limits;

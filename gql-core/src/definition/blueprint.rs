@@ -16,6 +16,8 @@ pub(crate) struct Blueprint {
     pub description: Option<String>,
     /// Whether the schema has `@defer` and `@stream`.
     pub incremental: bool,
+    #[cfg(feature = "federation")]
+    pub is_subgraph: bool,
     roots: Vec<Box<dyn Object>>,
     parts: Vec<(OperationKind, RootPart)>,
     types: Vec<TypeUse>,
@@ -55,6 +57,10 @@ impl Blueprint {
     }
 
     pub fn build(mut self, state: &TypeMap) -> Result<Built, BuildError> {
+        #[cfg(feature = "federation")]
+        let subgraph = self
+            .is_subgraph
+            .then(|| crate::federation::Subgraph::prepare(&mut self));
         let mut registry = Registry::new(state);
         let query = self.root_type(OperationKind::Query, &mut registry);
         let mutation = self.root_type(OperationKind::Mutation, &mut registry);
@@ -83,6 +89,8 @@ impl Blueprint {
             catalog: LazyCatalog::default(),
         };
         let mut faults = registry.faults;
+        #[cfg(feature = "federation")]
+        let model = crate::federation::install(subgraph, model, &mut faults);
         faults.extend(crate::checks::check(&model));
         if !faults.is_empty() {
             return Err(BuildError::new(faults));

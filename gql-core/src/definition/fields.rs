@@ -104,6 +104,8 @@ impl Registry<'_> {
             },
             is_async: false,
             takes_context: false,
+            #[cfg(feature = "federation")]
+            keys: None,
             visible: annotations.visible,
             cost: annotations.cost,
             cache: annotations.cache,
@@ -130,6 +132,12 @@ impl Registry<'_> {
                     site.label,
                 )),
                 Need::Context => def.takes_context = true,
+                #[cfg(feature = "federation")]
+                Need::Keys(keys) => {
+                    if def.keys.replace(*keys).is_some() {
+                        self.faults.push(format!("{} takes `Keys` twice. Write a resolver for each.", site.label));
+                    }
+                }
                 _ => self.check_provided(*need, &site.label),
             }
         }

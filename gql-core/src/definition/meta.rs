@@ -197,6 +197,9 @@ pub enum Need {
         method: &'static str,
     },
     Context,
+    /// The keys of an entity resolver.
+    #[cfg(feature = "federation")]
+    Keys(crate::federation::KeyReader),
     /// Something that `build()` cannot check.
     Request,
 }

@@ -13,13 +13,13 @@ use crate::plan::has_input_hooks;
 use crate::resolver::{Call, Context, Hooks, InputError, Outcome, Resolved, Step, Verdict};
 use crate::value::Value;
 
-pub(super) struct Chain<'a> {
+pub(crate) struct Chain<'a> {
     pub context: &'a Context<'a>,
     pub client: &'a [Arc<dyn Hooks>],
 }
 
 /// What the `before` hooks decided.
-pub(super) struct Entry<'o> {
+pub(crate) struct Entry<'o> {
     /// An answer or a refusal, in place of the resolver.
     pub instead: Option<Outcome<'o>>,
     /// How many of the schema's hooks get to see the outcome.

@@ -23,6 +23,8 @@ mod writer;
 use std::sync::Arc;
 
 pub(crate) use deadline::Deadline;
+#[cfg(feature = "federation")]
+pub(crate) use hooks::Chain;
 use incremental::Exchange;
 pub(crate) use operation::{run, run_now};
 

@@ -144,6 +144,9 @@ pub(crate) struct FieldDef {
     /// Whether the resolver returns a future or a stream.
     pub is_async: bool,
     pub takes_context: bool,
+    /// Present for an entity resolver.
+    #[cfg(feature = "federation")]
+    pub keys: Option<crate::federation::KeyReader>,
     pub visible: Option<Visibility>,
     pub cost: Option<Cost>,
     /// The field's own hint, or else that of the type it returns.

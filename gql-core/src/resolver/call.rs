@@ -13,6 +13,9 @@ pub(crate) struct Provided<'a> {
     /// The schema as this request may see it.
     pub model: &'a Model,
     pub state: &'a TypeMap,
+    /// The parts of the root types, which have the entity resolvers.
+    #[cfg(feature = "federation")]
+    pub roots: &'a [Box<dyn super::Object>],
     pub data: &'a RequestData,
     /// Present if the schema has loaders.
     pub loaders: Option<&'a Arc<Loaders>>,
@@ -62,6 +65,9 @@ pub struct Call<'a> {
     pub(crate) context: Option<&'a Context<'a>>,
     arguments: Arguments<'a>,
     taken: usize,
+    /// Present for an entity resolver.
+    #[cfg(feature = "federation")]
+    pub(crate) keys: Option<Vec<crate::federation::AnyKey>>,
     error: Option<Error>,
 }
 
@@ -73,6 +79,8 @@ impl<'a> Call<'a> {
             context: None,
             arguments,
             taken: 0,
+            #[cfg(feature = "federation")]
+            keys: None,
             error: None,
         }
     }

@@ -176,6 +176,14 @@ impl SchemaBuilder {
         self
     }
 
+    /// Makes the schema an Apollo Federation 2 subgraph, with `_service`, `_entities` and `@link`.
+    /// See [`federation`](crate::federation).
+    #[cfg(feature = "federation")]
+    pub fn subgraph(mut self) -> Self {
+        self.blueprint.is_subgraph = true;
+        self
+    }
+
     /// Whether each async resolver gets a `tracing` span, inside its operation's. Off by default.
     pub fn trace_resolvers(mut self, trace: bool) -> Self {
         self.traces_resolvers = trace;

@@ -242,6 +242,8 @@ impl Shared {
         let provided = Provided {
             model,
             state: &self.state,
+            #[cfg(feature = "federation")]
+            roots: &self.settings.roots,
             data: request.data(),
             loaders,
             cache_limit: Mutex::new(None),
