@@ -31,17 +31,24 @@ use crate::value::{Map, Value, json};
 #[derive(Clone)]
 pub struct Response {
     bytes: Vec<u8>,
+    /// Absent if there is only data, which keeps the usual response quick to pass along.
+    details: Option<Box<Details>>,
+}
+
+#[derive(Clone, Default)]
+struct Details {
     kind: Kind,
     /// How many bytes `errors` takes from the start, so that it can be read without the data.
     errors_end: usize,
-    pub(crate) has_next: Option<bool>,
-    pub(crate) cache_policy: Option<CachePolicy>,
+    has_next: Option<bool>,
+    cache_policy: Option<CachePolicy>,
     errors: OnceLock<Box<[ResponseError]>>,
-    extensions: Option<Box<Extensions>>,
+    extensions: Option<Extensions>,
 }
 
-#[derive(Clone, PartialEq)]
+#[derive(Clone, Default, PartialEq)]
 enum Kind {
+    #[default]
     Data,
     Refusal(Option<Box<str>>),
     Terminal,
@@ -59,22 +66,39 @@ struct Extensions {
 pub(crate) const DATA_PREFIX: &[u8] = b"{\"data\":";
 
 impl Response {
-    fn new(mut bytes: Vec<u8>, kind: Kind, errors_end: usize) -> Self {
-        bytes.push(b'}');
-        Self {
-            bytes,
-            kind,
-            errors_end,
-            has_next: None,
-            cache_policy: None,
-            errors: OnceLock::new(),
-            extensions: None,
-        }
+    fn new(bytes: Vec<u8>, kind: Kind, errors_end: usize) -> Self {
+        let mut response = Self::of_data(bytes);
+        let details = response.details_mut();
+        (details.kind, details.errors_end) = (kind, errors_end);
+        response
+    }
+
+    fn details_mut(&mut self) -> &mut Details {
+        self.details.get_or_insert_default()
+    }
+
+    fn kind(&self) -> &Kind {
+        self.details
+            .as_ref()
+            .map_or(&Kind::Data, |details| &details.kind)
+    }
+
+    pub(crate) fn set_has_next(&mut self, has_next: bool) {
+        self.details_mut().has_next = Some(has_next);
+    }
+
+    pub(crate) fn set_cache_policy(&mut self, policy: Option<CachePolicy>) {
+        self.details_mut().cache_policy = policy;
     }
 
     /// `bytes` is [`DATA_PREFIX`] and the data.
-    pub(crate) fn of_data(bytes: Vec<u8>) -> Self {
-        Self::new(bytes, Kind::Data, 0)
+    #[inline]
+    pub(crate) fn of_data(mut bytes: Vec<u8>) -> Self {
+        bytes.push(b'}');
+        Self {
+            bytes,
+            details: None,
+        }
     }
 
     /// `errors` appends each error after a comma, and must append at least one.
@@ -112,10 +136,9 @@ impl Response {
     }
 
     pub(crate) fn terminal(reporter: &Reporter, failure: &dyn Failure, place: Place<'_>) -> Self {
-        Self {
-            kind: Kind::Terminal,
-            ..Self::refusal_at(reporter, failure, place)
-        }
+        let mut response = Self::refusal_at(reporter, failure, place);
+        response.details_mut().kind = Kind::Terminal;
+        response
     }
 
     /// Adds top-level entries with [`json::write_key`].
@@ -126,6 +149,7 @@ impl Response {
     }
 
     /// The JSON.
+    #[inline]
     pub fn as_bytes(&self) -> &[u8] {
         &self.bytes
     }
@@ -137,7 +161,7 @@ impl Response {
 
     /// Whether there is a `data` key, even a null one. A refused request has none.
     pub fn has_data(&self) -> bool {
-        self.kind == Kind::Data
+        *self.kind() == Kind::Data
     }
 
     /// Reads `data` as a `T`. Absent data reads as null.
@@ -154,16 +178,18 @@ impl Response {
 
     /// Whether there is a top-level `errors` key. It parses nothing.
     pub fn has_errors(&self) -> bool {
-        self.errors_end > 0
+        self.details
+            .as_ref()
+            .is_some_and(|details| details.errors_end > 0)
     }
 
     /// The top-level errors, as the client reads them. They are parsed on the first call.
     pub fn errors(&self) -> &[ResponseError] {
-        if !self.has_errors() {
+        let Some(details) = self.details.as_ref().filter(|_| self.has_errors()) else {
             return &[];
-        }
-        self.errors.get_or_init(|| {
-            let errors = parse(&self.bytes[ERRORS_PREFIX.len()..self.errors_end]);
+        };
+        details.errors.get_or_init(|| {
+            let errors = parse(&self.bytes[ERRORS_PREFIX.len()..details.errors_end]);
             errors
                 .as_list()
                 .unwrap_or_default()
@@ -175,17 +201,17 @@ impl Response {
 
     /// For a payload of incremental delivery, whether more follow.
     pub fn has_next(&self) -> Option<bool> {
-        self.has_next
+        self.details.as_ref()?.has_next
     }
 
     /// Whether a running subscription ended with this response's errors.
     pub fn is_terminal(&self) -> bool {
-        self.kind == Kind::Terminal
+        *self.kind() == Kind::Terminal
     }
 
     /// Why the request was refused: its first error's code, as it was before the error hook.
     pub fn refusal_code(&self) -> Option<&str> {
-        match &self.kind {
+        match self.kind() {
             Kind::Refusal(code) => code.as_deref(),
             _ => None,
         }
@@ -193,23 +219,22 @@ impl Response {
 
     /// How the response may be cached. `None` unless it answers a query, without errors, and its fields' hints allow it.
     pub fn cache_policy(&self) -> Option<CachePolicy> {
-        self.cache_policy
+        self.details.as_ref()?.cache_policy
     }
 
     /// An entry of the response's `extensions`.
     pub fn extension(&self, key: &str) -> Option<&Value> {
-        self.extensions.as_ref()?.entries.get(key)
+        self.details.as_ref()?.extensions.as_ref()?.entries.get(key)
     }
 
     /// Sets an entry of the response's `extensions`.
     pub fn set_extension(&mut self, key: &str, value: impl Into<Value>) {
         let start = self.bytes.len() - 1;
-        let extensions = self.extensions.get_or_insert_with(|| {
-            Box::new(Extensions {
-                start,
-                entries: Map::new(),
-            })
-        });
+        let details = self.details.get_or_insert_default();
+        let entries = Map::new();
+        let extensions = details
+            .extensions
+            .get_or_insert(Extensions { start, entries });
         extensions.entries.insert(key, value);
         self.bytes.truncate(extensions.start);
         self.bytes.extend_from_slice(b",\"extensions\":{");

@@ -7,7 +7,7 @@ use crate::definition::meta::{Body, Member, TypeMeta, TypeUse};
 use crate::error::{Error, excerpt};
 use crate::resolver::{InputError, RequestData};
 use crate::types::Input;
-use crate::value::{Map, Value};
+use crate::value::{Map, Value, is_same_key};
 
 /// A struct that derives `Input`.
 #[diagnostic::on_unimplemented(
@@ -97,7 +97,7 @@ impl<'a> Fields<'a> {
                 .iter()
                 .find(|(key, _)| key == name)
                 .map(|(_, value)| value),
-            [(key, value), rest @ ..] if key == name => {
+            [(key, value), rest @ ..] if is_same_key(key, name) => {
                 self.entries = rest;
                 Some(value)
             }
@@ -125,7 +125,7 @@ fn skip_known<'e>(fields: &[Member], entries: &'e [(SmolStr, Value)]) -> &'e [(S
     fields
         .iter()
         .fold(entries, |entries, field| match (field, entries) {
-            (Member::Field(name, ..), [(key, _), rest @ ..]) if key == name => rest,
+            (Member::Field(name, ..), [(key, _), rest @ ..]) if is_same_key(key, name) => rest,
             (Member::Field(..), _) => entries,
             (Member::Flattened(part, _), _) => skip_known(members((part.named)()), entries),
         })

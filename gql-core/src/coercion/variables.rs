@@ -9,7 +9,7 @@ use crate::language::ast::{Document, Operation};
 use crate::limits::Limits;
 use crate::model::{InputDef, Model, ScalarDef, TypeKind, TypeRef};
 use crate::resolver::InputError;
-use crate::value::{Map, Value};
+use crate::value::{Map, Value, is_same_key};
 
 /// The variables that an operation declares.
 #[derive(Default)]
@@ -196,7 +196,7 @@ impl Coercer<'_> {
             match (
                 entries[placed..]
                     .iter()
-                    .position(|(key, _)| key == field.name),
+                    .position(|(key, _)| is_same_key(key, field.name)),
                 &field.default,
             ) {
                 (Some(offset), _) => {

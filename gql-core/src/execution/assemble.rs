@@ -11,7 +11,15 @@ fn slice(bytes: &[u8], range: Range<u32>) -> &[u8] {
 
 impl Sheet<'_> {
     /// The sheet must have started with [`DATA_PREFIX`]. Its frames stay, for the work that is still parked.
+    #[inline]
     pub(super) fn take_response(&mut self) -> Response {
+        if self.errors.is_empty() && self.holes.is_empty() {
+            return Response::of_data(std::mem::take(&mut self.data));
+        }
+        self.assemble()
+    }
+
+    fn assemble(&mut self) -> Response {
         let response = if !self.errors.is_empty() {
             let capacity = self.errors.len() + if self.is_null { 0 } else { self.data.len() };
             Response::of_errors_and_data(
@@ -19,8 +27,6 @@ impl Sheet<'_> {
                 |out| self.write_errors(out),
                 |out| self.write_data(out),
             )
-        } else if self.holes.is_empty() {
-            Response::of_data(std::mem::take(&mut self.data))
         } else {
             let mut bytes = Vec::with_capacity(self.data.len() + 1);
             bytes.extend_from_slice(DATA_PREFIX);

@@ -68,7 +68,7 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
     ) -> Flow {
         let start = self.sheet.data.len();
         for node in &fields.nodes {
-            self.sheet.data.extend_from_slice(&node.prefix);
+            node.prefix.write(&mut self.sheet.data);
             let spot = Spot::field(node);
             match node.route {
                 Route::Constant => {}
@@ -144,14 +144,12 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
             bindings: &node.bindings,
             variables: env.planner.variables.values(),
         };
-        match fetch(
-            env,
-            object,
-            node,
-            definition,
-            &mut Call::new(&env.provided, arguments),
-        ) {
-            Resolved::Future(task) if env.settings.traces_resolvers => {
+        let call = &mut Call::new(&env.provided, arguments);
+        if !env.settings.traces_resolvers {
+            return fetch(env, object, node, definition, call);
+        }
+        match fetch(env, object, node, definition, call) {
+            Resolved::Future(task) => {
                 let span = resolver_span(env, node, &self.path(Parent::Stack(at)));
                 Resolved::Future(Box::pin(Traced { task, span }))
             }

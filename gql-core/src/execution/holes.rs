@@ -28,7 +28,7 @@ pub(super) struct Waiting<'a> {
 pub(super) enum Work<'a> {
     Future(Pin<Box<dyn Task<'a> + 'a>>),
     /// The rest of a list.
-    Items(Source<'a>),
+    Items(Box<Source<'a>>),
     /// A future that writes for itself.
     Scope(BoxFuture<'a, ()>),
 }
@@ -116,7 +116,7 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
                 resolved,
             ) {
                 (Some(frame), Work::Items(source), first) => {
-                    self.fill(frame, |writer, at| writer.write_from(source, first, at))
+                    self.fill(frame, |writer, at| writer.write_from(*source, first, at))
                 }
                 (Some(frame), _, Some(resolved)) => {
                     self.fill(frame, |writer, at| writer.write_resolved(resolved, at))

@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
+use super::forecast::SAMPLE;
 use super::holes::Work;
 use super::position::{Parent, Position};
 use super::sheet::Flow;
@@ -17,7 +18,11 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
         let initial = self.initial_count(at)?;
         let (mut index, mut flow, mut later) = (0, Ok(()), Vec::new());
         self.sheet.data.push(b'[');
+        let before = self.extent();
         list.each(&mut |item| {
+            if index == SAMPLE && index < initial {
+                self.make_room(before, list.known_length().min(initial));
+            }
             if index == initial {
                 later.push(item);
             } else {
@@ -98,7 +103,7 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
                     Poll::Ready(None) => return Ok(()),
                     Poll::Pending => {
                         return self.at(parent, list.spot.same(), |writer, rest| {
-                            writer.park(rest, Work::Items(source))
+                            writer.park(rest, Work::Items(Box::new(source)))
                         });
                     }
                 },
@@ -144,25 +149,27 @@ impl<'a> Source<'a> {
         self.items.as_deref().map_or(0, size_of_val)
     }
 
+    #[inline(always)]
     pub fn poll(&mut self, cx: &mut Context<'_>) -> Poll<Option<Resolved<'a>>> {
         let Some(items) = &mut self.items else {
             return Poll::Ready(None);
         };
-        let polled = catch(|| items.as_mut().poll_item(cx));
-        let item = std::task::ready!(
-            polled.unwrap_or_else(|panic| Poll::Ready(Some(panic.terminal().into())))
-        );
-        if item
-            .as_ref()
-            .is_none_or(|item| items.can_end_early() && is_terminal(item))
-        {
-            self.stop();
+        let polled = catch(|| items.as_mut().poll_item(cx))
+            .unwrap_or_else(|panic| Poll::Ready(Some(panic.terminal().into())));
+        if let Poll::Ready(item) = &polled {
+            self.index += usize::from(item.is_some());
+            if item
+                .as_ref()
+                .is_none_or(|item| is_terminal(item) && items.can_end_early())
+            {
+                self.stop();
+            }
         }
-        self.index += usize::from(item.is_some());
-        Poll::Ready(item)
+        polled
     }
 }
 
+#[inline]
 pub(super) fn is_terminal(resolved: &Resolved<'_>) -> bool {
     let mut is_terminal = false;
     if let Some(failure) = resolved.failure() {

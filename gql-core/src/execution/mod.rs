@@ -7,6 +7,7 @@ mod assemble;
 mod deadline;
 mod fields;
 mod fit;
+mod forecast;
 mod holes;
 mod hooks;
 mod incremental;
@@ -20,7 +21,9 @@ mod subscription;
 mod values;
 mod writer;
 
+use std::future::poll_fn;
 use std::sync::Arc;
+use std::task::{Poll, ready};
 
 pub(crate) use deadline::Deadline;
 #[cfg(feature = "federation")]
@@ -87,8 +90,29 @@ impl<'e> Env<'e> {
 
 /// Takes every response of an operation but its last.
 pub(crate) trait Outlet: Sync {
-    /// Completes when the reader asks for the next response.
-    fn send(&self, response: Response) -> BoxFuture<'_, ()>;
+    /// Leaves a response for the reader: at once, or by the end of the future that is returned.
+    fn post(&self, response: Response) -> Option<BoxFuture<'_, ()>>;
 
     fn format(&self) -> IncrementalFormat;
+}
+
+impl dyn Outlet + '_ {
+    /// Completes when the reader asks for the next response.
+    ///
+    /// It needs no waker: the stream yields the response, and polls again when asked for the next.
+    #[inline]
+    fn send(&self, response: Response) -> impl Future<Output = ()> {
+        let (mut posting, mut is_read) = (self.post(response), false);
+        poll_fn(move |cx| {
+            if let Some(unfinished) = &mut posting {
+                ready!(unfinished.as_mut().poll(cx));
+                posting = None;
+            }
+            if std::mem::replace(&mut is_read, true) {
+                Poll::Ready(())
+            } else {
+                Poll::Pending
+            }
+        })
+    }
 }

@@ -55,7 +55,11 @@ pub(crate) async fn run(
         Some(outlet) if !page.sheet.postponed.is_empty() => {
             Some(Box::pin(incremental::publish(&mut page, outlet)).await)
         }
-        _ => Some(finish(env, &mut page.sheet)),
+        _ => {
+            // The response can then take the memory that they held.
+            page.holes = Holes::new();
+            Some(finish(env, &mut page.sheet))
+        }
     }
 }
 
@@ -69,7 +73,7 @@ fn finish(env: &Env<'_>, sheet: &mut Sheet<'_>) -> Response {
         hinted.filter(|_| prepared.kind == OperationKind::Query && !response.has_errors())
     {
         let policy = lock(&env.provided.cache_limit).map_or(hinted, |limit| limit.and(hinted));
-        response.cache_policy = Some(policy).filter(|policy| !policy.max_age().is_zero());
+        response.set_cache_policy(Some(policy).filter(|policy| !policy.max_age().is_zero()));
     }
     response
 }
@@ -80,7 +84,7 @@ async fn mutate(page: &mut Page<'_, '_>) {
     page.writer().write_root(|writer| {
         let start = writer.sheet.data.len();
         for node in &writer.root_fields()?.nodes {
-            writer.sheet.data.extend_from_slice(&node.prefix);
+            node.prefix.write(&mut writer.sheet.data);
             if node.route != Route::Constant {
                 writer.at(Parent::Root, Spot::field(node), |writer, at| {
                     let frame = writer.sheet.save(at);
@@ -138,6 +142,7 @@ pub(super) struct Page<'a, 'e> {
 }
 
 impl<'a, 'e> Page<'a, 'e> {
+    #[inline]
     pub fn new(board: &'a Board<'e>, data: Vec<u8>) -> Self {
         let mut page = Self {
             board,
@@ -153,6 +158,7 @@ impl<'a, 'e> Page<'a, 'e> {
         page
     }
 
+    #[inline]
     pub fn of_response(board: &'a Board<'e>) -> Self {
         let mut data = Vec::with_capacity(INITIAL_CAPACITY);
         data.extend_from_slice(DATA_PREFIX);
@@ -167,6 +173,7 @@ impl<'a, 'e> Page<'a, 'e> {
         }
     }
 
+    #[inline(always)]
     pub fn write(&mut self, root: impl FnOnce(&mut Writer<'_, 'a, 'e>) -> Flow) {
         self.writer().write_root(root);
     }

@@ -68,6 +68,14 @@ impl<T> Parked<T> {
         self.slots.len() == self.vacant.len()
     }
 
+    pub fn len(&self) -> usize {
+        self.slots.len() - self.vacant.len()
+    }
+
+    pub fn reserve(&mut self, more: usize) {
+        self.slots.reserve(more);
+    }
+
     /// The waker that the next [`Self::insert`] comes with, for a first poll.
     pub fn next_waker(&mut self) -> &Waker {
         let index = self.next_index();

@@ -29,6 +29,8 @@ pub(super) enum Parent<'p, 'e> {
 pub(super) struct Spot<'e> {
     pub node: &'e Node,
     pub step: Step,
+    /// Its place in its list, if it is an item. Kept out of `step`, so that a spot is two words.
+    pub index: u32,
     /// How many of the field's lists it is inside.
     pub level: u8,
 }
@@ -36,7 +38,7 @@ pub(super) struct Spot<'e> {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Step {
     Key,
-    Index(u32),
+    Item,
     /// More of its parent: a hole's content, or the rest of a list. It is no position to the client.
     Same,
 }
@@ -46,13 +48,15 @@ impl<'e> Spot<'e> {
         Self {
             node,
             step: Step::Key,
+            index: 0,
             level: 0,
         }
     }
 
     pub fn item(self, index: usize) -> Self {
         Self {
-            step: Step::Index(index as u32),
+            step: Step::Item,
+            index: index as u32,
             level: self.level + 1,
             ..self
         }

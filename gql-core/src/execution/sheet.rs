@@ -245,7 +245,7 @@ impl<'e> Sheet<'e> {
             };
             match spot.step {
                 Step::Key => path.push(PathSegment::Field(document.text(spot.node.key).to_owned())),
-                Step::Index(index) => path.push(PathSegment::Index(index as usize)),
+                Step::Item => path.push(PathSegment::Index(spot.index as usize)),
                 Step::Same => {}
             }
         }

@@ -1,6 +1,7 @@
 //! `CreateSourceEventStream` and `MapSourceToResponseEvent`.
 
 use std::future::poll_fn;
+use std::task::{Poll, ready};
 
 use super::hooks::Chain;
 use super::invocation::Invocation;
@@ -9,7 +10,7 @@ use super::operation::Page;
 use super::position::{Parent, Spot};
 use super::writer::{Board, locations};
 use super::{Deadline, Env, Outlet};
-use crate::error::{Error, Failure, PathSegment};
+use crate::error::{Error, Failure, Location, PathSegment};
 use crate::plan::Node;
 use crate::resolver::{Resolved, View};
 use crate::response::Response;
@@ -59,6 +60,10 @@ pub(super) async fn run(
     };
 
     let has_hooks = !invocation.client.is_empty() || !context.field.definition.hooks.is_empty();
+    if !has_hooks && !node.waits_below {
+        env.clear_loader_caches();
+        return relay(env, node, source, deadline, outlet, &place).await;
+    }
     loop {
         env.clear_loader_caches();
         let mut event = poll_fn(|cx| source.poll(cx)).await?;
@@ -79,19 +84,71 @@ pub(super) async fn run(
     }
 }
 
+/// The loop of [`run`] when nothing in an event can wait, so that each is answered in the poll that yields it.
+fn relay<'a>(
+    env: &'a Env<'_>,
+    node: &'a Node,
+    mut source: Source<'a>,
+    deadline: Deadline,
+    outlet: &'a dyn Outlet,
+    place: &'a (dyn Fn() -> (Vec<Location>, Vec<PathSegment>) + Sync),
+) -> impl Future<Output = Option<Response>> {
+    let mut posting = None;
+    poll_fn(move |cx| {
+        if posting.is_none() {
+            let Some(event) = &ready!(source.poll(cx)) else {
+                return Poll::Ready(None);
+            };
+            env.planner.allowance.renew();
+            let response = match event.view().unwrap_or(View::Null) {
+                View::Failed(failure) if source.is_over() => {
+                    Response::terminal(&env.settings.reporter, failure, place)
+                }
+                value => respond_now(env, node, value, deadline.renewed()),
+            };
+            if source.is_over() {
+                return Poll::Ready(Some(response));
+            }
+            env.clear_loader_caches();
+            posting = outlet.post(response);
+        }
+        if let Some(unfinished) = &mut posting {
+            ready!(unfinished.as_mut().poll(cx));
+            posting = None;
+        }
+        // As in `Outlet::send`, the reader polls again when it wants the next response.
+        Poll::Pending
+    })
+}
+
 /// `ExecuteSubscriptionEvent`
 async fn respond(env: &Env<'_>, node: &Node, event: View<'_>, deadline: Deadline) -> Response {
     let board = Board::new(env, deadline, &[]);
     let mut page = Page::of_response(&board);
+    write_event(&mut page, node, event);
+    page.settle(0).await;
+    page.sheet.take_response()
+}
+
+/// As [`respond`], without making a future, for a selection in which nothing can wait.
+#[inline]
+fn respond_now(env: &Env<'_>, node: &Node, event: View<'_>, deadline: Deadline) -> Response {
+    let board = Board::new(env, deadline, &[]);
+    let mut page = Page::of_response(&board);
+    write_event(&mut page, node, event);
+    page.sheet.take_response()
+}
+
+#[inline(always)]
+fn write_event<'a, 'e>(page: &mut Page<'a, 'e>, node: &'e Node, event: View<'a>) {
     page.write(|writer| {
         let start = writer.sheet.data.len();
-        writer.sheet.data.extend_from_slice(&node.prefix);
-        writer.at(Parent::Root, Spot::field(node), |writer, at| {
-            writer.write_view(event, at)
+        node.prefix.write(&mut writer.sheet.data);
+        writer.at(Parent::Root, Spot::field(node), |writer, at| match event {
+            View::Object(object) => writer.write_object(object, at),
+            _ => writer.write_view(event, at),
         })?;
         writer.close_object(start);
         writer.check_room(Parent::Root, Spot::field(node))
     });
-    page.settle(0).await;
-    page.sheet.take_response()
 }

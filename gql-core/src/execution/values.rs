@@ -16,6 +16,15 @@ pub(super) fn write_simple(out: &mut Vec<u8>, view: View<'_>) -> bool {
     match view {
         View::Str(text) => json::write_str(out, text),
         View::Int(number) if i32::try_from(number).is_ok() => json::write_int(out, number as i32),
+        _ => return write_less_common(out, &view),
+    }
+    true
+}
+
+/// Apart, so that the commonest scalars are told by two comparisons, which beat a jump table.
+#[inline(never)]
+fn write_less_common(out: &mut Vec<u8>, view: &View<'_>) -> bool {
+    match *view {
         View::Boolean(value) => json::write_bool(out, value),
         View::Float(number) if number.is_finite() => json::write_float(out, number),
         _ => return false,

@@ -24,7 +24,7 @@ pub(super) struct Board<'e> {
     pub deadline: Deadline,
     /// The path of an increment's root.
     pub base: &'e [PathSegment],
-    sheet: Mutex<Sheet<'e>>,
+    sheet: Mutex<Option<Sheet<'e>>>,
 }
 
 impl<'e> Board<'e> {
@@ -61,7 +61,7 @@ impl<'e> Board<'e> {
         holes: &mut Holes<'a>,
         write: impl FnOnce(&mut Writer<'_, 'a, 'e>) -> T,
     ) -> T {
-        let mut sheet = std::mem::take(&mut *lock(&self.sheet));
+        let mut sheet = lock(&self.sheet).take().unwrap_or_default();
         let output = write(&mut Writer {
             board: self,
             sheet: &mut sheet,
@@ -72,7 +72,7 @@ impl<'e> Board<'e> {
     }
 
     fn swap(&self, sheet: &mut Sheet<'e>) {
-        std::mem::swap(sheet, &mut lock(&self.sheet));
+        std::mem::swap(sheet, lock(&self.sheet).get_or_insert_default());
     }
 }
 
@@ -85,6 +85,7 @@ pub(super) struct Writer<'w, 'a, 'e> {
 
 impl<'e> Writer<'_, '_, 'e> {
     /// Writes the root's run.
+    #[inline]
     pub fn write_root(&mut self, write: impl FnOnce(&mut Self) -> Flow) {
         let start = self.sheet.mark();
         self.sheet.is_null |= write(self).is_err();

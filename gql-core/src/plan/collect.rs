@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 
+use super::node::Ids;
 use super::{Planner, Usage};
 use crate::error::{Error, codes, excerpt};
 use crate::language::ast::{
@@ -20,7 +21,7 @@ pub(super) struct Collected<'a> {
     pub first: &'a Field,
     /// The type that the first was selected on.
     pub parent: TypeId,
-    pub ids: Vec<SelectionId>,
+    pub ids: Ids,
     /// For each of `ids`, the `@defer` that it is under. Empty unless the plan is incremental.
     pub usages: Vec<Option<Arc<Usage>>>,
 }
@@ -46,7 +47,7 @@ impl<'a> Collector<'a> {
             defer_depth,
             visited: HashSet::default(),
             index: HashMap::default(),
-            fields: Vec::new(),
+            fields: Vec::with_capacity(FEW_KEYS),
             steps: 0,
         }
     }
@@ -172,7 +173,7 @@ impl<'a> Collector<'a> {
                 key: identity.0,
                 first: field,
                 parent,
-                ids: Vec::with_capacity(1),
+                ids: Ids::new(),
                 usages: Vec::new(),
             });
             self.fields.len() - 1

@@ -35,7 +35,7 @@ impl Selections for Planner<'_> {
                 key: field.key,
                 parent: model.get(field.parent),
                 definition,
-                ids: field.ids.into(),
+                ids: field.ids.into_vec().into(),
             })
         });
         merged.collect()

@@ -11,6 +11,7 @@ mod deferral;
 mod lookahead;
 mod node;
 mod planner;
+mod prefix;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};

@@ -2,10 +2,16 @@
 
 use std::sync::OnceLock;
 
+use smallvec::SmallVec;
+
 use super::deferral::{Deferral, Inheritance};
+use super::prefix::Prefix;
 use crate::language::ast::{Field, LiteralKind, SelectionId, Span};
 use crate::model::{FieldDef, Getter, InputValueDef, Model, TypeId, TypeKind, TypeRef};
 use crate::resolver::Binding;
+
+/// The selections that were merged into one field. There are rarely more than fit in place.
+pub(crate) type Ids = SmallVec<[SelectionId; 4]>;
 
 /// The fields of one object, for one concrete type.
 pub(crate) struct Fields {
@@ -16,7 +22,7 @@ pub(crate) struct Fields {
 /// One entry of a response object.
 pub(crate) struct Node {
     /// `,"key":`, and for [`Route::Constant`] the value too.
-    pub prefix: Box<[u8]>,
+    pub prefix: Prefix,
     pub route: Route,
     pub ty: TypeRef,
     pub children: Children,
@@ -26,7 +32,7 @@ pub(crate) struct Node {
     pub key: Span,
     pub(super) slot: Slot,
     /// The fields of the document that it merges.
-    pub ids: Box<[SelectionId]>,
+    pub ids: Ids,
     /// One for each argument of the definition. Empty if [`Self::has_templates`].
     pub bindings: Box<[Binding]>,
     /// The weight of the arguments that are not variables.
@@ -46,6 +52,22 @@ pub(crate) struct Node {
 pub(super) enum Slot {
     Field(usize),
     Meta(&'static str),
+}
+
+impl Slot {
+    pub(super) fn find<'m>(
+        model: &'m Model,
+        parent: TypeId,
+        name: &str,
+    ) -> Option<(Self, &'m FieldDef)> {
+        let fields = &model.get(parent).composite()?.fields;
+        match fields.position(name) {
+            Some(index) => Some((Self::Field(index), &fields[index])),
+            None => model
+                .field(parent, name)
+                .map(|meta| (Self::Meta(meta.name), meta)),
+        }
+    }
 }
 
 impl Node {

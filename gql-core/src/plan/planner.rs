@@ -5,13 +5,13 @@ use std::sync::{Arc, OnceLock};
 use super::collect::{Collected, Collector};
 use super::deferral::{Inheritance, partition};
 use super::node::{Slot, has_templates};
+use super::prefix::Prefix;
 use super::{Children, Fields, Node, Plan, Prepared, Route, Usage};
 use crate::coercion::{Allowance, Literals, Variables};
 use crate::error::Error;
 use crate::language::ast::{Field, LiteralKind, SelectionId};
 use crate::model::{FieldDef, TypeId};
 use crate::resolver::Binding;
-use crate::value::json;
 
 /// What looking at one selection counts for, so that the limit on memory also bounds time.
 const STEP_WEIGHT: usize = 16;
@@ -147,13 +147,8 @@ impl<'a> Planner<'a> {
             ..
         } = self.prepared;
         let name = document.text(field.first.name);
-        let definition = model
-            .field(object, name)
-            .expect("validation checks that every field exists");
-        let position = model
-            .get(object)
-            .composite()
-            .and_then(|parent| parent.fields.position(name));
+        let (slot, definition) =
+            Slot::find(model, object, name).expect("validation checks that every field exists");
 
         let has_templates = has_templates(field.first);
         let directives = self.client_directives(&field.ids);
@@ -168,11 +163,7 @@ impl<'a> Planner<'a> {
             self.bind(definition, field.first)?
         };
 
-        let mut prefix = Vec::with_capacity(field.key.len() + 4);
-        json::write_key(&mut prefix, field.key);
-        if route == Route::Constant {
-            json::write_str(&mut prefix, &model.get(object).name);
-        }
+        let type_name = (route == Route::Constant).then(|| model.get(object).name.as_str());
         let named = model.get(definition.ty.named);
         let is_abstract = !named.is_leaf() && !named.is_object();
         // Merged from different fragments, its sub-fields may be deferred without a `@defer` of their own.
@@ -182,7 +173,7 @@ impl<'a> Planner<'a> {
             .windows(2)
             .any(|pair| address(&pair[0]) != address(&pair[1]));
         Ok(Node {
-            prefix: prefix.into(),
+            prefix: Prefix::new(field.key, type_name),
             route,
             ty: definition.ty,
             children: if is_abstract {
@@ -193,7 +184,7 @@ impl<'a> Planner<'a> {
             waits_below: splits_below || field.ids.iter().any(|id| analysis.waits_below(*id)),
             parent: object,
             key: field.first.key,
-            slot: position.map_or(Slot::Meta(definition.name), Slot::Field),
+            slot,
             bindings,
             literal_weight,
             has_templates,
@@ -202,7 +193,7 @@ impl<'a> Planner<'a> {
                 && self
                     .active(document.selection(field.ids[0]), "stream")?
                     .is_some(),
-            ids: field.ids.into(),
+            ids: field.ids,
             depth,
             inheritance: Inheritance::of(field.usages),
         })
@@ -214,6 +205,9 @@ impl<'a> Planner<'a> {
             variable_defs,
             ..
         } = self.prepared;
+        if definition.arguments.is_empty() {
+            return Ok(Default::default());
+        }
         let before = self.allowance.spent();
         let bindings = definition.arguments.iter().map(|argument| {
             let Some(literal) = document.argument(&field.arguments, argument.name) else {
@@ -272,6 +266,7 @@ fn node_weight(node: &Node) -> usize {
         .inheritance
         .as_ref()
         .map_or(0, |inheritance| USAGE * (2 + inheritance.usages.len()));
-    let owned = node.prefix.len() + size_of_val(&*node.bindings) + size_of_val(&*node.directives);
+    let owned =
+        node.prefix.weight() + size_of_val(&*node.bindings) + size_of_val(&*node.directives);
     size_of::<Node>() + OVERHEAD + owned + node.literal_weight + deferred
 }

@@ -57,6 +57,11 @@ pub trait ToValue: Sync {
 pub trait List: Sync {
     /// Visits the items in order, until told to stop.
     fn each<'a>(&'a self, visit: &mut dyn FnMut(View<'a>) -> ControlFlow<()>);
+
+    /// How many items there are at least, to make room for them.
+    fn known_length(&self) -> usize {
+        0
+    }
 }
 
 /// The payload of [`View::Partial`].

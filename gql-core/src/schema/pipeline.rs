@@ -188,6 +188,12 @@ impl Shared {
             "graphql.operation.type" = %prepared.kind,
             graphql.operation.name = prepared.name().map(excerpt).as_deref(),
         );
+        // With tracing's `log` feature, even a disabled span does work on every poll.
+        let span = if span.is_disabled() {
+            Span::none()
+        } else {
+            span
+        };
         let admitted = Admitted {
             variant: prepared.variant(&variables, increments),
             prepared,
@@ -283,6 +289,14 @@ impl Sender<'_> {
         }
     }
 
+    #[inline]
+    fn deliver(&self, response: Response) {
+        self.has_sent.store(true, Ordering::Relaxed);
+        if let Some(mailbox) = self.mailbox {
+            mailbox.put(response);
+        }
+    }
+
     async fn finish(&self, mut last: Response) -> Response {
         match catch_async(self.after(&mut last)).await {
             Ok(()) => last,
@@ -292,14 +306,15 @@ impl Sender<'_> {
 }
 
 impl Outlet for Sender<'_> {
-    fn send(&self, mut response: Response) -> BoxFuture<'_, ()> {
-        Box::pin(async move {
+    fn post(&self, mut response: Response) -> Option<BoxFuture<'_, ()>> {
+        if self.entered == 0 {
+            self.deliver(response);
+            return None;
+        }
+        Some(Box::pin(async move {
             self.after(&mut response).await;
-            self.has_sent.store(true, Ordering::Relaxed);
-            if let Some(mailbox) = self.mailbox {
-                mailbox.send(response).await;
-            }
-        })
+            self.deliver(response);
+        }))
     }
 
     fn format(&self) -> IncrementalFormat {

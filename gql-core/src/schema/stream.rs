@@ -1,5 +1,4 @@
 use std::fmt;
-use std::future::poll_fn;
 use std::pin::Pin;
 use std::sync::{Arc, Mutex};
 use std::task::{Context, Poll};
@@ -24,17 +23,9 @@ pub struct ResponseStream {
 pub(super) struct Mailbox(Mutex<Option<Response>>);
 
 impl Mailbox {
-    /// Needs no waker: the stream yields the response, and polls again when asked for the next.
-    pub async fn send(&self, response: Response) {
-        let mut unsent = Some(response);
-        poll_fn(|_| match unsent.take() {
-            Some(response) => {
-                *lock(&self.0) = Some(response);
-                Poll::Pending
-            }
-            None => Poll::Ready(()),
-        })
-        .await;
+    #[inline]
+    pub fn put(&self, response: Response) {
+        *lock(&self.0) = Some(response);
     }
 }
 

@@ -36,6 +36,10 @@ macro_rules! slices {
                     items = rest;
                 }
             }
+
+            fn known_length(&self) -> usize {
+                self.len()
+            }
         }
     )*};
 }
@@ -45,6 +49,10 @@ macro_rules! collections {
         impl<T: Output, $($generics)*> List for $list {
             fn each<'a>(&'a self, visit: &mut dyn FnMut(View<'a>) -> ControlFlow<()>) {
                 _ = self.iter().try_for_each(|item| visit(item.view()));
+            }
+
+            fn known_length(&self) -> usize {
+                self.len()
             }
         }
     )*};

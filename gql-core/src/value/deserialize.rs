@@ -39,7 +39,7 @@ impl Value {
         ) -> serde_json::Result<Value> {
             let mut deserializer = serde_json::Deserializer::new(source);
             deserializer.disable_recursion_limit();
-            let value = Bounded { levels }.deserialize(&mut deserializer)?;
+            let value = Bounded::new(levels).deserialize(&mut deserializer)?;
             deserializer.end().map(|()| value)
         }
         // Checking the encoding once is quicker than checking each string.
@@ -50,7 +50,7 @@ impl Value {
 
 impl<'de> Deserialize<'de> for Value {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Bounded { levels: MAX_DEPTH }.deserialize(deserializer)
+        Bounded::new(MAX_DEPTH).deserialize(deserializer)
     }
 }
 
@@ -69,15 +69,24 @@ impl<'de> Deserialize<'de> for Map {
 #[derive(Clone, Copy)]
 struct Bounded {
     levels: usize,
+    /// The objects of a list tend to be alike, so each starts with room for the keys of the last.
+    likely_keys: usize,
 }
 
 impl Bounded {
+    fn new(levels: usize) -> Self {
+        Self {
+            levels,
+            likely_keys: 0,
+        }
+    }
+
     fn inner<E: de::Error>(self) -> Result<Self, E> {
         let levels = self
             .levels
             .checked_sub(1)
             .ok_or_else(|| E::custom(TOO_DEEP))?;
-        Ok(Self { levels })
+        Ok(Self::new(levels))
     }
 }
 
@@ -126,9 +135,10 @@ impl<'de> Visitor<'de> for Bounded {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut source: A) -> Result<Value, A::Error> {
-        let inner = self.inner()?;
+        let mut inner = self.inner()?;
         let mut items = Vec::new();
         while let Some(item) = source.next_element_seed(inner)? {
+            inner.likely_keys = item.as_object().map_or(0, Map::len);
             push_sparingly(&mut items, item);
         }
         Ok(Value::List(items))
@@ -136,7 +146,9 @@ impl<'de> Visitor<'de> for Bounded {
 
     fn visit_map<A: MapAccess<'de>>(self, mut source: A) -> Result<Value, A::Error> {
         let inner = self.inner()?;
-        let mut map = Map::new();
+        let mut map = Map {
+            entries: Vec::with_capacity(self.likely_keys),
+        };
         while let Some(key) = source.next_key_seed(Key)? {
             push_sparingly(&mut map.entries, (key, source.next_value_seed(inner)?));
         }
@@ -152,7 +164,7 @@ impl<'de> Visitor<'de> for Bounded {
 
 /// `Vec` starts with room for four, which would make `[[[[0]]]]` take 64 times its text in memory.
 fn push_sparingly<T>(items: &mut Vec<T>, item: T) {
-    if items.is_empty() {
+    if items.capacity() == 0 {
         items.reserve_exact(1);
     }
     items.push(item);

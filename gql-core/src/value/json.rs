@@ -2,6 +2,9 @@
 
 use super::{Map, Value};
 
+/// The longest string that is written without a call to copy it.
+const SHORT: usize = 30;
+
 #[inline]
 pub(crate) fn write_int(out: &mut Vec<u8>, number: impl itoa::Integer) {
     out.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
@@ -25,14 +28,59 @@ pub(crate) fn write_bool(out: &mut Vec<u8>, value: bool) {
 #[inline]
 pub(crate) fn write_str(out: &mut Vec<u8>, text: &str) {
     let bytes = text.as_bytes();
+    let is_clean = !needs_escaping(bytes);
+    if is_clean && bytes.len() <= SHORT {
+        // The first and last of these quotes are all that is left of them.
+        let place = append(out, &[b'"'; SHORT + 2], bytes.len() + 2);
+        return copy_short(&mut place[1..=bytes.len()], bytes);
+    }
+    write_long(out, bytes, is_clean);
+}
+
+#[inline(never)]
+fn write_long(out: &mut Vec<u8>, bytes: &[u8], is_clean: bool) {
     out.reserve(bytes.len() + 2);
     out.push(b'"');
-    if needs_escaping(bytes) {
-        write_escaped(out, bytes);
-    } else {
+    if is_clean {
         out.extend_from_slice(bytes);
+    } else {
+        write_escaped(out, bytes);
     }
     out.push(b'"');
+}
+
+/// Appends the first `length` bytes of `padded`, and returns them.
+///
+/// A copy of a fixed length is a few instructions, where any other is a call.
+#[inline(always)]
+pub(crate) fn append<'o, const N: usize>(
+    out: &'o mut Vec<u8>,
+    padded: &[u8; N],
+    length: usize,
+) -> &'o mut [u8] {
+    let start = out.len();
+    out.extend_from_slice(padded);
+    out.truncate(start + length);
+    &mut out[start..]
+}
+
+/// Copies up to [`SHORT`] bytes as two pieces of a fixed length, which may overlap.
+#[inline(always)]
+fn copy_short(to: &mut [u8], from: &[u8]) {
+    #[inline(always)]
+    fn ends<const N: usize>(to: &mut [u8], from: &[u8]) {
+        let last = from.len() - N;
+        to[..N].copy_from_slice(&from[..N]);
+        to[last..][..N].copy_from_slice(&from[last..][..N]);
+    }
+    match from.len() {
+        16.. => ends::<16>(to, from),
+        8.. => ends::<8>(to, from),
+        4.. => ends::<4>(to, from),
+        2.. => ends::<2>(to, from),
+        1 => to[0] = from[0],
+        0 => {}
+    }
 }
 
 /// Writes each item with `write`, between brackets.
@@ -148,7 +196,7 @@ mod tests {
     #[test]
     fn every_character_survives_at_every_place() {
         for character in (0..=0x7f).map(char::from).chain(['é', '😀']) {
-            for before in 0..18 {
+            for before in 0..34 {
                 for after in 0..10 {
                     let text = format!("{}{character}{}", "a".repeat(before), "z".repeat(after));
                     let mut json = Vec::new();

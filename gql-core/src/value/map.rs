@@ -83,9 +83,16 @@ impl Map {
     pub(super) fn repeated_key(&self) -> Option<&str> {
         let mut keys = self.iter().map(|(key, _)| key);
         if self.len() <= FEW_KEYS {
-            let mut keys = keys.enumerate();
+            // Only a key that resembles an earlier one is looked up.
+            let mut seen = 0;
+            let mut is_familiar = |key| {
+                let before = seen;
+                seen |= rough_bit(key);
+                seen == before
+            };
             return keys
-                .find(|&(index, key)| self.position(key) != Some(index))
+                .enumerate()
+                .find(|&(index, key)| is_familiar(key) && self.position(key) != Some(index))
                 .map(|(_, key)| key);
         }
         let mut seen = std::collections::HashSet::with_capacity(self.len());
@@ -123,6 +130,23 @@ impl Map {
 }
 
 /// The order of keys does not matter.
+/// One of 64 bits, chosen by a key's length and its two ends.
+fn rough_bit(key: &str) -> u64 {
+    let [first, last] =
+        [key.bytes().next(), key.bytes().next_back()].map(Option::unwrap_or_default);
+    1 << ((key.len() + 7 * usize::from(first) + 3 * usize::from(last)) % 64)
+}
+
+/// Keys are short and mostly differ at once, so a loop beats the call that `==` makes.
+#[inline]
+pub(crate) fn is_same_key(left: &str, right: &str) -> bool {
+    left.len() == right.len()
+        && left
+            .bytes()
+            .zip(right.bytes())
+            .all(|(left, right)| left == right)
+}
+
 impl PartialEq for Map {
     fn eq(&self, other: &Self) -> bool {
         fn sorted(map: &Map) -> Vec<(&str, &Value)> {

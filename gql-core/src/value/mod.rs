@@ -11,6 +11,7 @@ use std::fmt;
 use serde::ser::{Serialize, Serializer};
 
 pub use map::Map;
+pub(crate) use map::is_same_key;
 
 /// A GraphQL input value, or any JSON value.
 ///

@@ -105,14 +105,14 @@ impl Payload {
     /// Moves what has gathered into the first payload.
     pub fn append_to(&mut self, response: &mut Response) {
         response.append(|out| self.drain(out, true));
-        response.has_next = Some(true);
+        response.set_has_next(true);
     }
 
     pub fn take(&mut self, has_next: bool) -> Response {
         let mut bytes = vec![b'{'];
         self.drain(&mut bytes, has_next);
         let mut response = Response::of_increment(bytes);
-        response.has_next = Some(has_next);
+        response.set_has_next(has_next);
         response
     }
 

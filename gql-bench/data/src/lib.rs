@@ -1,0 +1,44 @@
+//! What every library shares: the rows that it serves, and the interface that drives it.
+
+mod rows;
+
+use std::future::poll_fn;
+use std::task::Poll;
+
+use futures_util::future::LocalBoxFuture;
+
+pub use rows::{ROW_COUNT, Row, fails, friends, rows};
+
+/// Receives the JSON of each response.
+pub type Sink<'a> = &'a mut dyn FnMut(&[u8]);
+
+/// One request.
+#[derive(Clone, Copy)]
+pub enum Call<'a> {
+    /// A query that reaches no async resolver, so a library may use a sync executor.
+    Sync(&'a str),
+    /// A query that reaches async resolvers.
+    Async(&'a str),
+    /// A JSON request body that reaches no async resolver.
+    Body(&'a [u8]),
+    /// A subscription, read to its end.
+    Subscription(&'a str),
+}
+
+/// A schema in one of the libraries.
+pub trait Server: Sync {
+    /// Answers a request, from its text to the bytes of each response.
+    fn answer<'a>(&'a self, call: Call<'a>, sink: Sink<'a>) -> LocalBoxFuture<'a, ()>;
+}
+
+/// Returns `Pending` once, and asks to be polled again.
+pub fn pend_once() -> impl Future<Output = ()> + Send {
+    let mut polled = false;
+    poll_fn(move |context| {
+        if std::mem::replace(&mut polled, true) {
+            return Poll::Ready(());
+        }
+        context.waker().wake_by_ref();
+        Poll::Pending
+    })
+}

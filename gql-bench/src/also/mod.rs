@@ -1,0 +1,23 @@
+//! The run-time figures besides the ratios.
+
+mod http;
+mod loader;
+mod memory;
+mod scaling;
+
+use anyhow::Result;
+
+use crate::library::Library;
+use crate::report::Check;
+
+/// A measurement, under its name on the command line.
+pub type Named = (&'static str, fn(&[Library]) -> Result<Vec<Check>>);
+
+pub const CHECKS: [Named; 6] = [
+    ("floor", |_| scaling::floor()),
+    ("memory", |_| memory::measure()),
+    ("growth", |_| scaling::growth()),
+    ("threads", |_| Ok(vec![scaling::threads()])),
+    ("http", http::measure),
+    ("loader", |_| loader::measure()),
+];

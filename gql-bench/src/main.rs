@@ -1,0 +1,132 @@
+//! The command line. Tables go to standard output as Markdown, and progress to standard error.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, ensure};
+use clap::Parser;
+use clap::builder::PossibleValuesParser;
+use gql_bench::library::Library;
+use gql_bench::report::{Check, Comparison, Table};
+use gql_bench::workloads::WORKLOADS;
+use gql_bench::{also, build, chart, claims};
+
+/// Measures gql beside async-graphql and juniper.
+#[derive(Parser)]
+struct Options {
+    /// Run only these [default: all that need no build]
+    #[arg(value_parser = PossibleValuesParser::new(run_names().chain(build_names())))]
+    names: Vec<String>,
+    /// Run the build-time rows instead
+    #[arg(long, conflicts_with = "names")]
+    build: bool,
+    /// Run everything, with the hello-world and the large schemas
+    #[arg(long, conflicts_with_all = ["names", "build"])]
+    all: bool,
+    /// Run only this library; may be repeated
+    #[arg(long = "library", value_name = "LIBRARY", default_values = [
+        "gql", "async-graphql-7", "async-graphql-8", "juniper",
+    ])]
+    libraries: Vec<Library>,
+    /// Print one object from workload name to ratio, and skip the other checks
+    #[arg(long)]
+    json: bool,
+    /// Write the ratios as an SVG chart
+    #[arg(long, value_name = "FILE")]
+    chart: Option<PathBuf>,
+    /// How many types the build-time rows compile
+    #[arg(long, default_value_t = 100, value_parser = clap::value_parser!(u16).range(1..))]
+    types: u16,
+    /// Show how each library treats errors and oversized requests, and measure nothing
+    #[arg(long)]
+    claims: bool,
+}
+
+fn run_names() -> impl Iterator<Item = &'static str> {
+    let checks = also::CHECKS.iter().map(|(name, _)| *name);
+    WORKLOADS.iter().map(|workload| workload.name).chain(checks)
+}
+
+fn build_names() -> impl Iterator<Item = &'static str> {
+    let checks = build::CHECKS.iter().map(|(name, _)| *name);
+    build::ROWS.iter().map(|(name, _)| *name).chain(checks)
+}
+
+fn main() -> Result<()> {
+    let options = Options::parse();
+    if options.claims {
+        claims::print(&options.libraries);
+        return Ok(());
+    }
+    ensure!(
+        !cfg!(debug_assertions),
+        "timings need `cargo run --release`"
+    );
+
+    let mut comparisons = options.compare_runs()?;
+    let mut checks = options.check(&also::CHECKS)?;
+    comparisons.extend(options.compare_builds()?);
+    checks.extend(options.check(&build::CHECKS)?);
+
+    if options.json {
+        let ratios = comparisons.iter().map(|row| (&row.name, row.ratio()));
+        println!("{}", serde_json::to_string(&BTreeMap::from_iter(ratios))?);
+    } else {
+        print!(
+            "{}{}",
+            Table::of_comparisons(&comparisons),
+            Table::of_checks(checks)
+        );
+    }
+    if let Some(path) = &options.chart {
+        std::fs::write(path, chart::svg(&comparisons))
+            .with_context(|| format!("cannot write {}", path.display()))?;
+    }
+    Ok(())
+}
+
+impl Options {
+    /// Whether to run `name`, which is announced if so.
+    fn starts(&self, name: &str) -> bool {
+        let chosen = if !self.names.is_empty() {
+            self.names.iter().any(|chosen| chosen == name)
+        } else if self.build {
+            build::ROWS.iter().any(|(row, _)| *row == name)
+        } else {
+            self.all || run_names().any(|run| run == name)
+        };
+        if chosen {
+            eprintln!("measuring {name}");
+        }
+        chosen
+    }
+
+    fn compare_runs(&self) -> Result<Vec<Comparison>> {
+        let chosen = WORKLOADS
+            .iter()
+            .filter(|workload| self.starts(workload.name));
+        chosen
+            .map(|workload| workload.measure(&self.libraries))
+            .collect()
+    }
+
+    fn compare_builds(&self) -> Result<Vec<Comparison>> {
+        let chosen = build::ROWS.iter().filter(|(name, _)| self.starts(name));
+        chosen
+            .map(|&(name, profile)| {
+                build::compare(name, profile, self.types.into(), &self.libraries)
+            })
+            .collect()
+    }
+
+    fn check(&self, checks: &[also::Named]) -> Result<Vec<Check>> {
+        let mut results = Vec::new();
+        for (name, measure) in checks
+            .iter()
+            .filter(|(name, _)| !self.json && self.starts(name))
+        {
+            results.extend(measure(&self.libraries).context(*name)?);
+        }
+        Ok(results)
+    }
+}
