@@ -33,7 +33,7 @@ async fn each_level_of_a_query_is_one_statement() {
             STATEMENTS.lock().unwrap().push(sql.to_owned());
         }
     }
-    let connection = database::create().unwrap();
+    let mut connection = database::create().unwrap();
     connection.trace_v2(TraceEventCodes::SQLITE_TRACE_STMT, Some(record));
     let schema = crate::schema(Database::new(connection)).unwrap();
 

@@ -15,5 +15,5 @@ mod named_types;
 mod objects;
 mod registry;
 
-pub(crate) use blueprint::{Blueprint, Built};
+pub(crate) use blueprint::Blueprint;
 pub use build_error::BuildError;

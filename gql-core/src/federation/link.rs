@@ -121,8 +121,10 @@ fn version(model: &mut Model) -> &'static str {
         .iter()
         .filter_map(|def| def.composite())
         .flat_map(|it| it.fields.iter());
-    let mut overrides = fields.flat_map(|field| uses::<Override>(model, &field.directives));
-    if overrides.any(|applied| applied.arguments.get("label").is_some()) {
+    let has_label = fields
+        .flat_map(|field| uses::<Override>(model, &field.directives))
+        .any(|applied| applied.arguments.get("label").is_some());
+    if has_label {
         return "2.7";
     }
     // Composition refuses a definition with an argument that the linked version lacks.

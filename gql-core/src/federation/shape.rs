@@ -144,7 +144,7 @@ fn input(ty: TypeUse) -> Option<&'static InputMeta> {
 fn fields(meta: &InputMeta) -> Vec<Wanted> {
     let wanted = |member: &Member| match *member {
         Member::Field(name, ty, notes) => vec![Wanted(name, ty, notes)],
-        Member::Flattened(part, _) => input(TypeUse::named(part)).map(fields).unwrap_or_default(),
+        Member::Flattened(part, _) => input(part).map(fields).unwrap_or_default(),
     };
     meta.fields.iter().flat_map(wanted).collect()
 }

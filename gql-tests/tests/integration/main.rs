@@ -1,13 +1,20 @@
 //! Integration tests, built as one binary to save link time.
 
+mod cache_hints;
 mod conformance;
+mod cost;
+mod directives;
 mod errors;
 mod execution;
 mod http;
 mod incremental;
 mod language;
+mod loader;
 mod logs;
+mod lookahead;
 mod macros;
 mod properties;
+mod relay;
+mod request_hooks;
 mod subscriptions;
 mod support;
