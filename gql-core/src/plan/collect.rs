@@ -5,7 +5,7 @@ use std::sync::Arc;
 use foldhash::{HashMap, HashSet};
 
 use super::node::Ids;
-use super::{Planner, Usage};
+use super::{Planner, Prepared, Usage};
 use crate::error::{Error, codes, excerpt};
 use crate::language::ast::{
     Directive, Field, LiteralKind, Selection, SelectionId, SelectionKind, SelectionSet, Span,
@@ -24,7 +24,12 @@ pub(super) struct Collected<'a> {
     pub ids: Ids,
     /// For each of `ids`, the `@defer` that it is under. Empty unless the plan is incremental.
     pub usages: Vec<Option<Arc<Usage>>>,
+    /// Whether another object type has the same key and name, so that its parent tells it apart.
+    is_rival: bool,
 }
+
+/// A response key, a field's name and, for a rival, its parent.
+type Identity<'a> = (&'a str, &'a str, Option<TypeId>);
 
 pub(super) struct Collector<'a> {
     planner: Planner<'a>,
@@ -33,7 +38,7 @@ pub(super) struct Collector<'a> {
     /// The number of fields in the path of the object. `None` ignores `@defer`.
     defer_depth: Option<usize>,
     visited: HashSet<(u32, usize)>,
-    index: HashMap<(&'a str, &'a str), usize>,
+    index: HashMap<Identity<'a>, usize>,
     pub fields: Vec<Collected<'a>>,
     /// How many selections it has looked at.
     pub steps: usize,
@@ -154,23 +159,24 @@ impl<'a> Collector<'a> {
         parent: TypeId,
         usage: Option<&Arc<Usage>>,
     ) {
-        let document = &self.planner.prepared.document;
-        let identity = (document.text(field.key), document.text(field.name));
-        self.steps += identity.0.len() / 64;
-        let identify = |known: &Collected<'a>| (known.key, document.text(known.first.name));
-        let known = if self.fields.len() <= FEW_KEYS {
-            self.fields
-                .iter()
-                .position(|known| known.key == identity.0 && identify(known) == identity)
-        } else {
-            let unindexed = self.fields.iter().enumerate().skip(self.index.len());
-            self.index
-                .extend(unindexed.map(|(index, known)| (identify(known), index)));
-            self.index.get(&identity).copied()
-        };
+        let Prepared {
+            model, document, ..
+        } = self.planner.prepared;
+        let (key, name) = (document.text(field.key), document.text(field.name));
+        self.steps += key.len() / 64;
+        let mut known = self.find((key, name, None));
+        // No value has two object types, so their fields never merge.
+        let is_rival = known.is_some_and(|index| {
+            let other = self.fields[index].parent;
+            other != parent && model.get(other).is_object() && model.get(parent).is_object()
+        });
+        if is_rival {
+            known = self.find((key, name, Some(parent)));
+        }
         let index = known.unwrap_or_else(|| {
             self.fields.push(Collected {
-                key: identity.0,
+                key,
+                is_rival,
                 first: field,
                 parent,
                 ids: Ids::new(),
@@ -182,6 +188,24 @@ impl<'a> Collector<'a> {
         if self.defer_depth.is_some() {
             self.fields[index].usages.push(usage.cloned());
         }
+    }
+
+    #[inline]
+    fn find(&mut self, identity: Identity<'a>) -> Option<usize> {
+        let document = &self.planner.prepared.document;
+        let identify = |known: &Collected<'a>| {
+            let parent = known.is_rival.then_some(known.parent);
+            (known.key, document.text(known.first.name), parent)
+        };
+        if self.fields.len() <= FEW_KEYS {
+            let is_same =
+                |known: &Collected<'a>| known.key == identity.0 && identify(known) == identity;
+            return self.fields.iter().position(is_same);
+        }
+        let unindexed = self.fields.iter().enumerate().skip(self.index.len());
+        self.index
+            .extend(unindexed.map(|(index, known)| (identify(known), index)));
+        self.index.get(&identity).copied()
     }
 }
 

@@ -21,7 +21,7 @@ pub(super) fn classes() -> Vec<Class> {
                 "{{node{{kids(n:{n}){{child{{kids(n:1000){{id}} hardFail}}}}}}}}"
             ))
         }),
-        large("enormous introspection", 300, 600, |n| {
+        large("enormous introspection", 240, 340, |n| {
             let fragment = "fragment F on __Type{possibleTypes{interfaces{possibleTypes{name kind description}}}}";
             query(format!(
                 "{{{}}}{fragment}",
@@ -34,7 +34,7 @@ pub(super) fn classes() -> Vec<Class> {
                 "a".repeat(100_000)
             ))
         }),
-        large("huge alias, spread often", 600, 700, |n| {
+        large("huge alias, spread often", 280, 340, |n| {
             let spreads = each(n, |i| format!("a{i}:node{{id...F}}"));
             query(format!(
                 "{{{spreads}}}fragment F on Node{{{}:id}}",

@@ -25,7 +25,9 @@ pub(super) fn counted() -> Vec<Class> {
                 "{{shapes{{{}}}}}",
                 each(n - 1, |i| format!("a{i}:id "))
             ))
-        }),
+        })
+        // They are planned once for each of the 64 types, and plans count toward the response.
+        .gets(Outcome::limited("with_response_bytes")),
         Class::new("repeats with sub-fields", "with_selections", 25_000, |n| {
             fields(n, |i| format!("node{{a{i}:id}}"))
         }),

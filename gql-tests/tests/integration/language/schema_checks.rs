@@ -49,8 +49,18 @@ fn empty_types_and_reserved_names() {
 fn interfaces_that_are_not_satisfied() {
     #[derive(Interface)]
     #[gql(fields(id: i32, name: String, age: Option<i32>, nick: Option<String>))]
+    #[expect(dead_code, reason = "only its type is checked")]
     enum Animal {
         Cat(Cat),
+        Dog(Dog),
+    }
+
+    #[derive(Object)]
+    struct Dog {
+        id: i32,
+        name: String,
+        age: i32,
+        nick: String,
     }
 
     #[derive(Object)]

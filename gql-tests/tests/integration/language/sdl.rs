@@ -44,6 +44,7 @@ struct Book {
 }
 
 #[derive(Union)]
+#[expect(dead_code, reason = "only its type is printed")]
 enum Found {
     Root(Root),
     Book(Book),

@@ -35,6 +35,7 @@ enum Person {
 }
 
 #[derive(Union)]
+#[expect(dead_code, reason = "only its type is looked for")]
 enum Agent {
     Spy(Spy),
 }
