@@ -1,13 +1,13 @@
 //! What the examples share.
 
-mod serve;
+mod server;
 
 use std::io::{self, Write};
 
 use futures_util::StreamExt;
 use gql_core::{Request, Schema};
 
-pub use serve::serve;
+pub use server::{Server, serve};
 
 /// Runs `request`, and prints each response as one line of JSON.
 pub async fn print_responses(schema: &Schema, request: Request) -> io::Result<()> {

@@ -5,6 +5,7 @@ pub mod conformance;
 mod docs;
 pub mod hostile;
 mod serve;
+pub mod subgraphs;
 pub mod transport;
 
 pub use serve::serve;

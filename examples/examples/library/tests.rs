@@ -34,7 +34,9 @@ async fn each_level_of_a_query_is_one_statement() {
         }
     }
     let mut connection = database::create().unwrap();
-    connection.trace_v2(TraceEventCodes::SQLITE_TRACE_STMT, Some(record));
+    connection
+        .trace_v2(TraceEventCodes::SQLITE_TRACE_STMT, Some(record))
+        .unwrap();
     let schema = crate::schema(Database::new(connection)).unwrap();
 
     for (query, expected) in [

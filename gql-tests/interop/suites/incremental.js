@@ -12,6 +12,7 @@ import { createClient as createWsClient } from "graphql-ws";
 import { filter, firstValueFrom } from "rxjs";
 import WebSocket from "ws";
 
+import { post } from "../lib/http.js";
 import { build, start } from "../lib/servers.js";
 
 const server = await start(build("-p", "gql-tests", "--bin", "interop-server"));
@@ -44,9 +45,7 @@ const formats = {
 
 /** The field `gated` cannot finish before this is called. */
 async function release() {
-  const body = JSON.stringify({ query: "mutation { release }" });
-  const response = await fetch(server.url, { method: "POST", headers: { "content-type": "application/json" }, body });
-  assert.deepEqual(await response.json(), { data: { release: true } });
+  assert.deepEqual(await post(server.url, { query: "mutation { release }" }), { data: { release: true } });
 }
 
 const item = (fields) => ({ __typename: "Item", ...fields });

@@ -6,6 +6,7 @@ mod cost;
 mod directives;
 mod errors;
 mod execution;
+mod federation;
 mod http;
 mod incremental;
 mod language;

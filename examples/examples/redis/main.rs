@@ -1,0 +1,69 @@
+//! A chat whose instances share their events and persisted queries through Redis.
+//!
+//! ```sh
+//! cargo run --example redis                             # one instance, on an in-process channel
+//! cargo run --example redis -- redis://127.0.0.1:6379   # run this twice
+//! ```
+
+mod bus;
+mod chat;
+mod queries;
+mod relay;
+#[cfg(test)]
+mod tests;
+
+use std::error::Error;
+use std::process::ExitCode;
+use std::time::Duration;
+
+use gql_http::Endpoint;
+use redis::aio::{ConnectionManager, ConnectionManagerConfig};
+
+use crate::bus::Bus;
+use crate::queries::SharedQueries;
+
+const SAMPLE: &str = r#"# Run this here, and the mutation in another tab or on another instance.
+subscription Listen {
+  messages
+}
+
+mutation Say {
+  say(text: "Hello")
+}
+"#;
+
+/// How long Redis gets to answer before it counts as lost.
+const PATIENCE: Duration = Duration::from_secs(2);
+
+#[tokio::main]
+async fn main() -> ExitCode {
+    let Err(error) = run().await else {
+        return ExitCode::SUCCESS;
+    };
+    eprintln!("{error}");
+    ExitCode::FAILURE
+}
+
+async fn run() -> Result<(), Box<dyn Error>> {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    let endpoint = match arguments.as_slice() {
+        [] => Endpoint::new(chat::schema(Bus::local())?),
+        [url] if !url.starts_with('-') => shared(url)
+            .await
+            .map_err(|error| format!("cannot use Redis: {error}"))?,
+        _ => return Err("usage: redis [redis://HOST:PORT]".into()),
+    };
+    Ok(gql_examples::serve(endpoint, SAMPLE).await?)
+}
+
+async fn shared(url: &str) -> Result<Endpoint, Box<dyn Error>> {
+    let client = redis::Client::open(url)?;
+    // While Redis is away, a command fails at once, and starts the next attempt to connect.
+    let config = ConnectionManagerConfig::new()
+        .set_number_of_retries(0)
+        .set_connection_timeout(Some(PATIENCE))
+        .set_response_timeout(Some(PATIENCE));
+    let commands = ConnectionManager::new_with_config(client.clone(), config).await?;
+    let schema = chat::schema(Bus::shared(client, commands.clone()).await?)?;
+    Ok(Endpoint::new(schema).with_persisted_queries(SharedQueries(commands)))
+}
