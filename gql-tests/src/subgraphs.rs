@@ -54,6 +54,7 @@ pub mod catalog {
         maker: Maker,
         #[gql(directive = Tag::new("public"))]
         title: String,
+        #[gql(directive = Shareable)]
         grams: i32,
         stock: i32,
         #[gql(directive = StaffOnly)]

@@ -5,7 +5,7 @@ import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
 
-import { buildClientSchema, buildSchema, getIntrospectionQuery, lexicographicSortSchema, printSchema, validateSchema } from "graphql-17";
+import { GraphQLSchema, buildClientSchema, buildSchema, getIntrospectionQuery, lexicographicSortSchema, printSchema, validateSchema } from "graphql-17";
 
 import { build, root } from "../lib/servers.js";
 
@@ -15,7 +15,11 @@ const expected = canonical(buildSchema(readFileSync(`${root}gql-tests/conformanc
 
 function assertSame(schema) {
   assert.deepEqual(validateSchema(schema), []);
-  assert.equal(canonical(schema), expected);
+  // The driver opts in to incremental delivery, whose two directives the file leaves unsaid.
+  const isIncremental = ({ name }) => name === "defer" || name === "stream";
+  assert.equal(schema.getDirectives().filter(isIncremental).length, 2);
+  const directives = schema.getDirectives().filter((directive) => !isIncremental(directive));
+  assert.equal(canonical(new GraphQLSchema({ ...schema.toConfig(), directives })), expected);
 }
 
 test("from the SDL", () => {
