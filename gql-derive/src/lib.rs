@@ -62,3 +62,6 @@ fn derive(
     tokens.extend(errors.into_tokens());
     tokens.into()
 }
+
+#[cfg(test)]
+mod tests;

@@ -37,15 +37,8 @@ pub fn write_object(object: &impl InputObject) -> Option<Value> {
     Some(Value::Object(map))
 }
 
-/// Leaves out a null that means the same as no value.
-pub fn write_field<T: Input>(map: &mut Map, name: &'static str, field: &T, has_default: bool) {
-    let Some(value) = field.to_value() else {
-        return;
-    };
-    if has_default
-        || !value.is_null()
-        || T::absent().is_none_or(|absent| absent.to_value().is_none())
-    {
+pub fn write_field(map: &mut Map, name: &'static str, value: Option<Value>) {
+    if let Some(value) = value {
         map.push(SmolStr::new_static(name), value);
     }
 }
@@ -55,7 +48,7 @@ pub struct Fields<'a> {
     entries: &'a [(SmolStr, Value)],
     /// Coercion leaves the keys in order, so only the next one can match. A hook may have moved them.
     is_ordered: bool,
-    data: &'a RequestData,
+    pub data: &'a RequestData,
 }
 
 impl<'a> Fields<'a> {
@@ -80,18 +73,7 @@ impl<'a> Fields<'a> {
         })
     }
 
-    pub fn take<T: Input>(&mut self, name: &str) -> Result<T, InputError> {
-        let read = match self.find(name) {
-            Some(value) => T::from_value(value, self.data),
-            None => T::absent().ok_or_else(missing),
-        };
-        match read {
-            Ok(value) => Ok(value),
-            Err(error) => Err(error.in_field(name)),
-        }
-    }
-
-    fn find(&mut self, name: &str) -> Option<&'a Value> {
+    pub fn find(&mut self, name: &str) -> Option<&'a Value> {
         match self.entries {
             all if !self.is_ordered => all
                 .iter()
@@ -131,10 +113,6 @@ fn skip_known<'e>(fields: &[Member], entries: &'e [(SmolStr, Value)]) -> &'e [(S
         })
 }
 
-pub(super) fn missing() -> InputError {
-    Error::new("a value is required").into()
-}
-
 pub fn unknown_field(name: &str) -> InputError {
     Error::new(format!("there is no field `{}`", excerpt(name))).into()
 }
@@ -167,8 +145,8 @@ pub fn write_leaf(leaf: &impl crate::types::Output) -> Option<Value> {
     crate::resolver::to_value(leaf.view())
 }
 
-pub fn write_variant<T: Input>(name: &str, value: &T) -> Option<Value> {
-    Some(Value::Object(Map::from_iter([(name, value.to_value()?)])))
+pub fn write_variant(name: &str, value: Option<Value>) -> Option<Value> {
+    Some(Value::Object(Map::from_iter([(name, value?)])))
 }
 
 pub fn unknown_value(enumeration: &str, found: &Value) -> InputError {

@@ -2,7 +2,6 @@
 
 use std::any::{TypeId, type_name};
 
-use super::missing;
 use crate::definition::meta::Need;
 use crate::error::Error;
 use crate::loader::{Batch, Loader, Registered};
@@ -41,11 +40,10 @@ impl<'a, T: Input> Param<'a> for T {
     const NEED: Need = Need::Argument(T::INPUT_TYPE);
 
     fn take(call: &mut Call<'a>) -> Option<Self> {
-        let read = match call.next_argument() {
-            Some(value) => T::from_value(value, call.provided.data),
-            None => T::absent().ok_or_else(missing),
-        };
-        accept(read, call)
+        accept(
+            T::from_given(call.next_argument(), call.provided.data),
+            call,
+        )
     }
 }
 
@@ -56,7 +54,7 @@ impl<'a: 'p, 'p> Param<'a> for &'p str {
     fn take(call: &mut Call<'a>) -> Option<Self> {
         let read = call
             .next_argument()
-            .ok_or_else(missing)
+            .ok_or_else(InputError::missing)
             .and_then(borrow_text);
         accept(read, call)
     }

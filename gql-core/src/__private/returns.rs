@@ -27,6 +27,7 @@ pub struct Within<M>(PhantomData<M>);
 )]
 pub trait Returned<M>: Sized {
     const RETURNS: Returns;
+    const TYPED: Typed<Self> = (Self::RETURNS, PhantomData);
 
     fn now<'a>(self) -> Resolved<'a>
     where
@@ -153,6 +154,7 @@ impl<T: Deferred<M>, M> Deferred<Within<M>> for Option<T> {
 )]
 pub trait Events<M>: Sized {
     const RETURNS: Returns;
+    const TYPED: Typed<Self> = (Self::RETURNS, PhantomData);
 
     fn now<'a>(self) -> Resolved<'a>
     where
@@ -227,12 +229,11 @@ pub const fn output_of<F: Future>(_: fn() -> F) -> PhantomData<F::Output> {
     PhantomData
 }
 
-pub const fn returned<T: Returned<M>, M>(_: PhantomData<T>) -> Returns {
-    T::RETURNS
-}
+/// Lets the compiler infer whose `RETURNS` is meant, for a type that has no name.
+pub type Typed<T> = (Returns, PhantomData<T>);
 
-pub const fn events<T: Events<M>, M>(_: PhantomData<T>) -> Returns {
-    T::RETURNS
+pub const fn returns<T>(_: PhantomData<T>, typed: Typed<T>) -> Returns {
+    typed.0
 }
 
 impl<'a, F: Future<Output: Output> + Send + 'a> Task<'a> for F {

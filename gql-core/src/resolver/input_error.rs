@@ -12,6 +12,10 @@ impl InputError {
         Error::new(format!("expected {wanted}, found {}", found.brief())).into()
     }
 
+    pub(crate) fn missing() -> Self {
+        Error::new("a value is required").into()
+    }
+
     /// The input lies in this argument, variable or input field.
     #[must_use]
     pub fn in_field(mut self, name: &str) -> Self {

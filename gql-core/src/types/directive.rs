@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use crate::definition::meta::{Application, DirectiveKind, DirectiveMeta, Need};
+use crate::definition::meta::{Application, DirectiveKind, DirectiveMeta, Member, Need};
 use crate::resolver::{Call, HookSet, Hooks, InputError, InputShape, Outcome, RequestData, Step};
 use crate::value::{Map, Value};
 
@@ -17,7 +17,17 @@ pub trait Directive: HookBlock + Sized + Send + Sync + 'static {
     const META: &'static DirectiveMeta;
 
     #[doc(hidden)]
-    fn from_arguments(arguments: &Value, data: &RequestData) -> Result<Self, InputError>;
+    fn from_arguments(arguments: &Value, data: &RequestData) -> Result<Self, InputError> {
+        Self::read_arguments(Self::META.arguments, arguments, data)
+    }
+
+    /// It is handed its members, because naming `META` would repeat an error about a missing hooks block.
+    #[doc(hidden)]
+    fn read_arguments(
+        members: &[Member],
+        arguments: &Value,
+        data: &RequestData,
+    ) -> Result<Self, InputError>;
 
     #[doc(hidden)]
     fn write_arguments(&self, arguments: &mut Map);

@@ -113,8 +113,8 @@ impl Method {
 
     fn returns(&self, role: Role, owner: &TokenStream) -> TokenStream {
         let later = self.is_async.then(|| quote!(.later()));
+        let returned = self.returned(role);
         if !types::has_impl_trait(&self.returns) {
-            let returned = self.returned(role);
             return quote!(#returned::RETURNS #later);
         }
         // The type has no name, so a closure that is never called stands for it.
@@ -126,13 +126,9 @@ impl Method {
         } else {
             quote!(type_of)
         };
-        let describe = match role {
-            Role::Resolver => quote!(returned),
-            Role::Subscription => quote!(events),
-        };
         let probe = respan(quote!(__gql::#probe), self.returns.span());
         let argument = quote_spanned!(self.returns.span()=> #probe(|| #call));
-        quote!(__gql::#describe(#argument) #later)
+        quote!(__gql::returns(#argument, #returned::TYPED) #later)
     }
 
     /// The return type, as the trait that erases it.

@@ -43,8 +43,8 @@ pub fn expand(item: &DeriveInput, errors: &Errors) -> TokenStream {
         const NAME: &'static __gql::str = #name;
         const META: &'static __gql::DirectiveMeta = &#meta;
 
-        fn from_arguments(__value: &__gql::Value, __data: &__gql::RequestData) -> __gql::Result<Self, __gql::InputError> {
-            let __fields = &mut __gql::Fields::new(<Self as __gql::Directive>::META.arguments, __value, __data)?;
+        fn read_arguments(__members: &[__gql::Member], __value: &__gql::Value, __data: &__gql::RequestData) -> __gql::Result<Self, __gql::InputError> {
+            let __fields = &mut __gql::Fields::new(__members, __value, __data)?;
             __gql::Ok(#value)
         }
 

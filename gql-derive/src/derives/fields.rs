@@ -113,7 +113,7 @@ impl Field<'_> {
         } else if self.is_flattened() {
             quote!(#member: <#ty as __gql::InputObject>::read(__fields)?)
         } else {
-            quote!(#member: __fields.take::<#ty>(#name)?)
+            quote!(#member: <#ty as __gql::Input>::from_field(#name, __fields.find(#name), __fields.data)?)
         }
     }
 
@@ -128,7 +128,7 @@ impl Field<'_> {
         } else if self.is_flattened() {
             quote!(<#ty as __gql::InputObject>::write(&self.#member, __map);)
         } else {
-            quote!(__gql::write_field::<#ty>(__map, #name, &self.#member, #has_default);)
+            quote!(__gql::write_field(__map, #name, <#ty as __gql::Input>::to_entry(&self.#member, #has_default));)
         }
     }
 }

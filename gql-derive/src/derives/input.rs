@@ -141,8 +141,8 @@ fn one_of(item: &DeriveInput, errors: &Errors) -> TokenStream {
             options.input_notes(Some(ty)),
         );
         members.push(quote!(__gql::Member::Field(#name, #type_use.nullable(), #notes)));
-        reads.push(quote!(#name => __gql::Ok(Self::#ident(__fields.take::<#ty>(#name)?)),));
-        writes.push(quote!(Self::#ident(__inner) => __gql::write_variant::<#ty>(#name, __inner),));
+        reads.push(quote!(#name => __gql::Ok(Self::#ident(<#ty as __gql::Input>::from_field(#name, __fields.find(#name), __fields.data)?)),));
+        writes.push(quote!(Self::#ident(__inner) => __gql::write_variant(#name, <#ty as __gql::Input>::to_value(__inner)),));
     }
     let body = quote!(Input(__gql::InputMeta { fields: &[#(#members),*], is_one_of: true, is_object: false }));
     let described = instance.implement(

@@ -1,0 +1,88 @@
+//! Guards speed without a clock: the allocations of the benchmarks' `tiny`, `wide` and `nested`.
+//!
+//! It is a binary of its own, because it replaces the allocator.
+
+use std::sync::LazyLock;
+
+use allocation_counter::AllocationInfo;
+use futures_util::FutureExt;
+use gql_core::{Object, Schema, resolvers};
+
+#[derive(Default, Object)]
+struct Item {
+    id: i32,
+    age: i32,
+    visits: i32,
+    score: f64,
+    active: bool,
+    name: String,
+    email: String,
+    city: String,
+    role: String,
+    note: Option<String>,
+}
+
+static ITEMS: LazyLock<Vec<Item>> = LazyLock::new(|| {
+    let item = |id| Item {
+        id,
+        name: format!("User {id}"),
+        email: format!("user{id}@example.com"),
+        ..Item::default()
+    };
+    (0..10_000).map(item).collect()
+});
+
+#[resolvers]
+impl Item {
+    async fn friends(&self, n: u16) -> &'static [Item] {
+        &ITEMS[..n.into()]
+    }
+}
+
+#[derive(Object)]
+struct Query;
+
+#[resolvers]
+impl Query {
+    fn item(&self, id: u16) -> Option<&'static Item> {
+        ITEMS.get(usize::from(id))
+    }
+
+    fn items(&self, n: u16) -> &'static [Item] {
+        &ITEMS[..n.into()]
+    }
+}
+
+/// What a query with a warm plan allocates, and the size of its response.
+fn measure(query: &str) -> (AllocationInfo, u64) {
+    let schema = Schema::builder(Query).build().unwrap();
+    let answer = || schema.execute(query).now_or_never().unwrap();
+    // The first run plans, and the second gives this thread its own handle on the plan.
+    assert!(!answer().has_errors());
+    let size = answer().as_bytes().len() as u64;
+    (allocation_counter::measure(|| drop(answer())), size)
+}
+
+#[test]
+fn tiny_allocates_only_its_request_and_its_response() {
+    assert_eq!(measure("{item(id:7){id name email}}").0.count_total, 2);
+}
+
+#[test]
+fn wide_allocates_nothing_for_a_field_and_holds_little_beside_its_response() {
+    for rows in [1000, 10_000] {
+        let fields = "id age visits score active name email city role note";
+        let (heap, size) = measure(&format!("{{items(n:{rows}){{{fields}}}}}"));
+        assert!(heap.count_total <= 6, "{heap:?}");
+        assert!(heap.bytes_max <= 3 * size, "{heap:?} for {size} bytes");
+    }
+}
+
+#[test]
+fn nested_allocates_for_async_calls_and_not_for_fields() {
+    // A call boxes its future and its list. A list with async fields under it also gets a scope.
+    const MOST: u64 = 2 * (50 + 50 * 10) + 5 * 50 + 30;
+    let query = "{items(n:50){id name friends(n:10){id name friends(n:5){id name email}}}}";
+    let heap = measure(query).0;
+    assert!(heap.count_total <= MOST, "{heap:?}");
+}
