@@ -26,6 +26,8 @@
 //! - `axum` (default): [`GraphQLRequest`] as an extractor, [`GraphQLResponse`] as a response, and `Listener`.
 //! - `actix`: the same two for actix-web, and `actix::route`.
 
+#![cfg_attr(docsrs, feature(doc_cfg))]
+
 mod adapters;
 mod batch;
 mod caller;

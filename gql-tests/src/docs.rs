@@ -1,28 +1,23 @@
 //! Compiles and runs every Rust sample of the README and `docs/`.
 
-#[doc = include_str!("../../README.md")]
-#[cfg(doctest)]
-struct Readme;
+macro_rules! pages {
+    ($($name:ident: $path:literal,)*) => {$(
+        #[doc = include_str!(concat!("../../", $path))]
+        #[cfg(doctest)]
+        struct $name;
+    )*};
+}
 
-#[doc = include_str!("../../docs/errors.md")]
-#[cfg(doctest)]
-struct Errors;
-
-#[doc = include_str!("../../docs/serving.md")]
-#[cfg(doctest)]
-struct Serving;
-
-#[doc = include_str!("../../docs/subscriptions.md")]
-#[cfg(doctest)]
-struct Subscriptions;
-
-#[doc = include_str!("../../docs/types.md")]
-#[cfg(doctest)]
-struct Types;
-#[doc = include_str!("../../docs/directives.md")]
-#[cfg(doctest)]
-struct Directives;
-
-#[doc = include_str!("../../docs/data-loading.md")]
-#[cfg(doctest)]
-struct DataLoading;
+pages! {
+    Readme: "README.md",
+    DataLoading: "docs/data-loading.md",
+    Directives: "docs/directives.md",
+    Errors: "docs/errors.md",
+    Federation: "docs/federation.md",
+    Limits: "docs/limits.md",
+    Migrating: "docs/migrating.md",
+    Performance: "docs/performance.md",
+    Serving: "docs/serving.md",
+    Subscriptions: "docs/subscriptions.md",
+    Types: "docs/types.md",
+}

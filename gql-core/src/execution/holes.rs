@@ -147,9 +147,9 @@ pub(super) async fn hold<'a>(board: &'a Board<'_>, frame: FrameId, value: Box<dy
 }
 
 /// Drives a scope's holes, from its next poll on: this one may be in the middle of another's run.
-pub(super) fn finish_scope<'h, 'a>(
+pub(super) fn finish_scope<'a>(
     board: &'a Board<'_>,
-    holes: &'h mut Holes<'a>,
+    holes: &mut Holes<'a>,
 ) -> impl Future<Output = ()> {
     let mut is_first = true;
     poll_fn(move |cx| {

@@ -77,7 +77,7 @@ fn identity(inheritance: Option<&Inheritance>) -> Vec<usize> {
 pub(super) fn partition(nodes: Vec<Node>, object: Option<&Inheritance>) -> Fields {
     let own = identity(object);
     let mut now = Vec::new();
-    let mut later: Vec<(Arc<[Arc<Usage>]>, Vec<Node>)> = Vec::new();
+    let mut later: Vec<(_, Vec<Node>)> = Vec::new();
     let mut places = foldhash::HashMap::default();
     for mut node in nodes {
         let identity = identity(node.inheritance.as_deref());

@@ -142,7 +142,9 @@ impl Query {
     }
 
     fn foreign(&self) -> Result<Option<i32>, Error> {
-        Err(Unreachable(std::io::Error::other("secret disk"))).map_err(Error::internal)
+        Err(Error::internal(Unreachable(std::io::Error::other(
+            "secret disk",
+        ))))
     }
 
     fn io(&self) -> std::io::Result<Option<i32>> {
