@@ -223,7 +223,7 @@ impl Query {
         reveal(journal)
     }
 
-    #[gql(guard = |context| admit(context).map_err(Arc::new))]
+    #[gql(guard = |context| admit(context).map_err(std::sync::Arc::new))]
     async fn by_closure(&self, journal: &Data<Journal>) -> Secret {
         reveal(journal)
     }
