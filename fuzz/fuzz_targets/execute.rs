@@ -15,8 +15,8 @@ static RUNTIME: LazyLock<Runtime> = LazyLock::new(gql_fuzz::runtime);
 
 const MODES: [ErrorMode; 3] = [ErrorMode::Propagate, ErrorMode::Null, ErrorMode::Halt];
 const FORMATS: [IncrementalFormat; 3] = [
-    IncrementalFormat::Current,
-    IncrementalFormat::Legacy2022,
+    IncrementalFormat::Draft2026,
+    IncrementalFormat::Draft2022,
     IncrementalFormat::Off,
 ];
 

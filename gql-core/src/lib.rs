@@ -72,6 +72,8 @@
 //! | `chrono`, `jiff`, `time`, `rust_decimal`, `url`, `uuid` | that crate's types as scalars |
 //! | `federation` | the module `federation`, for Apollo Federation 2 subgraphs |
 //! | `pattern` | a check of inputs against a regular expression |
+//!
+//! A feature stays with one major version of its crate. A later one gets a feature of its own.
 
 #![cfg_attr(docsrs, feature(doc_cfg))]
 

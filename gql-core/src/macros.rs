@@ -452,7 +452,7 @@ pub use gql_derive::Directive;
 /// |---|---|---|
 /// | `before(&self, ..)` | `Result<(), E>`, or `Result<Option<Answer>, E>` to [answer](crate::Answer) in the resolver's place | Before each field that the directive covers. It can be async |
 /// | `after(&self, outcome: &mut Outcome<'_>, ..)` | `()` or `Result<(), E>` | On the field's [result](crate::Outcome). It can be async |
-/// | `input(&self, value: &mut Value, ..)` | `Result<(), Error>` | On an argument or input field that is neither absent nor null |
+/// | `input(&self, value: &mut Value, ..)` | `Result<(), E>` | On an argument or input field that is neither absent nor null |
 ///
 /// The other parameters are any of `&State<T>`, `&Data<T>`, `Option<&Data<T>>`, `Loader<B>` and `&Context<'_>`.
 /// `build()` refuses a directive at a place where none of its hooks could run. The only option is `crate = path`.
@@ -511,7 +511,8 @@ pub use gql_derive::hooks;
 /// | A field | `extension`, `extension = "key"` | Adds the field, which is `Serialize`, to `extensions` |
 /// | The type | `rename_all`, `bound`, `crate` | As on an [object](macro@Object). The case is that of the extensions' keys |
 ///
-/// A variant that wraps another error, with `#[from]` or `#[error(transparent)]`, takes on that error's code,
-/// extensions and terminality. If the wrapped error is foreign or internal, the variant is internal. To show such a
-/// variant to clients, give it both a `code` and a message of its own.
+/// A variant that wraps another error, with `#[from]`, `#[source]`, a field named `source` or
+/// `#[error(transparent)]`, takes on that error's code, extensions and terminality. If the wrapped error is foreign
+/// or internal, the variant is internal. To show such a variant to clients, give it both a `code` and a message of
+/// its own. Any other variant's text goes to the client, whatever it quotes.
 pub use gql_derive::FieldError;

@@ -53,11 +53,11 @@ pub enum ErrorMode {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum IncrementalFormat {
-    /// With `pending`, `incremental` and `completed` (`incrementalSpec=v0.2`).
+    /// With `pending`, `incremental` and `completed` (`incrementalSpec=v0.2`). The guides call it the current format.
     #[default]
-    Current,
+    Draft2026,
     /// With a path on each increment (`deferSpec=20220824`).
-    Legacy2022,
+    Draft2022,
     /// As one complete response.
     Off,
 }

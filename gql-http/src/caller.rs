@@ -9,10 +9,10 @@ use http::{Extensions, HeaderMap, Method, StatusCode, Uri};
 
 use crate::{Endpoint, Refusal, user_code};
 
-pub(crate) type Context =
+pub(crate) type Identify =
     Arc<dyn Fn(Caller) -> BoxFuture<'static, Result<RequestData, Refusal>> + Send + Sync>;
 
-/// What the callback of [`Endpoint::with_context`] knows about a client.
+/// What the callback of [`Endpoint::with_request_data`] knows about a client.
 ///
 /// For a WebSocket, the HTTP parts are those of its handshake.
 #[derive(Debug)]
@@ -58,10 +58,10 @@ impl Caller {
 
     /// Asks the application for this client's data.
     pub(crate) async fn admit(self, endpoint: &Endpoint) -> Result<RequestData, Refusal> {
-        let Some(context) = &endpoint.settings.context else {
+        let Some(identify) = &endpoint.settings.identify else {
             return Ok(RequestData::new());
         };
-        match user_code::contain(endpoint.limits(), async { context(self).await }).await {
+        match user_code::contain(endpoint.limits(), async { identify(self).await }).await {
             Ok(verdict) => verdict,
             Err(panic) if panic.is_internal() => Err(panic.into()),
             Err(timeout) => Err(Refusal::new(StatusCode::GATEWAY_TIMEOUT, timeout)),

@@ -10,11 +10,11 @@ use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 use tracing::Instrument;
 
-use crate::caller::Context;
+use crate::caller::Identify;
 use crate::persisted::DynStore;
 use crate::{
-    Caller, GraphiQL, MemoryStore, PersistedQueryStore, Refusal, StatusCodes, TransportLimits,
-    TrustedDocuments,
+    Caller, GraphiQL, MemoryQueryStore, PersistedQueryStore, Refusal, StatusPolicy,
+    TransportLimits, TrustedDocuments,
 };
 
 /// Serves a schema over every transport. It is a tower service, and cheap to clone.
@@ -35,7 +35,7 @@ use crate::{
 ///     Ok(data)
 /// }
 ///
-/// let endpoint = Endpoint::new(schema).with_context(identify).with_graphiql(GraphiQL::new());
+/// let endpoint = Endpoint::new(schema).with_request_data(identify).with_graphiql(GraphiQL::new());
 /// let app: axum::Router = axum::Router::new().route_service("/graphql", endpoint);
 /// ```
 #[derive(Clone)]
@@ -47,8 +47,8 @@ pub struct Endpoint {
 pub(crate) struct Settings {
     schema: Schema,
     limits: TransportLimits,
-    pub context: Option<Context>,
-    pub status_codes: StatusCodes,
+    pub identify: Option<Identify>,
+    pub status_policy: StatusPolicy,
     pub store: Option<Arc<dyn DynStore>>,
     pub trusted: Arc<TrustedDocuments>,
     pub allowed_origins: Vec<String>,
@@ -65,9 +65,9 @@ impl Endpoint {
         let settings = Settings {
             schema,
             limits: TransportLimits::default(),
-            context: None,
-            status_codes: StatusCodes::default(),
-            store: Some(Arc::new(MemoryStore::default())),
+            identify: None,
+            status_policy: StatusPolicy::default(),
+            store: Some(Arc::new(MemoryQueryStore::default())),
             trusted: Arc::default(),
             allowed_origins: Vec::new(),
             keep_alive: Duration::from_secs(10),
@@ -86,13 +86,13 @@ impl Endpoint {
     /// It runs once for each HTTP request, before the body is read, and once for each WebSocket, on
     /// `connection_init`. Every operation of that batch or socket gets the data.
     #[must_use]
-    pub fn with_context<F, R>(self, callback: F) -> Self
+    pub fn with_request_data<F, R>(self, callback: F) -> Self
     where
         F: Fn(Caller) -> R + Send + Sync + 'static,
         R: Future<Output = Result<RequestData, Refusal>> + Send + 'static,
     {
-        let context: Context = Arc::new(move |caller| Box::pin(callback(caller)));
-        self.change(|settings| settings.context = Some(context))
+        let identify: Identify = Arc::new(move |caller| Box::pin(callback(caller)));
+        self.change(|settings| settings.identify = Some(identify))
     }
 
     /// Replaces the default limits.
@@ -103,11 +103,11 @@ impl Endpoint {
 
     /// Chooses the HTTP status codes.
     #[must_use]
-    pub fn with_status_codes(self, status_codes: StatusCodes) -> Self {
-        self.change(|settings| settings.status_codes = status_codes)
+    pub fn with_status_policy(self, status_policy: StatusPolicy) -> Self {
+        self.change(|settings| settings.status_policy = status_policy)
     }
 
-    /// Keeps automatic persisted queries in `store`, in place of the default [`MemoryStore`].
+    /// Keeps automatic persisted queries in `store`, in place of the default [`MemoryQueryStore`].
     #[must_use]
     pub fn with_persisted_queries(self, store: impl PersistedQueryStore) -> Self {
         self.change(|settings| settings.store = Some(Arc::new(store)))

@@ -12,7 +12,7 @@ use crate::{Caller, Endpoint, GraphQLResponse, Refusal, ResponseHeaders, batch, 
 /// The operations of one HTTP request, as an extractor for hand-written handlers.
 ///
 /// It is read with the settings of the [`Endpoint`] in the application's state, so limits, uploads,
-/// persisted queries and the context callback all apply. It covers every transport but WebSocket.
+/// persisted queries and the request-data callback all apply. It covers every transport but WebSocket.
 ///
 /// ```
 /// use gql_http::{Endpoint, GraphQLRequest, GraphQLResponse};

@@ -25,6 +25,8 @@
 //!
 //! - `axum` (default): [`GraphQLRequest`] as an extractor, [`GraphQLResponse`] as a response, and `Listener`.
 //! - `actix`: the same two for actix-web, and `actix::route`.
+//!
+//! They stay with axum 0.8 and actix-web 4. A later major version of either gets a feature of its own.
 
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
@@ -54,9 +56,9 @@ pub use endpoint::Endpoint;
 pub use exchange::GraphQLRequest;
 pub use graphiql::GraphiQL;
 pub use limits::TransportLimits;
-pub use persisted::{MemoryStore, PersistedQueryStore, TrustedDocuments};
+pub use persisted::{MemoryQueryStore, PersistedQueryStore, TrustedDocuments};
 pub use refusal::Refusal;
-pub use response::{GraphQLResponse, ResponseBody, ResponseHeaders, StatusCodes};
+pub use response::{GraphQLResponse, ResponseBody, ResponseHeaders, StatusPolicy};
 pub use upload::Upload;
 
 /// The WebSocket state machine, for fuzzing. Not part of the public API.

@@ -8,7 +8,7 @@ use http::{HeaderName, HeaderValue, StatusCode};
 
 use crate::codes;
 
-/// Turns a client away, from the callback of [`Endpoint::with_context`](crate::Endpoint::with_context).
+/// Turns a client away, from the callback of [`Endpoint::with_request_data`](crate::Endpoint::with_request_data).
 ///
 /// Over HTTP the client gets the status, the headers and a GraphQL error. A WebSocket is closed with
 /// 4403, or with 4500 if the status is 500 or above.
@@ -90,14 +90,29 @@ impl Refusal {
     }
 }
 
-/// An internal error gets status 500, and any other 403.
-impl From<Error> for Refusal {
-    fn from(error: Error) -> Self {
-        if error.is_internal() {
-            Self::new(StatusCode::INTERNAL_SERVER_ERROR, error)
-        } else {
-            Self::new(StatusCode::FORBIDDEN, error)
-        }
+/// An internal error gets status 500, one with the code `UNAUTHENTICATED` 401, and any other 403.
+///
+/// ```
+/// use gql_core::FieldError;
+/// use gql_http::Refusal;
+///
+/// #[derive(Debug, thiserror::Error, FieldError)]
+/// #[error("The token has expired.")]
+/// #[gql(code = "UNAUTHENTICATED")]
+/// struct Expired;
+///
+/// assert_eq!(Refusal::from(Expired).status(), 401);
+/// assert_eq!(Refusal::from(std::io::Error::other("no database")).status(), 500);
+/// ```
+impl<E: Into<Error>> From<E> for Refusal {
+    fn from(error: E) -> Self {
+        let error = error.into();
+        let status = match error.code() {
+            _ if error.is_internal() => StatusCode::INTERNAL_SERVER_ERROR,
+            Some(codes::UNAUTHENTICATED) => StatusCode::UNAUTHORIZED,
+            _ => StatusCode::FORBIDDEN,
+        };
+        Self::new(status, error)
     }
 }
 

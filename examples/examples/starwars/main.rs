@@ -71,7 +71,7 @@ async fn run() -> Result<(), Box<dyn Error>> {
     let mut data = RequestData::new();
     data.insert(Scopes(scopes));
     let Some(operation) = operation else {
-        let endpoint = Endpoint::new(schema()?).with_context(move |_| ready(Ok(data.clone())));
+        let endpoint = Endpoint::new(schema()?).with_request_data(move |_| ready(Ok(data.clone())));
         return Ok(gql_examples::serve(endpoint, SAMPLE).await?);
     };
     let mut request = Request::new(operation);

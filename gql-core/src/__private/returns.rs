@@ -22,6 +22,7 @@ pub struct Within<M>(PhantomData<M>);
     message = "a resolver cannot return `{Self}`",
     label = "not a GraphQL output type",
     note = "derive `Object`, `Enum`, `Union`, `Interface` or `Scalar` for the value, and `FieldError` for the error of a `Result`",
+    note = "in place of a string or a foreign error, return `gql_core::Error`, from `Error::new(\"...\")` or `.map_err(Error::internal)?`",
     note = "a future or a stream must be `Send`",
     note = "if this method is not a field, add `#[gql(skip)]`"
 )]

@@ -23,6 +23,8 @@ use super::Error;
 ///
 /// assert_eq!(Error::from(Busy(3)).code(), Some("BUSY"));
 /// ```
+///
+/// If `?` asks for this trait on another crate's error, write `.map_err(Error::internal)?`.
 pub trait FieldError: StdError + Send + Sync + 'static {
     /// The message, code and extensions. `self` becomes the error's source, so there is no need to set one.
     fn to_error(&self) -> Error;

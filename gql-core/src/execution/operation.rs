@@ -35,7 +35,7 @@ pub(crate) async fn run(
     let kind = env.planner.prepared.kind;
     if kind == OperationKind::Subscription {
         let Some(outlet) = outlet else {
-            let message = "A subscription has many responses, so it needs `Schema::subscribe` or a streaming transport.";
+            let message = "A subscription has many responses, so it needs a streaming transport, such as a WebSocket or `Accept: text/event-stream`, or `Schema::subscribe`.";
             return Some(Response::refusal(
                 &env.settings.reporter,
                 &Error::new(message).with_code(codes::BAD_REQUEST),

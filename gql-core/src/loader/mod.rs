@@ -73,7 +73,7 @@ pub trait Batch: Send + Sync + 'static {
 /// Marks a source in the schema's state as one whose batches get dispatched.
 pub(crate) struct Registered<B>(pub PhantomData<B>);
 
-/// A resolver's handle on a [`Batch`]. It can be cloned and moved into a spawned task.
+/// A resolver's handle on a [`Batch`], whose page has an example. It can be cloned and moved into a spawned task.
 ///
 /// Keys are gathered until the request has nothing else to run. Results are cached for the request,
 /// for one root field of a mutation, or for one event of a subscription.

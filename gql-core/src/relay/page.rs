@@ -7,7 +7,7 @@ use super::{Connection, Edge, cursor};
 use crate::error::{Error, Result};
 use crate::resolver::InputError;
 
-/// How one list is paged. It can be a `const`.
+/// How one list is paged. It can be a `const`. The [module](super) has an example.
 #[derive(Clone, Copy, Debug)]
 pub struct Pager {
     list: &'static str,

@@ -39,6 +39,29 @@ pub struct State<T> {
 ///
 /// Provide it with [`Request::with_data`](crate::Request::with_data), and take it as an
 /// `Option<&Data<T>>` parameter. With a plain `&Data<T>`, a request that lacks it gets an internal error.
+///
+/// ```
+/// use gql_core::{Data, Object, Request, Schema, resolvers};
+///
+/// struct User(String);
+///
+/// #[derive(Object)]
+/// struct Query;
+///
+/// #[resolvers]
+/// impl Query {
+///     fn me<'a>(&self, user: Option<&'a Data<User>>) -> Option<&'a str> {
+///         user.map(|user| user.0.as_str())
+///     }
+/// }
+///
+/// # #[tokio::main] async fn main() {
+/// let schema = Schema::builder(Query).build().unwrap();
+/// let request = Request::new("{ me }").with_data(User("ada".into()));
+/// assert_eq!(schema.execute(request).await.to_string(), r#"{"data":{"me":"ada"}}"#);
+/// assert_eq!(schema.execute("{ me }").await.to_string(), r#"{"data":{"me":null}}"#);
+/// # }
+/// ```
 #[derive(Debug)]
 pub struct Data<T> {
     value: T,

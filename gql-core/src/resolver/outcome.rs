@@ -9,7 +9,8 @@ use crate::error::Error;
 use crate::types::Output;
 use crate::value::Value;
 
-/// What a field resolved to, before its sub-fields are selected. A directive's `after` hook gets it.
+/// What a field resolved to, before its sub-fields are selected. A directive's `after` hook gets it,
+/// as in the example of [`#[hooks]`](macro@crate::hooks).
 pub struct Outcome<'a> {
     pub(crate) resolved: Resolved<'a>,
     /// Whether the value came from a hook, so that nothing vouches for its type.

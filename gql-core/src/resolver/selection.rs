@@ -28,7 +28,31 @@ pub(crate) trait Selections: Sync {
 
 /// A field as the client selected it, after fragments, `@skip` and `@include`.
 ///
-/// Get it from [`Context::selection`](crate::Context::selection).
+/// ```
+/// use gql_core::{Context, Object, Schema, resolvers};
+///
+/// #[derive(Object)]
+/// struct Shelf {
+///     books: Vec<String>,
+///     was_joined: bool,
+/// }
+///
+/// #[derive(Object)]
+/// struct Query;
+///
+/// #[resolvers]
+/// impl Query {
+///     fn shelf(&self, context: &Context<'_>) -> Shelf {
+///         let was_joined = context.selection().field("books").is_some();
+///         Shelf { books: Vec::new(), was_joined }
+///     }
+/// }
+///
+/// # #[tokio::main] async fn main() {
+/// let response = Schema::builder(Query).build().unwrap().execute("{ shelf { wasJoined } }").await;
+/// assert_eq!(response.to_string(), r#"{"data":{"shelf":{"wasJoined":false}}}"#);
+/// # }
+/// ```
 #[derive(Clone)]
 pub struct Selection<'a> {
     field: Merged<'a>,

@@ -110,6 +110,8 @@ impl SchemaBuilder {
     }
 
     /// Provides a value that resolvers and hooks can take as [`&State<T>`](State).
+    ///
+    /// It replaces an earlier value of that type, so wrap two pools in types of their own.
     pub fn state<T: Send + Sync + 'static>(mut self, value: T) -> Self {
         self.state.insert(State::new(value));
         self

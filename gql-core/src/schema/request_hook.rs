@@ -28,6 +28,8 @@ use crate::response::Response;
 /// ```
 pub trait RequestHook: Send + Sync + 'static {
     /// Runs before the document is read. It can change the request, or refuse it.
+    ///
+    /// To call a method that consumes it, write `*request = std::mem::take(request).without_introspection()`.
     fn before(&self, request: &mut Request) -> impl Future<Output = Result<()>> + Send {
         _ = request;
         async { Ok(()) }

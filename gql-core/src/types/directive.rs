@@ -4,7 +4,7 @@ use crate::definition::meta::{Application, DirectiveKind, DirectiveMeta, Member,
 use crate::resolver::{Call, HookSet, Hooks, InputError, InputShape, Outcome, RequestData, Step};
 use crate::value::{Map, Value};
 
-/// A directive, whose fields are its arguments. Derive it.
+/// A directive, whose fields are its arguments. Only the derive may implement it.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a directive",
     note = "add `#[derive(Directive)]` to it"

@@ -2,7 +2,9 @@ use crate::definition::meta::TypeUse;
 use crate::resolver::{InputError, RequestData};
 use crate::value::Value;
 
-/// A type that an argument can have. The derives implement it; name it in the bounds of generic code.
+/// A type that an argument can have. Name it in the bounds of generic code.
+///
+/// Only the derives may implement it, because its items are private and change between releases.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a GraphQL input type",
     label = "a client cannot send this type",

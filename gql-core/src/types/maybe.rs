@@ -32,10 +32,19 @@ impl<T> Maybe<T> {
     }
 
     /// The value, if there is one.
-    pub fn value(self) -> Option<T> {
+    pub fn into_option(self) -> Option<T> {
         match self {
             Self::Value(value) => Some(value),
             Self::Absent | Self::Null => None,
+        }
+    }
+
+    /// Converts the value, if there is one.
+    pub fn map<U>(self, convert: impl FnOnce(T) -> U) -> Maybe<U> {
+        match self {
+            Self::Absent => Maybe::Absent,
+            Self::Null => Maybe::Null,
+            Self::Value(value) => Maybe::Value(convert(value)),
         }
     }
 
@@ -51,7 +60,7 @@ impl<T> Maybe<T> {
     /// Sets or clears `target`, unless this is absent.
     pub fn apply_to(self, target: &mut Option<T>) {
         if !self.is_absent() {
-            *target = self.value();
+            *target = self.into_option();
         }
     }
 }

@@ -7,6 +7,8 @@ use crate::definition::meta::{Block, TypeMeta, TypeUse};
 use crate::resolver::{Call, Object, ObjectKey, Resolved, View};
 
 /// A struct that derives [`Object`](macro@crate::Object), or a pointer to one. It can be a query or mutation root.
+///
+/// Only the derive may implement it.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a GraphQL object",
     note = "add `#[derive(Object)]` to the struct"
@@ -36,6 +38,8 @@ pub trait ObjectType: Object {
 }
 
 /// A type with a [`#[subscriptions]`](macro@crate::subscriptions) block. It can be a subscription root.
+///
+/// Only that macro may implement it.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` has no subscriptions",
     note = "put `#[subscriptions]` on an impl block of it"

@@ -1,7 +1,9 @@
 use crate::definition::meta::TypeUse;
 use crate::resolver::{Resolved, View, Viewable};
 
-/// A type that a field can have. The derives implement it; name it in the bounds of generic code.
+/// A type that a field can have. Name it in the bounds of generic code.
+///
+/// Only the derives may implement it, because its items are private and change between releases.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a GraphQL output type",
     label = "a field cannot have this type",

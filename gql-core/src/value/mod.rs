@@ -26,6 +26,7 @@ pub(crate) use map::is_same_key;
 /// # Ok::<(), gql_core::Error>(())
 /// ```
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub enum Value {
     /// `null`
     #[default]
@@ -62,6 +63,14 @@ impl Value {
     pub fn as_i64(&self) -> Option<i64> {
         match self {
             Self::Int(value) => i64::try_from(*value).ok(),
+            _ => None,
+        }
+    }
+
+    /// The whole number, if this is one that fits and is not negative.
+    pub fn as_u64(&self) -> Option<u64> {
+        match self {
+            Self::Int(value) => u64::try_from(*value).ok(),
             _ => None,
         }
     }
@@ -200,6 +209,12 @@ value_from!(Int: i8, i16, i32, i64, i128, u8, u16, u32, u64);
 value_from!(Float: f64);
 value_from!(String: String, &str);
 value_from!(Object: Map);
+
+impl From<usize> for Value {
+    fn from(count: usize) -> Self {
+        Self::Int(count as i128)
+    }
+}
 
 impl<T: Into<Value>> From<Option<T>> for Value {
     fn from(value: Option<T>) -> Self {

@@ -28,6 +28,8 @@ struct Kind<'a> {
     defaults: &'a Options,
     /// Whether its text is that of the error it wraps.
     is_transparent: bool,
+    /// Whether thiserror writes its text, and so reads a field named `source` as the cause.
+    has_error_attribute: bool,
 }
 
 pub fn expand(item: &DeriveInput, errors: &Errors) -> TokenStream {
@@ -41,6 +43,7 @@ pub fn expand(item: &DeriveInput, errors: &Errors) -> TokenStream {
             own,
             defaults,
             is_transparent: is_transparent(attributes),
+            has_error_attribute: has_attribute(attributes, "error"),
         }
         .arm(errors)
     };
@@ -72,6 +75,12 @@ pub fn expand(item: &DeriveInput, errors: &Errors) -> TokenStream {
     }
     let method = quote!(fn to_error(&self) -> __gql::Error { match *self { #arms } });
     scoped(defaults, instance.implement(quote!(FieldError), method))
+}
+
+fn has_attribute(attributes: &[Attribute], name: &str) -> bool {
+    attributes
+        .iter()
+        .any(|attribute| attribute.path().is_ident(name))
 }
 
 fn is_transparent(attributes: &[Attribute]) -> bool {
@@ -127,15 +136,18 @@ impl Kind<'_> {
 
     /// The index of the field that holds the error which this one wraps.
     fn wrapped(&self) -> Option<usize> {
-        let is_from = |field: &syn::Field| {
-            field
-                .attrs
-                .iter()
-                .any(|attribute| attribute.path().is_ident("from"))
+        let is_marked = |field: &syn::Field| {
+            self.is_transparent
+                || has_attribute(&field.attrs, "from")
+                || has_attribute(&field.attrs, "source")
         };
-        self.fields
-            .iter()
-            .position(|field| self.is_transparent || is_from(field))
+        let is_named = |field: &syn::Field| {
+            self.has_error_attribute && field.ident.as_ref().is_some_and(|name| name == "source")
+        };
+        let fields = || self.fields.iter();
+        fields()
+            .position(is_marked)
+            .or_else(|| fields().position(is_named))
     }
 
     fn inherited(&self, binding: &syn::Ident) -> TokenStream {

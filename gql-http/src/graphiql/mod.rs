@@ -15,7 +15,7 @@ use crate::{GraphQLResponse, ResponseBody};
 /// ```
 /// use gql_http::GraphiQL;
 ///
-/// let page = GraphiQL::new().with_title("Books & more").with_endpoint("/graphql").to_html();
+/// let page = GraphiQL::new().with_title("Books & more").with_endpoint_url("/graphql").to_html();
 /// assert!(page.contains("<title>Books &amp; more</title>"));
 /// ```
 #[derive(Clone, Debug)]
@@ -48,7 +48,7 @@ impl GraphiQL {
 
     /// Sets the endpoint's address, which may be relative to the page.
     #[must_use]
-    pub fn with_endpoint(mut self, url: impl Into<String>) -> Self {
+    pub fn with_endpoint_url(mut self, url: impl Into<String>) -> Self {
         self.endpoint = Some(url.into());
         self
     }

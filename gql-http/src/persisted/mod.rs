@@ -7,7 +7,7 @@ use gql_core::{Error, Request, Value};
 use sha2::{Digest, Sha256};
 
 pub(crate) use store::DynStore;
-pub use store::{MemoryStore, PersistedQueryStore};
+pub use store::{MemoryQueryStore, PersistedQueryStore};
 pub use trusted::TrustedDocuments;
 
 use crate::refusal::{bad_request, quote};

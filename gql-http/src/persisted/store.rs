@@ -15,10 +15,10 @@ use quick_cache::{DefaultHashBuilder, OptionsBuilder, Weighter};
 ///
 /// ```
 /// use gql_core::Error;
-/// use gql_http::{MemoryStore, PersistedQueryStore};
+/// use gql_http::{MemoryQueryStore, PersistedQueryStore};
 ///
 /// /// Asks a slow, shared store only for what is not in memory.
-/// struct Layered<S>(MemoryStore, S);
+/// struct Layered<S>(MemoryQueryStore, S);
 ///
 /// impl<S: PersistedQueryStore> PersistedQueryStore for Layered<S> {
 ///     async fn get(&self, hash: &str) -> Result<Option<String>, Error> {
@@ -61,7 +61,7 @@ impl<S: PersistedQueryStore> DynStore for S {
 /// Keeps persisted queries in memory, and forgets the least useful when it is full.
 ///
 /// An endpoint starts with one of 32 MiB.
-pub struct MemoryStore(Cache<String, String, BySize>);
+pub struct MemoryQueryStore(Cache<String, String, BySize>);
 
 #[derive(Clone)]
 struct BySize;
@@ -73,7 +73,7 @@ impl Weighter<String, String> for BySize {
     }
 }
 
-impl MemoryStore {
+impl MemoryQueryStore {
     /// A store that holds at most this many bytes.
     pub fn new(bytes: usize) -> Self {
         const TYPICAL_QUERY: usize = 2048;
@@ -93,21 +93,21 @@ impl MemoryStore {
     }
 }
 
-impl Default for MemoryStore {
+impl Default for MemoryQueryStore {
     fn default() -> Self {
         Self::new(32 * 1024 * 1024)
     }
 }
 
-impl fmt::Debug for MemoryStore {
+impl fmt::Debug for MemoryQueryStore {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("MemoryStore")
+        f.debug_struct("MemoryQueryStore")
             .field("queries", &self.0.len())
             .finish_non_exhaustive()
     }
 }
 
-impl PersistedQueryStore for MemoryStore {
+impl PersistedQueryStore for MemoryQueryStore {
     async fn get(&self, hash: &str) -> Result<Option<String>, Error> {
         Ok(self.0.get(hash))
     }

@@ -107,7 +107,7 @@ pub(crate) fn requested_format(request: &Request) -> Option<IncrementalFormat> {
         Value::String(spec) => spec == SPEC_2022,
         other => other.as_i64() == SPEC_2022.parse().ok(),
     };
-    is_2022.then_some(IncrementalFormat::Legacy2022)
+    is_2022.then_some(IncrementalFormat::Draft2022)
 }
 
 /// Orders media ranges: by weight, then names before wildcards, then as listed.
@@ -168,8 +168,8 @@ impl Offers {
             parameter(range, "deferSpec"),
         );
         let format = match (current.as_deref(), legacy.as_deref()) {
-            (Some("v0.2"), _) | (None, None) => IncrementalFormat::Current,
-            (_, Some(SPEC_2022)) => IncrementalFormat::Legacy2022,
+            (Some("v0.2"), _) | (None, None) => IncrementalFormat::Draft2026,
+            (_, Some(SPEC_2022)) => IncrementalFormat::Draft2022,
             // A client that names a format we do not know gets one complete response.
             _ => return,
         };

@@ -15,7 +15,7 @@ use http::header::{self, HeaderMap, HeaderValue};
 pub use body::ResponseBody;
 pub(crate) use framing::{Framing, errors_to_json};
 pub use headers::ResponseHeaders;
-pub use status::StatusCodes;
+pub use status::StatusPolicy;
 
 use crate::request::{Accept, JsonType};
 use crate::{Endpoint, Refusal};
@@ -64,7 +64,7 @@ impl GraphQLResponse {
     fn json(
         response: Response,
         mut headers: HeaderMap,
-        codes: StatusCodes,
+        codes: StatusPolicy,
         accepted: JsonType,
     ) -> Self {
         let status = codes.status(&response, accepted);
@@ -86,7 +86,7 @@ impl From<Response> for GraphQLResponse {
         Self::json(
             response,
             HeaderMap::new(),
-            StatusCodes::default(),
+            StatusPolicy::default(),
             JsonType::Plain,
         )
     }
@@ -111,7 +111,7 @@ impl Responder {
         Caching::Never.apply(&mut headers);
         let body = ResponseBody::full(self.endpoint.schema().refuse(refusal.error).into_bytes());
         let content_type = self
-            .status_codes()
+            .status_policy()
             .content_type(refusal.status, self.accept.json());
         GraphQLResponse::new(refusal.status, headers, content_type, body)
     }
@@ -130,7 +130,7 @@ impl Responder {
             _ => GraphQLResponse::json(
                 response,
                 self.headers.take(),
-                self.status_codes(),
+                self.status_policy(),
                 self.accept.json(),
             ),
         }
@@ -153,7 +153,7 @@ impl Responder {
         let mut headers = self.headers.take();
         caching.unwrap_or(Caching::Never).apply(&mut headers);
         let content_type = self
-            .status_codes()
+            .status_policy()
             .content_type(StatusCode::OK, self.accept.json());
         GraphQLResponse::new(
             StatusCode::OK,
@@ -198,7 +198,7 @@ impl Responder {
         GraphQLResponse::new(StatusCode::OK, headers, framing.content_type(), body)
     }
 
-    fn status_codes(&self) -> StatusCodes {
-        self.endpoint.settings.status_codes
+    fn status_policy(&self) -> StatusPolicy {
+        self.endpoint.settings.status_policy
     }
 }

@@ -18,8 +18,8 @@ const PARTIAL_SUCCESS: StatusCode = match StatusCode::from_u16(294) {
 /// Which edition of GraphQL over HTTP chooses the status codes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum StatusCodes {
-    /// What the graphql-http audit and today's clients expect. An invalid document or variable gets
+pub enum StatusPolicy {
+    /// What the audits of graphql-http 1.23 expect. An invalid document or variable gets
     /// 400 as `application/graphql-response+json`, and 200 as `application/json`.
     #[default]
     Compatible,
@@ -28,7 +28,7 @@ pub enum StatusCodes {
     Draft2026,
 }
 
-impl StatusCodes {
+impl StatusPolicy {
     pub(super) fn status(self, response: &Response, accepted: JsonType) -> StatusCode {
         let is_draft = self == Self::Draft2026;
         if response.has_data() {

@@ -10,7 +10,7 @@ use gql_tests::{subgraphs, transport};
 async fn main() -> Result<(), Box<dyn std::error::Error>> {
     let endpoint = match std::env::args().nth(1).as_deref() {
         None => Endpoint::new(transport::builder().0.build()?)
-            .with_context(transport::identify)
+            .with_request_data(transport::identify)
             // Often enough that every client meets some between its events.
             .with_keep_alive(Duration::from_millis(20)),
         Some("catalog") => Endpoint::new(subgraphs::catalog::schema()),

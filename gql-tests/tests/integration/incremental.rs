@@ -56,7 +56,7 @@ fn merge(payloads: &[Value], format: IncrementalFormat) -> Value {
         }
         for increment in list(&payload["incremental"]) {
             let mut path = match format {
-                IncrementalFormat::Current => [
+                IncrementalFormat::Draft2026 => [
                     pending[&increment["id"].to_string()],
                     list(&increment["subPath"]),
                 ]
@@ -64,7 +64,7 @@ fn merge(payloads: &[Value], format: IncrementalFormat) -> Value {
                 _ => list(&increment["path"]).to_vec(),
             };
             let first = path.pop_if(|_| {
-                format != IncrementalFormat::Current && increment.get("items").is_some()
+                format != IncrementalFormat::Draft2026 && increment.get("items").is_some()
             });
             let target = descend(&mut data, &path);
             assert!(first.is_none_or(|first| first == list(target).len()));
@@ -201,7 +201,7 @@ async fn merged_payloads_equal_the_plain_answer() {
         .filter(|case| case.clean_data().is_some() && case.group() != "introspection")
     {
         let request = Request::from_json(case.request().to_string().as_bytes()).unwrap();
-        for format in [IncrementalFormat::Current, IncrementalFormat::Legacy2022].repeat(3) {
+        for format in [IncrementalFormat::Draft2026, IncrementalFormat::Draft2022].repeat(3) {
             let Some(query) = sprinkle(request.query(), &mut random) else {
                 continue;
             };
@@ -233,13 +233,13 @@ async fn payloads_keep_the_protocol_when_fields_fail() {
         };
         merge(
             &run_all(&schema, request.clone().with_query(&query)).await,
-            IncrementalFormat::Current,
+            IncrementalFormat::Draft2026,
         );
         // With nulls in place no error hides anything, so the data must be the same too.
         let request = request.with_error_mode(gql_core::ErrorMode::Null);
         let merged = merge(
             &run_all(&schema, request.clone().with_query(&query)).await,
-            IncrementalFormat::Current,
+            IncrementalFormat::Draft2026,
         );
         assert_eq!(merged, run(&schema, request).await["data"], "{query}");
     }
@@ -284,7 +284,7 @@ async fn a_null_stops_at_the_deferred_boundary() {
     let query = "{ node { id ... @defer { name hard(every: 1) ... @defer { ratio } } ... @defer { soft(every: 1) } } }";
     let payloads = payloads(query).await;
     assert_eq!(
-        merge(&payloads, IncrementalFormat::Current),
+        merge(&payloads, IncrementalFormat::Draft2026),
         json!({"node": {"id": 1, "soft": null}})
     );
     assert_eq!(
@@ -296,7 +296,7 @@ async fn a_null_stops_at_the_deferred_boundary() {
         json!([[["node", "soft"], "FAILED"]])
     );
 
-    let request = Request::new(query).with_incremental_format(IncrementalFormat::Legacy2022);
+    let request = Request::new(query).with_incremental_format(IncrementalFormat::Draft2022);
     let failed = &run_all(&conformance::schema(), request).await[1]["incremental"][0];
     assert_eq!(
         (failed.get("data"), &failed["path"]),
@@ -321,7 +321,7 @@ async fn a_failing_item_is_null_or_ends_its_stream() {
     let hard =
         payloads("{ node { hardKids(n: 4, every: 5) @stream(initialCount: 1) { id } } }").await;
     assert_eq!(
-        merge(&hard, IncrementalFormat::Current),
+        merge(&hard, IncrementalFormat::Draft2026),
         json!({"node": {"hardKids": [{"id": 8}, {"id": 9}]}})
     );
     assert_eq!(
@@ -424,7 +424,7 @@ async fn streamed_items_leave_as_they_come() {
     let (seconds, payloads): (Vec<_>, Vec<_>) = timed.into_iter().unzip();
     assert_eq!(seconds, [1, 2, 3, 4]);
     assert_eq!(
-        merge(&payloads, IncrementalFormat::Current),
+        merge(&payloads, IncrementalFormat::Draft2026),
         json!({"rows": [0, 1, null, 3]})
     );
     assert_eq!(
@@ -455,7 +455,7 @@ async fn a_deadline_ends_what_is_still_pending() {
         .with_timeout(Duration::from_millis(2500));
     let payloads = run_all(&rows().0, request).await;
     assert_eq!(
-        merge(&payloads, IncrementalFormat::Current),
+        merge(&payloads, IncrementalFormat::Draft2026),
         json!({"rows": [0, 1, null], "slow": null})
     );
     assert_eq!(json!(payloads).to_string().matches("TIMEOUT").count(), 2);

@@ -26,7 +26,7 @@ pub(super) struct Payload {
 impl Payload {
     pub fn new(format: IncrementalFormat) -> Self {
         Self {
-            is_legacy: format == IncrementalFormat::Legacy2022,
+            is_legacy: format == IncrementalFormat::Draft2022,
             pending: Vec::new(),
             incremental: Vec::new(),
             completed: Vec::new(),

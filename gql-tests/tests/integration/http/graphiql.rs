@@ -33,7 +33,7 @@ fn configured_text_stays_text() {
     let graphiql = GraphiQL::new()
         .with_title(text)
         .with_assets_url(text)
-        .with_endpoint(text);
+        .with_endpoint_url(text);
     let page = graphiql
         .with_default_query(text)
         .with_default_header(text, text)

@@ -29,7 +29,7 @@ pub const NEW_JSON: &str = "application/graphql-response+json";
 pub fn probed() -> (Endpoint, Arc<Probe>) {
     let (builder, probe) = transport::builder();
     (
-        Endpoint::new(builder.build().unwrap()).with_context(transport::identify),
+        Endpoint::new(builder.build().unwrap()).with_request_data(transport::identify),
         probe,
     )
 }

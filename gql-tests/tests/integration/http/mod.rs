@@ -3,8 +3,8 @@
 #[cfg(feature = "actix")]
 mod actix;
 mod batches;
+mod callers;
 mod cleanup;
-mod context;
 mod graphiql;
 mod handlers;
 mod harness;

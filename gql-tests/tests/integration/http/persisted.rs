@@ -1,7 +1,7 @@
 //! Automatic persisted queries and trusted documents.
 
 use gql_core::Error;
-use gql_http::{MemoryStore, PersistedQueryStore, TrustedDocuments};
+use gql_http::{MemoryQueryStore, PersistedQueryStore, TrustedDocuments};
 use serde_json::{Value, json};
 
 use super::harness::*;
@@ -102,7 +102,7 @@ async fn a_failing_store_is_a_miss() {
 
 #[tokio::test]
 async fn the_memory_store_is_bounded() {
-    let store = MemoryStore::new(100_000);
+    let store = MemoryQueryStore::new(100_000);
     let mut kept = 0;
     for number in 0..1000 {
         store

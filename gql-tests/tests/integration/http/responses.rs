@@ -1,6 +1,6 @@
 //! Media types, statuses and headers.
 
-use gql_http::{Endpoint, StatusCodes};
+use gql_http::{Endpoint, StatusPolicy};
 use serde_json::json;
 
 use super::harness::*;
@@ -55,7 +55,7 @@ async fn the_media_type_follows_accept() {
 
 #[tokio::test]
 async fn statuses_follow_the_chosen_edition() {
-    let draft = endpoint().with_status_codes(StatusCodes::Draft2026);
+    let draft = endpoint().with_status_policy(StatusPolicy::Draft2026);
     // By default as JSON and as the newer type, then the same under the draft.
     for (body, expected) in [
         (r#"{"query": "{user}"}"#, [200, 200, 200, 200]),

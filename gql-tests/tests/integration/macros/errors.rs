@@ -33,6 +33,12 @@ enum Shop {
     #[error("that is not text")]
     #[gql(code = "ENCODING")]
     Explained(#[from] std::fmt::Error),
+    #[error("bad price: {0}")]
+    Marked(#[source] ParseIntError),
+    #[error("bad {what}: {source}")]
+    Named { what: String, source: ParseIntError },
+    #[error("the queue said: {source}")]
+    Queued { source: Busy },
 }
 
 /// The message unless it is masked, the extensions, and whether it is terminal.
@@ -73,6 +79,12 @@ fn a_wrapped_error_keeps_its_code_extensions_and_terminality() {
         json!(["the till said: wait 2 s", extensions, true])
     );
     assert_eq!(
+        seen(Shop::Queued {
+            source: Busy { retry_after: 2 }
+        }),
+        json!(["the queue said: wait 2 s", extensions, true])
+    );
+    assert_eq!(
         seen(Shop::from(Error::new("plain"))),
         json!(["plain", {"code": "SHOP"}, false])
     );
@@ -82,6 +94,15 @@ fn a_wrapped_error_keeps_its_code_extensions_and_terminality() {
 fn the_text_of_a_foreign_or_internal_error_stays_hidden() {
     let masked = json!([null, {"code": "INTERNAL_SERVER_ERROR"}, false]);
     assert_eq!(seen(Shop::from("x".parse::<i32>().unwrap_err())), masked);
+    let source = "x".parse::<i32>().unwrap_err();
+    assert_eq!(seen(Shop::Marked(source.clone())), masked);
+    assert_eq!(
+        seen(Shop::Named {
+            what: "size".into(),
+            source
+        }),
+        masked
+    );
     assert_eq!(seen(Shop::from(Error::internal("secret"))), masked);
     assert_eq!(
         seen(Shop::from(std::io::Error::other("secret"))),

@@ -59,7 +59,7 @@ async fn a_refusal_a_panic_and_a_hang_each_cost_one_client() {
 
 #[tokio::test(start_paused = true)]
 async fn a_refusal_keeps_its_headers_and_comes_before_the_body() {
-    let endpoint = endpoint().with_context(|_| async {
+    let endpoint = endpoint().with_request_data(|_| async {
         Err(Refusal::unauthenticated("Sign in.")
             .with_header(http::header::WWW_AUTHENTICATE, "Bearer".parse().unwrap()))
     });
