@@ -110,13 +110,18 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
         self.write_resolved(resolved, at)
     }
 
-    /// Checks the time and the arguments' allowance before a resolver runs.
-    fn admit(&mut self, node: &Node) -> Result<(), Error> {
-        /// Resolvers that never wait give no timer a chance, so the clock is read now and then.
+    /// Resolvers and streams that never wait give no timer a chance, so the clock is read now and then.
+    #[inline]
+    pub fn is_late(&mut self) -> bool {
         const CALLS_PER_READING: u8 = 16;
         self.sheet.calls = (self.sheet.calls + 1) % CALLS_PER_READING;
-        if self.sheet.is_late || (self.sheet.calls == 0 && self.board.deadline.has_passed()) {
-            self.sheet.is_late = true;
+        self.sheet.is_late |= self.sheet.calls == 0 && self.board.deadline.has_passed();
+        self.sheet.is_late
+    }
+
+    /// Checks the time and the arguments' allowance before a resolver runs.
+    fn admit(&mut self, node: &Node) -> Result<(), Error> {
+        if self.is_late() {
             return Err(self.board.deadline.error());
         }
         let planner = &self.board.env.planner;

@@ -10,7 +10,7 @@ use std::task::{Context, Poll};
 use super::BoxFuture;
 use super::lists::Source;
 use super::parked::{Due, Parked};
-use super::position::{FrameId, Position};
+use super::position::{FrameId, Position, Step};
 use super::sheet::{Bubble, Flow, Progress};
 use super::writer::{Board, Writer};
 use crate::error::catch;
@@ -126,13 +126,18 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
         }
     }
 
-    /// Fails every hole that is still open, because the time is out.
+    /// Fails every hole that still waits, because the time is out. A mutation that has not started fails in its turn.
     pub fn expire(&mut self) {
         let error = self.board.deadline.error();
         for frame in 0..self.sheet.frames.len() as FrameId {
-            if self.sheet.is_open(frame) && !self.sheet.is_dead(frame) {
-                self.fill(frame, |writer, at| writer.fail(&error, at));
+            if !self.sheet.give_up(frame) {
+                continue;
             }
+            let spot = self.sheet.frame(frame).spot;
+            self.fill(frame, |writer, at| match spot.step {
+                Step::Rest => writer.write_yielded(error.clone().into(), spot.index as usize, at),
+                _ => writer.fail(&error, at),
+            });
         }
     }
 }

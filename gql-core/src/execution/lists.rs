@@ -98,23 +98,39 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
                     self.stream_rest(source, 0, list);
                     return Ok(());
                 }
+                None if !source.is_over() && self.is_late() => {
+                    return self.write_yielded(
+                        self.board.deadline.error().into(),
+                        source.index,
+                        list,
+                    );
+                }
                 None => match source.poll(&mut Context::from_waker(self.holes.next_waker())) {
                     Poll::Ready(Some(item)) => item,
                     Poll::Ready(None) => return Ok(()),
                     Poll::Pending => {
-                        return self.at(parent, list.spot.same(), |writer, rest| {
+                        return self.at(parent, list.spot.rest(source.index), |writer, rest| {
                             writer.park(rest, Work::Items(Box::new(source)))
                         });
                     }
                 },
             };
-            let spot = list.spot.item(source.index - 1);
-            if source.index > 1 {
-                self.sheet.data.push(b',');
-            }
-            self.at(parent, spot, |writer, at| writer.write_resolved(item, at))?;
-            self.check_room(parent, spot)?;
+            self.write_yielded(item, source.index - 1, list)?;
         }
+    }
+
+    pub fn write_yielded(
+        &mut self,
+        item: Resolved<'a>,
+        index: usize,
+        list: &Position<'_, 'e>,
+    ) -> Flow {
+        let (parent, spot) = (Parent::Stack(list), list.spot.item(index));
+        if index > 0 {
+            self.sheet.data.push(b',');
+        }
+        self.at(parent, spot, |writer, at| writer.write_resolved(item, at))?;
+        self.check_room(parent, spot)
     }
 }
 

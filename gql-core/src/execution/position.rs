@@ -39,8 +39,10 @@ pub(super) struct Spot<'e> {
 pub(super) enum Step {
     Key,
     Item,
-    /// More of its parent: a hole's content, or the rest of a list. It is no position to the client.
+    /// A hole's content. It is no position to the client.
     Same,
+    /// The items of its parent from `index` on. It is no position either.
+    Rest,
 }
 
 impl<'e> Spot<'e> {
@@ -65,6 +67,14 @@ impl<'e> Spot<'e> {
     pub fn same(self) -> Self {
         Self {
             step: Step::Same,
+            ..self
+        }
+    }
+
+    pub fn rest(self, index: usize) -> Self {
+        Self {
+            step: Step::Rest,
+            index: index as u32,
             ..self
         }
     }

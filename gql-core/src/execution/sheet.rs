@@ -160,7 +160,9 @@ impl<'e> Sheet<'e> {
     }
 
     fn absorbs(&self, spot: Spot<'_>) -> bool {
-        spot.step != Step::Same && !self.is_halted && (self.nulls_in_place || spot.is_nullable())
+        matches!(spot.step, Step::Key | Step::Item)
+            && !self.is_halted
+            && (self.nulls_in_place || spot.is_nullable())
     }
 
     pub fn open_hole(&mut self, id: FrameId, waker: Option<Waker>) {
@@ -179,6 +181,17 @@ impl<'e> Sheet<'e> {
         self.frames[id as usize]
             .hole
             .is_some_and(|hole| self.holes[hole as usize].is_open)
+    }
+
+    /// Cancels the work that an open hole waits for, and says whether there was any.
+    pub fn give_up(&mut self, id: FrameId) -> bool {
+        let hole = self.frames[id as usize].hole.filter(|_| !self.is_dead(id));
+        let Some(waker) = hole.and_then(|hole| self.holes[hole as usize].waker.take()) else {
+            return false;
+        };
+        self.frame(id).is_dead = true;
+        waker.wake();
+        true
     }
 
     pub fn is_dead(&self, id: FrameId) -> bool {
@@ -246,7 +259,7 @@ impl<'e> Sheet<'e> {
             match spot.step {
                 Step::Key => path.push(PathSegment::Field(document.text(spot.node.key).to_owned())),
                 Step::Item => path.push(PathSegment::Index(spot.index as usize)),
-                Step::Same => {}
+                Step::Same | Step::Rest => {}
             }
         }
         path.extend(base.iter().rev().cloned());

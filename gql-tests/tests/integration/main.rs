@@ -3,6 +3,7 @@
 mod cache_hints;
 mod conformance;
 mod cost;
+mod deadlines;
 mod directives;
 mod errors;
 mod execution;
