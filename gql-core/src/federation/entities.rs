@@ -79,7 +79,7 @@ impl<'a> Entities<'a> {
 
     /// An interface's resolver may find an object of another type than was asked for, or of a hidden one.
     fn is_other_type(&self, view: View<'_>, asked: TypeId) -> bool {
-        let View::Object(object) = without_errors(view) else {
+        let View::Object(object) = view.without_errors() else {
             return false;
         };
         self.model
@@ -111,7 +111,7 @@ impl List for Entities<'_> {
         let wholes: Vec<_> = self
             .results
             .iter()
-            .map(|result| without_errors(result.view()))
+            .map(|result| result.view().without_errors())
             .collect();
         let mut lists: Vec<_> = wholes
             .iter()
@@ -173,7 +173,7 @@ async fn settle<'a>(batch: Batch, def: &'a FieldDef, context: &'a Context<'a>) -
     }
     let checked = catch_async(async {
         let held = gather(batch.run(def, context).await, wanted + 1).await;
-        match items(without_errors(held.view())).map(|items| items.len()) {
+        match items(held.view().without_errors()).map(|items| items.len()) {
             // Nothing says which key lost its entity, and a guess could give a client someone else's.
             Some(found) if found != wanted => Err(Error::masked(format!(
                 "the entity resolver `{}` must give one item for each key, but gave {found} for {wanted}",
@@ -220,13 +220,6 @@ async fn join<T>(mut futures: Vec<BoxFuture<'_, T>>) -> Vec<T> {
     })
     .await;
     outputs.into_iter().flatten().collect()
-}
-
-fn without_errors(view: View<'_>) -> View<'_> {
-    match view {
-        View::Partial(partial) => without_errors(partial.parts().0),
-        _ => view,
-    }
 }
 
 fn items(view: View<'_>) -> Option<Vec<View<'_>>> {

@@ -1,10 +1,10 @@
 //! A field's result as hooks see and replace it.
 
 use std::fmt;
-use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use super::{List, Object, Resolved, View, Viewable};
+use super::kept::{Kept, each_failure, to_value_despite_errors};
+use super::{Resolved, View, Viewable};
 use crate::error::Error;
 use crate::types::Output;
 use crate::value::Value;
@@ -18,34 +18,36 @@ pub struct Outcome<'a> {
 }
 
 impl Outcome<'_> {
-    /// The result as JSON. `None` if it is or holds an object or an error, or is a stream.
+    /// The result as JSON, in which a list's failed items are null.
+    ///
+    /// `None` if the field failed, or if the result is or holds an object, or is a stream.
     pub fn value(&self) -> Option<Value> {
-        to_value(self.resolved.view()?)
+        self.result().and_then(to_value_despite_errors)
     }
 
     /// The result, if it is an object of the Rust type `T` and `T` has no generic parameters.
     pub fn object<T: 'static>(&self) -> Option<&T> {
-        match self.resolved.view()? {
+        match self.result()?.without_errors() {
             View::Object(object) => object.as_any()?.downcast_ref(),
             _ => None,
         }
     }
 
-    /// The field's errors. Those of a list's items are not among them.
+    /// The field's errors, with those that come beside its value and those of a list's items.
     pub fn errors(&self) -> Vec<Error> {
         let mut errors = Vec::new();
-        if let Some(failure) = self.resolved.failure() {
+        each_failure(self.resolved.view().unwrap_or(View::Null), &mut |failure| {
             failure.each(&mut |error, _| errors.push(error.into_owned()));
-        }
+        });
         errors
     }
 
-    /// The first of the field's errors that has the Rust type `E`.
+    /// The first of [`Self::errors`] that has the Rust type `E`.
     pub fn error<E: std::error::Error + 'static>(&self) -> Option<&E> {
         let mut found = None;
-        self.resolved
-            .failure()?
-            .each(&mut |_, original| found = found.or(original.downcast_ref()));
+        each_failure(self.resolved.view()?, &mut |failure| {
+            failure.each(&mut |_, original| found = found.or(original.downcast_ref()));
+        });
         found
     }
 
@@ -57,9 +59,26 @@ impl Outcome<'_> {
     }
 
     /// Replaces the result or the error. A value that does not fit the field's type becomes an error.
+    ///
+    /// Errors that came beside the old value stay. So does a failed item's, if a new list of scalars has null there.
     pub fn replace(&mut self, value: impl Output + 'static) {
-        self.resolved = value.into_resolved();
+        let has_errors = |old: &View<'_>| {
+            let mut any = false;
+            each_failure(*old, &mut |_| any = true);
+            any
+        };
+        self.resolved = match self.result().filter(has_errors) {
+            Some(old) => {
+                Resolved::Owned(Box::new(Kept::whole(Box::new(value)).with_errors_of(old)))
+            }
+            None => value.into_resolved(),
+        };
         self.is_replaced = true;
+    }
+
+    fn result(&self) -> Option<View<'_>> {
+        let view = self.resolved.view()?;
+        (!matches!(view.without_errors(), View::Failed(_))).then_some(view)
     }
 }
 
@@ -101,71 +120,4 @@ impl fmt::Debug for Answer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Answer").finish_non_exhaustive()
     }
-}
-
-/// A result that borrows nothing.
-enum Kept {
-    Leaf(Value),
-    Object(Box<dyn Object>),
-    List(KeptItems),
-}
-
-struct KeptItems(Vec<Kept>);
-
-impl Kept {
-    fn of(view: View<'_>) -> Option<Self> {
-        match view {
-            View::Object(object) => object.duplicate().map(Self::Object),
-            View::List(list) => map_items(list, Self::of).map(|items| Self::List(KeptItems(items))),
-            leaf => to_value(leaf).map(Self::Leaf),
-        }
-    }
-}
-
-impl Viewable for Kept {
-    fn as_view(&self) -> View<'_> {
-        match self {
-            Self::Leaf(value) => View::Value(value),
-            Self::Object(object) => View::Object(&**object),
-            Self::List(items) => View::List(items),
-        }
-    }
-}
-
-impl List for KeptItems {
-    fn each<'a>(&'a self, visit: &mut dyn FnMut(View<'a>) -> ControlFlow<()>) {
-        _ = self.0.iter().try_for_each(|item| visit(item.as_view()));
-    }
-}
-
-/// A scalar, or a list of them, as JSON.
-pub(crate) fn to_value(view: View<'_>) -> Option<Value> {
-    Some(match view {
-        View::Null => Value::Null,
-        View::Boolean(value) => value.into(),
-        View::Int(number) | View::Int64(number) => number.into(),
-        View::UInt64(number) => number.into(),
-        View::Float(number) => number.into(),
-        View::Str(text) => text.into(),
-        View::Display(scalar) => scalar.to_string().into(),
-        View::Custom(scalar) => scalar.to_value().ok()?,
-        View::Value(value) => value.clone(),
-        View::List(list) => Value::List(map_items(list, to_value)?),
-        View::Object(_) | View::Failed(_) | View::Partial(_) => return None,
-    })
-}
-
-fn map_items<T>(list: &dyn List, convert: fn(View<'_>) -> Option<T>) -> Option<Vec<T>> {
-    let mut items = Some(Vec::new());
-    list.each(&mut |item| match (&mut items, convert(item)) {
-        (Some(items), Some(item)) => {
-            items.push(item);
-            ControlFlow::Continue(())
-        }
-        _ => {
-            items = None;
-            ControlFlow::Break(())
-        }
-    });
-    items
 }

@@ -41,6 +41,16 @@ pub enum View<'a> {
     Partial(&'a dyn WithErrors),
 }
 
+impl View<'_> {
+    /// The value within any [`View::Partial`].
+    pub(crate) fn without_errors(self) -> Self {
+        match self {
+            Self::Partial(partial) => partial.parts().0.without_errors(),
+            _ => self,
+        }
+    }
+}
+
 /// A result that the executor can own.
 pub trait Viewable: Send + Sync {
     /// Its outermost level.

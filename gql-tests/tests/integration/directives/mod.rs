@@ -4,6 +4,7 @@ mod checks;
 mod clients;
 mod declarations;
 mod hooks;
+mod partial;
 mod routes;
 
 use std::sync::{Arc, Mutex};
