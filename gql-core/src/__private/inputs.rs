@@ -23,6 +23,23 @@ pub trait InputObject: Sized {
     fn write(&self, map: &mut Map);
 }
 
+impl<T: InputObject> InputObject for Box<T> {
+    const TYPE: TypeUse = T::TYPE;
+    const META: &'static TypeMeta = T::META;
+
+    fn meta() -> &'static TypeMeta {
+        T::meta()
+    }
+
+    fn read(fields: &mut Fields<'_>) -> Result<Self, InputError> {
+        T::read(fields).map(Self::new)
+    }
+
+    fn write(&self, map: &mut Map) {
+        T::write(self, map);
+    }
+}
+
 pub fn read_object<T: InputObject>(
     meta: &TypeMeta,
     value: &Value,

@@ -17,6 +17,7 @@ impl Checker<'_> {
             _ => (false, false),
         };
         let shape = InputShape {
+            default: input.default.as_ref(),
             is_list: input.ty.is_list(),
             may_be_text,
             may_be_number,

@@ -85,7 +85,15 @@ macro_rules! hook_block {
                 }
 
                 fn misuse(&self, input: InputShape) -> Option<String> {
-                    Check::misuse(self, input)
+                    Check::misuse(self, input).or_else(|| {
+                        let reason = self
+                            .check(input.default.filter(|it| !it.is_null())?)
+                            .err()?;
+                        Some(format!(
+                            "a default that its own check refuses: {}",
+                            reason.into_reason()
+                        ))
+                    })
                 }
             }
         };

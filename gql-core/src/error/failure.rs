@@ -28,6 +28,15 @@ use super::Error;
 pub trait FieldError: StdError + Send + Sync + 'static {
     /// The message, code and extensions. `self` becomes the error's source, so there is no need to set one.
     fn to_error(&self) -> Error;
+
+    /// What a hook can downcast.
+    #[doc(hidden)]
+    fn as_original(&self) -> &(dyn StdError + 'static)
+    where
+        Self: Sized,
+    {
+        self
+    }
 }
 
 impl FieldError for std::io::Error {
@@ -42,6 +51,16 @@ impl FieldError for std::convert::Infallible {
     }
 }
 
+impl<E: FieldError> FieldError for Box<E> {
+    fn to_error(&self) -> Error {
+        E::to_error(self)
+    }
+
+    fn as_original(&self) -> &(dyn StdError + 'static) {
+        E::as_original(self)
+    }
+}
+
 /// Receives each error of a failure, beside the user's own value that it came from.
 type Visit<'v, 'a> = &'v mut dyn FnMut(Cow<'a, Error>, &'a (dyn StdError + 'static));
 
@@ -52,7 +71,9 @@ type Visit<'v, 'a> = &'v mut dyn FnMut(Cow<'a, Error>, &'a (dyn StdError + 'stat
 /// | [`Error`], or any [`FieldError`] | its message, code and extensions |
 /// | `std::io::Error`, `Box<dyn Error + Send + Sync>`, `anyhow::Error` | `Internal server error` |
 /// | `Vec<E>` | every error, each with the field's path |
-/// | `Arc<E>` | the same as for `E` |
+/// | `Arc<E>`, or a `Box` of a `FieldError` | the same as for `E` |
+///
+/// To lend a stored error, return `&Result<T, E>` rather than `Result<&T, &E>`.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be sent to a GraphQL client as an error",
     note = "for your own type, add `#[derive(FieldError)]`",
@@ -72,7 +93,7 @@ impl<E: FieldError> sealed::Sealed for E {}
 #[diagnostic::do_not_recommend]
 impl<E: FieldError> Failure for E {
     fn each<'a>(&'a self, visit: Visit<'_, 'a>) {
-        visit(Cow::Owned(self.to_error()), self);
+        visit(Cow::Owned(self.to_error()), self.as_original());
     }
 }
 

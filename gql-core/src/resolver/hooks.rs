@@ -32,7 +32,8 @@ pub struct HookSet {
 
 /// What the schema knows of an input's values.
 #[derive(Clone, Copy)]
-pub struct InputShape {
+pub struct InputShape<'a> {
+    pub(crate) default: Option<&'a Value>,
     pub(crate) is_list: bool,
     pub(crate) may_be_text: bool,
     pub(crate) may_be_number: bool,

@@ -5,7 +5,7 @@ use quote::{ToTokens, quote, quote_spanned};
 use syn::{FnArg, ImplItem, ImplItemFn, ItemImpl, ReturnType, Type};
 
 use super::method::{binding, check_signature};
-use super::{block_options, conditions};
+use super::{block_options, conditional, conditions};
 use crate::syntax::{Errors, Instance, Place, scoped, types};
 
 const BLOCK: Place = Place {
@@ -32,6 +32,7 @@ struct Hook {
 
 pub fn expand(arguments: TokenStream, block: &mut ItemImpl, errors: &Errors) -> TokenStream {
     let options = block_options(arguments, &mut block.attrs, &BLOCK, errors);
+    conditional::split_methods(&mut block.items);
     let mut hooks = Vec::new();
     for item in &block.items {
         match item {

@@ -7,8 +7,8 @@ use quote::{ToTokens, quote};
 use syn::ext::IdentExt;
 use syn::{ItemTrait, LitStr, TraitItem, parse_quote};
 
-use super::block_options;
 use super::method::{Method, Methods, Role};
+use super::{block_options, conditional};
 use crate::syntax::{Errors, Instance, Options, Place, Side, scoped};
 
 const TRAIT: Place = Place {
@@ -18,6 +18,7 @@ const TRAIT: Place = Place {
 
 pub fn expand(arguments: TokenStream, item: &mut ItemTrait, errors: &Errors) -> TokenStream {
     let options = block_options(arguments, &mut item.attrs, &TRAIT, errors);
+    conditional::split_methods(&mut item.items);
     let mut list = Vec::new();
     for member in &mut item.items {
         if let TraitItem::Fn(function) = member {

@@ -56,6 +56,17 @@ impl Method {
         block: &Options,
         errors: &Errors,
     ) -> Option<Self> {
+        errors.under(&conditions(attributes), |errors| {
+            Self::read(attributes, signature, block, errors)
+        })
+    }
+
+    fn read(
+        attributes: &mut Vec<Attribute>,
+        signature: &mut Signature,
+        block: &Options,
+        errors: &Errors,
+    ) -> Option<Self> {
         let options = take_options(attributes, &METHOD, errors);
         options.forbid_beside("skip", METHOD.options, errors);
         let case = block.rename_all.unwrap_or(Case::Camel);

@@ -1,5 +1,6 @@
 //! The attribute macros, which go on impl blocks and traits.
 
+mod conditional;
 pub mod hooks;
 pub mod interface;
 mod method;
@@ -69,6 +70,7 @@ fn impl_methods(block: &mut ItemImpl, options: &Options, errors: &Errors) -> Vec
     if let Some((path, _)) = &block.trait_ {
         errors.at(path, "this macro goes on a type's own impl block; for a trait, put `#[interface]` on its definition");
     }
+    conditional::split_methods(&mut block.items);
     let mut methods = Vec::new();
     for item in &mut block.items {
         match item {

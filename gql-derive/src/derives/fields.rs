@@ -2,10 +2,10 @@
 
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
-use syn::{Data, Ident, Member, Type};
+use syn::{Data, Ident, Member, Type, parse_quote};
 
 use crate::syntax::names::Case;
-use crate::syntax::{Errors, Header, Options, Place, Side};
+use crate::syntax::{Errors, Header, Instance, Options, Place, Side, types};
 
 pub const STRUCT: Place = Place {
     name: "an object or input",
@@ -133,13 +133,27 @@ impl Field<'_> {
     }
 }
 
-/// The types of the fields that `side` has as they are.
-pub fn exposed<'a>(fields: &[Field<'a>], side: Side) -> Vec<&'a Type> {
-    fields
-        .iter()
-        .filter(|field| field.is_on(side) && !field.is_flattened())
-        .map(|field| field.ty)
-        .collect()
+/// The struct, with the bounds that its fields on `side` need.
+pub fn generic(header: &Header<'_>, fields: &[Field<'_>], side: Side) -> Instance {
+    let types_of = |is_flattened| {
+        let chosen =
+            move |field: &&Field<'_>| field.is_on(side) && field.is_flattened() == is_flattened;
+        fields.iter().filter(chosen).map(|field| field.ty)
+    };
+    let mut instance = header.generic(side, &types_of(false).collect::<Vec<_>>());
+    let bound = match side {
+        Side::Output => quote!(__gql::ObjectType),
+        Side::Input => quote!(__gql::InputObject),
+    };
+    let is_generic = |ty: &&Type| {
+        let mut parameters = header.item.generics.type_params();
+        parameters.any(|parameter| types::mentions(ty, &parameter.ident.to_string()))
+    };
+    let predicates = &mut instance.generics.make_where_clause().predicates;
+    for ty in types_of(true).filter(is_generic) {
+        predicates.push(parse_quote!(#ty: #bound));
+    }
+    instance
 }
 
 /// Makes each of the space-separated `keys` an error unless the struct has the other derive, which acts on it.

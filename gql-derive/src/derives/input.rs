@@ -28,7 +28,7 @@ pub fn expand(item: &DeriveInput, errors: &Errors) -> TokenStream {
 fn input_object(item: &DeriveInput, errors: &Errors) -> TokenStream {
     let header = Header::parse(item, &fields::STRUCT, errors);
     let fields = fields::parse(&header, &fields::FIELD, errors);
-    let instance = header.generic(Side::Input, &fields::exposed(&fields, Side::Input));
+    let instance = fields::generic(&header, &fields, Side::Input);
     let marker = fields::mark(
         &header,
         quote!(DerivesInput),

@@ -27,7 +27,7 @@ pub fn expand(item: &DeriveInput, errors: &Errors) -> TokenStream {
     let mut items = fields::mark(&header, quote!(DerivesObject), &checks);
     let listed = header.listed(errors);
     if listed.is_empty() {
-        let instance = header.generic(Side::Output, &fields::exposed(&fields, Side::Output));
+        let instance = fields::generic(&header, &fields, Side::Output);
         items.extend(impls(&header, &instance, &fields));
         if types::is_generic(&item.generics) {
             items.extend(proof(&instance, quote!(Self::__gql_proof())));

@@ -15,6 +15,7 @@ pub fn description(attributes: &[Attribute]) -> Option<TokenStream> {
         .filter_map(|doc| Some(&doc.meta.require_name_value().ok()?.value))
         .collect();
     if let Some(texts) = docs.iter().map(|doc| text(doc)).collect::<Option<Vec<_>>>() {
+        let texts: Vec<_> = texts.into_iter().map(without_margin).collect();
         let text = unindent(&texts.join("\n"));
         return (!text.is_empty()).then(|| text.into_token_stream());
     }
@@ -34,6 +35,21 @@ fn text(expr: &Expr) -> Option<String> {
         }) => Some(text.value()),
         Expr::Group(group) => text(&group.expr),
         _ => None,
+    }
+}
+
+/// Removes the column of asterisks from a `/** ... */` comment.
+fn without_margin(comment: String) -> String {
+    let Some((first, rest)) = comment.split_once('\n') else {
+        return comment;
+    };
+    let lines = rest.trim_end().lines();
+    let inner: Option<Vec<_>> = lines
+        .map(|line| line.trim_start().strip_prefix('*'))
+        .collect();
+    match inner {
+        Some(inner) => format!("{first}\n{}", inner.join("\n")),
+        None => comment,
     }
 }
 

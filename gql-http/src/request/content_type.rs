@@ -34,8 +34,13 @@ impl ContentType {
                 quote(&text)
             ))
         };
-        let media =
-            MediaType::parse(text.trim_end_matches([';', ' '])).map_err(|_| unsupported())?;
+        let media = MediaType::parse(text.trim_end_matches([';', ' '])).map_err(|_| {
+            Refusal::unsupported(format!(
+                "The Content-Type {} is malformed. Write it as `type/subtype; name=value`, and quote \
+                 a value that has punctuation.",
+                quote(&text)
+            ))
+        })?;
         let charset = charset(&media)?;
         if media.ty == "application"
             && (media.subty == "json" || media.suffix.is_some_and(|suffix| suffix == "json"))

@@ -10,6 +10,7 @@ mod interfaces;
 mod libraries;
 mod objects;
 mod scalars;
+mod shapes;
 
 use gql_core::{ObjectType, Request, Schema};
 use serde_json::Value;
