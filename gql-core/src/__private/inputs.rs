@@ -3,6 +3,7 @@
 use serde::de::DeserializeOwned;
 use smol_str::SmolStr;
 
+use super::stack::Level;
 use crate::definition::meta::{Body, Member, TypeMeta, TypeUse};
 use crate::error::{Error, excerpt};
 use crate::resolver::{InputError, RequestData};
@@ -66,6 +67,7 @@ pub struct Fields<'a> {
     /// Coercion leaves the keys in order, so only the next one can match. A hook may have moved them.
     is_ordered: bool,
     pub data: &'a RequestData,
+    _level: Level,
 }
 
 impl<'a> Fields<'a> {
@@ -87,6 +89,7 @@ impl<'a> Fields<'a> {
             entries,
             is_ordered,
             data,
+            _level: Level::enter()?,
         })
     }
 
@@ -147,6 +150,7 @@ pub fn only_field<'a>(
                 entries,
                 is_ordered: true,
                 data,
+                _level: Level::enter()?,
             },
         )),
         entries => Err(Error::new(format!(

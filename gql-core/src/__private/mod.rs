@@ -8,12 +8,14 @@ mod inputs;
 mod parameters;
 mod probes;
 mod returns;
+mod stack;
 
 pub use std::any::{Any, type_name};
 pub use std::boxed::Box;
 pub use std::convert::Into;
 pub use std::default::Default;
 pub use std::marker::{Send, Sized, Sync};
+pub use std::mem::size_of;
 pub use std::option::Option::{self, None, Some};
 pub use std::primitive::{bool, str, u32};
 pub use std::result::Result::{self, Err, Ok};

@@ -45,6 +45,7 @@ impl Literals<'_> {
 
     /// `None` for a variable that is absent.
     pub fn value(&self, literal: &Literal, ty: TypeRef) -> Result<Option<Value>, Error> {
+        self.allowance.spend_on_object(self.model, ty)?;
         if let LiteralKind::Variable(name) = literal.kind {
             return self.variable(name);
         }

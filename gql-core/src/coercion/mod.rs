@@ -12,6 +12,7 @@ pub(crate) use variables::{VariableDefs, Variables};
 
 use crate::error::Error;
 use crate::limits::Limits;
+use crate::model::{Model, TypeKind, TypeRef};
 
 /// What is left of [`Limits::argument_bytes`]. A small input can expand, through defaults and through
 /// variables that are used many times, so every copy is paid for before it is made.
@@ -41,6 +42,14 @@ impl Allowance {
                 "with_argument_bytes",
             )
         })
+    }
+
+    /// Pays for the Rust value of an input object. `{}`, or a null in a list, takes as much as a full one.
+    fn spend_on_object(&self, model: &Model, ty: TypeRef) -> Result<(), Error> {
+        match &model.get(ty.named).kind {
+            TypeKind::Input(input) if !ty.is_list() => self.spend(input.size),
+            _ => Ok(()),
+        }
     }
 
     pub fn refund(&self, bytes: usize) {

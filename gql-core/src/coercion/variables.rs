@@ -95,9 +95,10 @@ impl VariableDefs {
             allowance,
             nesting: limits.nesting(),
         };
-        let mut errors = Vec::new();
+        let (mut errors, mut weights) = (Vec::new(), Vec::with_capacity(values.len()));
         for ((value, ty), variable) in values.iter_mut().zip(&self.types).zip(&operation.variables)
         {
+            let before = allowance.spent();
             let coerced = match (&mut *value, &variable.default) {
                 (Some(value), _) => coercer.variable(value, *ty),
                 (None, Some(default)) => defaults
@@ -115,15 +116,14 @@ impl VariableDefs {
                 if errors.len() >= limits.validation_errors() {
                     break;
                 }
+            } else {
+                // Each use builds its Rust values anew, so it pays again for what coercion added.
+                weights.push(value.as_ref().map_or(0, Value::weight) + allowance.spent() - before);
             }
         }
         if !errors.is_empty() {
             return Err(errors);
         }
-        let weights = values
-            .iter()
-            .map(|value| value.as_ref().map_or(0, Value::weight))
-            .collect();
         Ok(Variables { values, weights })
     }
 }
@@ -146,6 +146,7 @@ impl Coercer<'_> {
 
     fn value(&self, value: &mut Value, ty: TypeRef) -> Result<(), InputError> {
         if value.is_null() {
+            self.allowance.spend_on_object(self.model, ty)?;
             return if ty.is_nullable() {
                 Ok(())
             } else {
@@ -187,6 +188,7 @@ impl Coercer<'_> {
 
     /// Swaps each given field into its place, which costs nothing when they come in order.
     fn object(&self, fields: &mut Map, input: &InputDef, ty: TypeRef) -> Result<(), InputError> {
+        self.allowance.spend(input.size)?;
         let entries = &mut fields.entries;
         if entries.len() > input.fields.len() {
             self.refuse_unknown(entries, input, ty)?;

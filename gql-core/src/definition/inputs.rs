@@ -31,6 +31,7 @@ impl Registry<'_> {
     pub(super) fn input_object(&mut self, input: &InputMeta, owner: &Owner) -> InputDef {
         let mut def = InputDef {
             is_one_of: input.is_one_of,
+            size: input.size,
             ..InputDef::default()
         };
         self.add_input_fields(input, owner, &mut def);

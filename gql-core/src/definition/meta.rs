@@ -120,6 +120,8 @@ pub struct EnumValue(pub &'static str, pub &'static [Note]);
 pub struct InputMeta {
     pub fields: &'static [Member],
     pub is_one_of: bool,
+    /// That of the Rust type.
+    pub size: usize,
     /// Whether the struct is an object too, so that its directives may be meant for that.
     pub is_object: bool,
 }

@@ -94,6 +94,8 @@ pub(crate) struct EnumValueDef {
 pub(crate) struct InputDef {
     pub fields: Members<InputValueDef>,
     pub is_one_of: bool,
+    /// What one value takes in Rust, however few fields the client gave.
+    pub size: usize,
     /// Whether a field of this type, or of a type within it, has an input hook.
     pub has_hooks: bool,
 }

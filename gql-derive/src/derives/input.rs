@@ -100,7 +100,7 @@ fn struct_meta(header: &Header<'_>, instance: &Instance, fields: &[Field<'_>]) -
         .iter()
         .filter(|field| field.is_on(Side::Input))
         .map(|field| field.meta(Side::Input));
-    let body = quote!(Input(__gql::InputMeta { fields: &[#(#members),*], is_one_of: false, is_object: #is_object }));
+    let body = quote!(Input(__gql::InputMeta { fields: &[#(#members),*], is_one_of: false, size: __gql::size_of::<Self>(), is_object: #is_object }));
     let plain = &instance.name;
     let beside_object = if header.options.has("input_name") {
         plain.clone()
@@ -144,7 +144,7 @@ fn one_of(item: &DeriveInput, errors: &Errors) -> TokenStream {
         reads.push(quote!(#name => __gql::Ok(Self::#ident(<#ty as __gql::Input>::from_field(#name, __fields.find(#name), __fields.data)?)),));
         writes.push(quote!(Self::#ident(__inner) => __gql::write_variant(#name, <#ty as __gql::Input>::to_value(__inner)),));
     }
-    let body = quote!(Input(__gql::InputMeta { fields: &[#(#members),*], is_one_of: true, is_object: false }));
+    let body = quote!(Input(__gql::InputMeta { fields: &[#(#members),*], is_one_of: true, size: __gql::size_of::<Self>(), is_object: false }));
     let described = instance.implement(
         quote!(Described<__gql::In>),
         instance.meta(header.options.input_notes(None), body),

@@ -3,6 +3,7 @@
 mod differential;
 mod hostile;
 mod introspection;
+mod large_inputs;
 mod merging;
 mod mutants;
 mod round_trip;
