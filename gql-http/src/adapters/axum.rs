@@ -1,12 +1,10 @@
 //! The extractor and response types for axum.
 
-use std::pin::pin;
-
 use axum::body::Body;
 use axum::extract::{FromRef, FromRequest, Request};
 use axum::response::{IntoResponse, Response};
 
-use super::tower::chunks;
+use super::tower::{chunks, linger};
 use crate::{Endpoint, GraphQLRequest, GraphQLResponse, ResponseBody};
 
 impl<S: Send + Sync> FromRequest<S> for GraphQLRequest
@@ -17,7 +15,9 @@ where
 
     async fn from_request(request: Request, state: &S) -> Result<Self, GraphQLResponse> {
         let (head, body) = request.into_parts();
-        Self::read(Endpoint::from_ref(state), head, chunks(pin!(body))).await
+        let mut body = Box::pin(body);
+        let read = Self::read(Endpoint::from_ref(state), head, chunks(body.as_mut())).await;
+        read.inspect_err(|refusal| linger(body, refusal))
     }
 }
 

@@ -2,12 +2,14 @@
 
 use std::convert::Infallible;
 use std::fmt::Display;
-use std::pin::{Pin, pin};
+use std::pin::Pin;
 use std::task::{Context, Poll, ready};
+use std::time::Duration;
 
 use bytes::Bytes;
 use futures_util::future::BoxFuture;
-use futures_util::stream;
+use futures_util::{StreamExt, stream};
+use http::StatusCode;
 use http::request::Parts;
 use http_body::Body;
 use hyper::upgrade::OnUpgrade;
@@ -15,7 +17,7 @@ use hyper_util::rt::TokioIo;
 
 use crate::request::Source;
 use crate::websocket::{Handshake, is_handshake};
-use crate::{Endpoint, Refusal, ResponseBody, exchange};
+use crate::{Endpoint, GraphQLResponse, Refusal, ResponseBody, exchange};
 
 impl<B> tower_service::Service<http::Request<B>> for Endpoint
 where
@@ -36,9 +38,10 @@ where
             if is_handshake(&head) {
                 return Ok(upgrade(endpoint, head));
             }
-            Ok(exchange::serve(endpoint, head, chunks(pin!(body)))
-                .await
-                .into())
+            let mut body = Box::pin(body);
+            let response = exchange::serve(endpoint, head, chunks(body.as_mut())).await;
+            linger(body, &response);
+            Ok(response.into())
         })
     }
 }
@@ -56,6 +59,25 @@ fn upgrade(endpoint: Endpoint, mut head: Parts) -> http::Response<ResponseBody> 
     handshake
         .accept(async { upgraded.await.ok().map(TokioIo::new) })
         .unwrap_or_else(|refusal| (*refusal).into())
+}
+
+/// Discards the rest of a refused body for a while. Closing at once would reset the connection, and a
+/// client that is still sending would never read why.
+pub(super) fn linger<B>(mut body: Pin<Box<B>>, response: &GraphQLResponse)
+where
+    B: Body<Data = Bytes, Error: Display> + Send + 'static,
+{
+    const MOST: Duration = Duration::from_secs(5);
+    let status = response.status();
+    if status.is_success() || status == StatusCode::REQUEST_TIMEOUT || body.is_end_stream() {
+        return;
+    }
+    tokio::spawn(tokio::time::timeout(MOST, async move {
+        let mut rest = chunks(body.as_mut());
+        while rest.next().await.is_some_and(|chunk| chunk.is_ok()) {
+            tokio::task::coop::consume_budget().await;
+        }
+    }));
 }
 
 pub(super) fn chunks<B>(mut body: Pin<&mut B>) -> impl Source

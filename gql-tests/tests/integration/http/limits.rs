@@ -6,6 +6,7 @@ use std::time::Duration;
 use axum::body::Body;
 use futures_util::{SinkExt, StreamExt, stream};
 use serde_json::json;
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::time::{Instant, sleep};
 use tokio_tungstenite::tungstenite::Message;
 
@@ -25,11 +26,8 @@ async fn body_size() {
         json!({"user": null})
     );
     let endless = Body::from_stream(stream::repeat_with(|| io::Result::Ok(vec![b' '; 65536])));
-    let unread = Body::from_stream(stream::poll_fn(
-        |_| -> std::task::Poll<Option<io::Result<Vec<u8>>>> {
-            panic!("a body that is declared too large must not be read")
-        },
-    ));
+    // Waiting for this one would give 408.
+    let unread = Body::from_stream(stream::pending::<io::Result<Vec<u8>>>());
     for call in [
         post(body(BODY + 1)),
         post(endless),
@@ -41,6 +39,22 @@ async fn body_size() {
             "8388608 bytes, set by `TransportLimits::with_body_bytes`",
         );
     }
+}
+
+#[tokio::test]
+async fn a_client_can_finish_sending_before_it_reads_the_refusal() {
+    let mut connection = dial(&endpoint());
+    let head = format!(
+        "POST / HTTP/1.1\r\nhost: localhost\r\ncontent-type: application/json\r\ncontent-length: {}\r\n\r\n",
+        BODY + 1
+    );
+    connection
+        .write_all(padded(&head, head.len() + BODY + 1).as_bytes())
+        .await
+        .unwrap();
+    let mut status = [0; 12];
+    connection.read_exact(&mut status).await.unwrap();
+    assert_eq!(&status, b"HTTP/1.1 413");
 }
 
 #[tokio::test(start_paused = true)]
