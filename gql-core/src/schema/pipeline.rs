@@ -1,7 +1,10 @@
 //! One request's way: text, document, validated document, plan, bytes.
 
+use std::future::{pending, poll_fn};
+use std::pin::{Pin, pin};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
+use std::task::Poll;
 
 use tracing::{Instrument, Span};
 
@@ -114,20 +117,16 @@ impl Shared {
             entered,
             mailbox,
             has_sent: AtomicBool::new(false),
+            timeout: OnceLock::new(),
         };
         let ran = catch_async(async {
             verdict.map_err(|error| vec![error])?;
             let increments =
                 mailbox.is_some() && request.incremental_format != IncrementalFormat::Off;
             let admitted = self.admit(&request, variables, increments)?;
-            Ok(self
-                .run(
-                    &request,
-                    &admitted,
-                    deadline,
-                    mailbox.map(|_| &sender as &dyn Outlet),
-                )
-                .await)
+            let outlet = mailbox.map(|_| &sender as &dyn Outlet);
+            let running = pin!(self.run(&request, &admitted, deadline, outlet));
+            sender.watch(running).await.map_err(|timeout| vec![timeout])
         });
         let last = match ran.await.unwrap_or_else(|panic| Err(vec![panic])) {
             Ok(last) => last?,
@@ -280,13 +279,31 @@ struct Sender<'a> {
     entered: usize,
     mailbox: Option<&'a Mailbox>,
     has_sent: AtomicBool,
+    timeout: OnceLock<Error>,
 }
 
 impl Sender<'_> {
-    async fn after(&self, response: &mut Response) {
-        for hook in self.schema.request_hooks[..self.entered].iter().rev() {
-            hook.after(self.request, response).await;
-        }
+    /// The hooks get a time of their own, since they must also see a response that used all of its.
+    async fn after(&self, response: &mut Response) -> Result<(), Error> {
+        let hooks = async {
+            for hook in self.schema.request_hooks[..self.entered].iter().rev() {
+                hook.after(self.request, response).await;
+            }
+        };
+        Deadline::after(self.request.timeout()).bound(hooks).await
+    }
+
+    /// Drives an operation until it ends, or its hooks run out of time on one of its responses.
+    fn watch<T>(
+        &self,
+        mut operation: Pin<&mut impl Future<Output = T>>,
+    ) -> impl Future<Output = Result<T, Error>> {
+        poll_fn(
+            move |cx| match (operation.as_mut().poll(cx), self.timeout.get()) {
+                (Poll::Pending, Some(timeout)) => Poll::Ready(Err(timeout.clone())),
+                (polled, _) => polled.map(Ok),
+            },
+        )
     }
 
     #[inline]
@@ -298,9 +315,9 @@ impl Sender<'_> {
     }
 
     async fn finish(&self, mut last: Response) -> Response {
-        match catch_async(self.after(&mut last)).await {
+        match catch_async(self.after(&mut last)).await.flatten() {
             Ok(()) => last,
-            Err(panic) => self.schema.refuse(&panic),
+            Err(error) => self.schema.refuse(&error),
         }
     }
 }
@@ -312,7 +329,10 @@ impl Outlet for Sender<'_> {
             return None;
         }
         Some(Box::pin(async move {
-            self.after(&mut response).await;
+            if let Err(timeout) = self.after(&mut response).await {
+                _ = self.timeout.set(timeout);
+                return pending().await;
+            }
             self.deliver(response);
         }))
     }

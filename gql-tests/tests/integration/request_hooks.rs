@@ -50,6 +50,9 @@ impl RequestHook for Step {
     async fn after(&self, request: &Request, response: &mut Response) {
         tokio::task::yield_now().await;
         assert!(!self.is_told(request, "panic after"));
+        if self.is_told(request, "stall after") {
+            std::future::pending::<()>().await;
+        }
         response.set_extension("trail", self.mark(request, &self.0.to_uppercase()));
     }
 }
@@ -173,6 +176,22 @@ async fn a_panic_afterwards_costs_one_request() {
     }
     assert_eq!(ended.get(), 1);
     data(&schema, "{ visit }").await;
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_stall_afterwards_ends_the_operation() {
+    for query in [
+        "{ visit }",
+        "subscription { ticks }",
+        "{ plain ... @defer { slow } }",
+    ] {
+        let request = telling(query, "stall after").with_data(Tally::default());
+        let responses = run_all(&hooked(), request.with_timeout(Duration::from_secs(1))).await;
+        assert_eq!(
+            responses.iter().map(faults).collect::<Vec<_>>(),
+            [json!([[null, "TIMEOUT"]])]
+        );
+    }
 }
 
 #[tokio::test]
