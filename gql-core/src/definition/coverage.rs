@@ -18,7 +18,8 @@ impl Registry<'_> {
                 continue;
             }
             if self.get(id).is_object() {
-                self.cover_by_interfaces(id, &mut fields);
+                let faults = self.cover_by_interfaces(id, &mut fields);
+                self.faults.extend(faults);
             }
             let finish = |FieldDraft {
                               mut def,
@@ -42,10 +43,11 @@ impl Registry<'_> {
         strictest(all.map(|id| self.draft(*id).annotations.cache))
     }
 
-    fn cover_by_interfaces(&self, id: TypeId, fields: &mut [FieldDraft]) {
-        let mut interfaces = self.interfaces(id).to_vec();
+    /// Returns the faults that it finds.
+    fn cover_by_interfaces(&self, id: TypeId, fields: &mut [FieldDraft]) -> Vec<String> {
+        let (mut interfaces, mut faults) = (self.interfaces(id).to_vec(), Vec::new());
         if interfaces.is_empty() {
-            return;
+            return faults;
         }
         // Each wraps those before it, so the most general must come last.
         interfaces.sort_by_key(|id| self.interfaces(*id).len());
@@ -61,11 +63,21 @@ impl Registry<'_> {
                     continue;
                 };
                 let field = &mut fields[*place];
+                if let (Some(own), Some(other)) = (field.def.visible, declared.def.visible)
+                    && !std::ptr::fn_addr_eq(own, other)
+                {
+                    let object = self.get(id);
+                    faults.push(format!(
+                        "`{}.{}` (from `{}`) is under more than one `visible` function, with its interface's. Keep one, and call the others from it.",
+                        object.name, field.def.name, object.rust_name,
+                    ));
+                }
                 cover(field, &declared.def);
                 field.outer_hooks += type_hooks.len();
                 field.def.hooks.splice(..0, type_hooks.iter().cloned());
             }
         }
+        faults
     }
 }
 

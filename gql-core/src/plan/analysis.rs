@@ -13,6 +13,9 @@ use crate::language::ast::{
 };
 use crate::model::{CachePolicy, FieldDef, Model, TypeId};
 
+/// A shared cache would hand the answer to those whom a hook or a `visible` rule treats differently.
+const PERSONAL: CachePolicy = CachePolicy::private(Duration::MAX);
+
 pub(super) struct Analysis {
     pub root: Traits,
     /// For each field of the document, whether anything under it may have to wait.
@@ -154,7 +157,7 @@ impl Walk<'_> {
         };
         own.and(below).and(Traits {
             waits: super::node::has_templates(field),
-            cache: None,
+            cache: model.get(parent).visible.map(|_| PERSONAL),
         })
     }
 
@@ -188,13 +191,16 @@ fn field_traits(model: &Model, field: &FieldDef) -> Traits {
     let hint = field
         .cache
         .or((!inherits).then_some(CachePolicy::public(Duration::ZERO)));
-    // A shared cache would hand the answer to those whom a hook treats differently.
     let is_personal = !field.hooks.is_empty()
         || field.visible.is_some()
-        || model.get(field.ty.named).visible.is_some();
+        || model.get(field.ty.named).visible.is_some()
+        || model
+            .possible_types(field.ty.named)
+            .iter()
+            .any(|id| model.get(*id).visible.is_some());
     let personal = Traits {
         waits: false,
-        cache: is_personal.then_some(CachePolicy::private(Duration::MAX)),
+        cache: is_personal.then_some(PERSONAL),
     };
     Traits {
         waits: field.is_async || Route::of(model, field) == Route::Managed,

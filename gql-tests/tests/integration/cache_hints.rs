@@ -96,3 +96,47 @@ async fn the_strictest_hint_wins() {
         assert_eq!(response.cache_policy(), expected, "{query}");
     }
 }
+
+#[tokio::test]
+async fn a_hidden_type_is_private_however_it_is_reached() {
+    #[derive(Object)]
+    #[gql(visible = |_| true, cache(max_age = 60))]
+    struct Secret {
+        code: i32,
+    }
+
+    #[derive(Interface)]
+    #[gql(fields(code))]
+    enum Coded {
+        Secret(Secret),
+    }
+
+    #[derive(Object)]
+    struct Open {
+        coded: Coded,
+    }
+
+    let open = Schema::builder(Open {
+        coded: Coded::Secret(Secret { code: 1 }),
+    })
+    .build()
+    .unwrap();
+    let private = Some(CachePolicy::private(Duration::from_secs(60)));
+    for query in [
+        "{ coded { code } }",
+        "{ coded { __typename } }",
+        "{ coded { ... on Secret { code } } }",
+    ] {
+        assert_eq!(open.execute(query).await.cache_policy(), private, "{query}");
+    }
+
+    #[derive(Object)]
+    #[gql(visible = |_| true)]
+    struct Closed {
+        #[gql(cache(max_age = 60))]
+        code: i32,
+    }
+
+    let closed = Schema::builder(Closed { code: 1 }).build().unwrap();
+    assert_eq!(closed.execute("{ code }").await.cache_policy(), private);
+}

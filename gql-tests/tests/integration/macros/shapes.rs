@@ -187,3 +187,32 @@ fn a_default_must_pass_its_own_check() {
         "{faults}"
     );
 }
+
+#[test]
+fn a_field_cannot_override_the_visibility_of_its_interfaces() {
+    #[interface]
+    trait Coded {
+        #[gql(visible = |_| false)]
+        fn code(&self) -> i32 {
+            0
+        }
+    }
+
+    #[derive(Object)]
+    #[gql(implements(dyn Coded))]
+    struct Query {
+        #[gql(visible = |_| true)]
+        code: i32,
+    }
+
+    impl Coded for Query {}
+
+    let faults = Schema::builder(Query { code: 1 })
+        .build()
+        .unwrap_err()
+        .to_string();
+    assert!(
+        faults.contains("more than one `visible` function"),
+        "{faults}"
+    );
+}
