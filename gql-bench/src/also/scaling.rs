@@ -75,8 +75,15 @@ pub fn threads() -> Check {
             start.elapsed()
         })
     };
-    let times = race(vec![on_threads(1), on_threads(2)]);
-    let gain = 2.0 * times[0] / times[1];
+    // A shared host can take a core away for longer than one race. Contention would show in them all.
+    let races = [(); 8].map(|()| race(vec![on_threads(1), on_threads(2)]));
+    let best = |index: usize| {
+        races
+            .iter()
+            .map(|times| times[index])
+            .fold(f64::INFINITY, f64::min)
+    };
+    let gain = 2.0 * best(0) / best(1);
     Check {
         name: "tiny: rate on two threads that share a schema".to_owned(),
         measured: format!("{gain:.2}× one thread's"),
