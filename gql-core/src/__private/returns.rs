@@ -247,9 +247,13 @@ impl<'a, F: Future<Output: Output> + Send + 'a> Task<'a> for F {
 }
 
 impl<'a, S: Stream<Item: Output> + Send + 'a> Items<'a> for S {
-    fn poll_item(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Resolved<'a>>> {
+    fn poll_item(
+        self: Pin<&mut Self>,
+        cx: &mut Context<'_>,
+        item: &mut Option<Resolved<'a>>,
+    ) -> Poll<()> {
         self.poll_next(cx)
-            .map(|item| item.map(Output::into_resolved))
+            .map(|next| *item = next.map(Output::into_resolved))
     }
 }
 

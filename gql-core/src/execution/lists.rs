@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 use std::pin::Pin;
-use std::task::{Context, Poll};
+use std::task::{Context, Poll, ready};
 
 use super::forecast::SAMPLE;
 use super::holes::Work;
@@ -167,21 +167,25 @@ impl<'a> Source<'a> {
 
     #[inline(always)]
     pub fn poll(&mut self, cx: &mut Context<'_>) -> Poll<Option<Resolved<'a>>> {
+        let mut item = None;
+        self.poll_into(cx, &mut item).map(|()| item)
+    }
+
+    /// As [`Self::poll`], for a caller that only borrows the item. `item` must be empty.
+    #[inline(always)]
+    pub fn poll_into(&mut self, cx: &mut Context<'_>, item: &mut Option<Resolved<'a>>) -> Poll<()> {
         let Some(items) = &mut self.items else {
-            return Poll::Ready(None);
+            return Poll::Ready(());
         };
-        let polled = catch(|| items.as_mut().poll_item(cx))
-            .unwrap_or_else(|panic| Poll::Ready(Some(panic.terminal().into())));
-        if let Poll::Ready(item) = &polled {
-            self.index += usize::from(item.is_some());
-            if item
-                .as_ref()
-                .is_none_or(|item| is_terminal(item) && items.can_end_early())
-            {
-                self.stop();
-            }
+        match catch(|| items.as_mut().poll_item(cx, item)) {
+            Ok(polled) => ready!(polled),
+            Err(panic) => *item = Some(panic.terminal().into()),
         }
-        polled
+        self.index += usize::from(item.is_some());
+        if (item.as_ref()).is_none_or(|item| is_terminal(item) && items.can_end_early()) {
+            self.stop();
+        }
+        Poll::Ready(())
     }
 }
 
@@ -198,8 +202,13 @@ pub(super) fn is_terminal(resolved: &Resolved<'_>) -> bool {
 struct InMemory<'a>(std::vec::IntoIter<View<'a>>);
 
 impl<'a> Items<'a> for InMemory<'a> {
-    fn poll_item(self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<Option<Resolved<'a>>> {
-        Poll::Ready(self.get_mut().0.next().map(Resolved::Borrowed))
+    fn poll_item(
+        self: Pin<&mut Self>,
+        _: &mut Context<'_>,
+        item: &mut Option<Resolved<'a>>,
+    ) -> Poll<()> {
+        *item = self.get_mut().0.next().map(Resolved::Borrowed);
+        Poll::Ready(())
     }
 
     fn can_end_early(&self) -> bool {

@@ -1,6 +1,6 @@
 //! `ExecuteQuery` and `ExecuteMutation`, and the loop that drives any sheet to its end.
 
-use std::future::poll_fn;
+use std::future::{poll_fn, ready};
 use std::task::{Context, Poll};
 
 use super::holes::Holes;
@@ -8,7 +8,7 @@ use super::incremental::{self, Held};
 use super::position::{Parent, Spot};
 use super::sheet::{Bubble, Flow, Sheet};
 use super::writer::{Board, Writer};
-use super::{Deadline, Env, Outlet, subscription};
+use super::{BoxFuture, Deadline, Env, Outlet, subscription};
 use crate::error::{Error, codes};
 use crate::language::ast::OperationKind;
 use crate::plan::{Fields, Route};
@@ -27,25 +27,33 @@ pub(crate) fn run_now(env: &Env<'_>, deadline: Deadline) -> Response {
 }
 
 /// Runs any operation, and returns its last response unless `outlet` took that too.
-pub(crate) async fn run(
+pub(crate) fn run<'a>(
+    env: &'a Env<'_>,
+    deadline: Deadline,
+    outlet: Option<&'a dyn Outlet>,
+) -> BoxFuture<'a, Option<Response>> {
+    match (env.planner.prepared.kind, outlet) {
+        (OperationKind::Subscription, Some(outlet)) => {
+            Box::pin(subscription::run(env, deadline, outlet))
+        }
+        (OperationKind::Subscription, None) => {
+            let message = "A subscription has many responses, so it needs a streaming transport, such as a WebSocket or `Accept: text/event-stream`, or `Schema::subscribe`.";
+            let error = Error::new(message).with_code(codes::BAD_REQUEST);
+            let refusal = Response::refusal(&env.settings.reporter, &error);
+            Box::pin(ready(Some(refusal)))
+        }
+        _ => Box::pin(query_or_mutate(env, deadline, outlet)),
+    }
+}
+
+async fn query_or_mutate(
     env: &Env<'_>,
     deadline: Deadline,
     outlet: Option<&dyn Outlet>,
 ) -> Option<Response> {
-    let kind = env.planner.prepared.kind;
-    if kind == OperationKind::Subscription {
-        let Some(outlet) = outlet else {
-            let message = "A subscription has many responses, so it needs a streaming transport, such as a WebSocket or `Accept: text/event-stream`, or `Schema::subscribe`.";
-            return Some(Response::refusal(
-                &env.settings.reporter,
-                &Error::new(message).with_code(codes::BAD_REQUEST),
-            ));
-        };
-        return Box::pin(subscription::run(env, deadline, outlet)).await;
-    }
     let board = Board::new(env, deadline, &[]);
     let mut page = Page::of_response(&board);
-    if kind == OperationKind::Mutation {
+    if env.planner.prepared.kind == OperationKind::Mutation {
         mutate(&mut page).await;
     } else {
         page.writer().write_query();

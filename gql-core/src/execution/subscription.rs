@@ -7,8 +7,9 @@ use super::hooks::Chain;
 use super::invocation::Invocation;
 use super::lists::{Source, is_terminal};
 use super::operation::Page;
-use super::position::{Parent, Spot};
-use super::writer::{Board, locations};
+use super::position::{Parent, Position, Spot};
+use super::sheet::Flow;
+use super::writer::{Board, Writer, locations};
 use super::{Deadline, Env, Outlet};
 use crate::error::{Error, Failure, Location, PathSegment};
 use crate::plan::Node;
@@ -96,15 +97,18 @@ fn relay<'a>(
     let mut posting = None;
     poll_fn(move |cx| {
         if posting.is_none() {
-            let Some(event) = &ready!(source.poll(cx)) else {
+            let mut event = None;
+            ready!(source.poll_into(cx, &mut event));
+            let Some(event) = &event else {
                 return Poll::Ready(None);
             };
             env.planner.allowance.renew();
-            let response = match event.view().unwrap_or(View::Null) {
-                View::Failed(failure) if source.is_over() => {
-                    Response::terminal(&env.settings.reporter, failure, place)
-                }
-                value => respond_now(env, node, value, deadline.renewed()),
+            let response = if source.is_over()
+                && let Some(View::Failed(failure)) = event.view()
+            {
+                Response::terminal(&env.settings.reporter, failure, place)
+            } else {
+                respond_now(env, node, event, deadline.renewed())
             };
             if source.is_over() {
                 return Poll::Ready(Some(response));
@@ -125,29 +129,33 @@ fn relay<'a>(
 async fn respond(env: &Env<'_>, node: &Node, event: View<'_>, deadline: Deadline) -> Response {
     let board = Board::new(env, deadline, &[]);
     let mut page = Page::of_response(&board);
-    write_event(&mut page, node, event);
+    write_event(&mut page, node, |writer, at| writer.write_view(event, at));
     page.settle(0).await;
     page.sheet.take_response()
 }
 
 /// As [`respond`], without making a future, for a selection in which nothing can wait.
 #[inline]
-fn respond_now(env: &Env<'_>, node: &Node, event: View<'_>, deadline: Deadline) -> Response {
+fn respond_now(env: &Env<'_>, node: &Node, event: &Resolved<'_>, deadline: Deadline) -> Response {
     let board = Board::new(env, deadline, &[]);
     let mut page = Page::of_response(&board);
-    write_event(&mut page, node, event);
+    write_event(&mut page, node, |writer, at| match event {
+        Resolved::Borrowed(View::Object(object)) => writer.write_object(*object, at),
+        _ => writer.write_view(event.view().unwrap_or(View::Null), at),
+    });
     page.sheet.take_response()
 }
 
 #[inline(always)]
-fn write_event<'a, 'e>(page: &mut Page<'a, 'e>, node: &'e Node, event: View<'a>) {
+fn write_event<'a, 'e>(
+    page: &mut Page<'a, 'e>,
+    node: &'e Node,
+    write: impl FnOnce(&mut Writer<'_, 'a, 'e>, &Position<'_, 'e>) -> Flow,
+) {
     page.write(|writer| {
         let start = writer.sheet.data.len();
         node.prefix.write(&mut writer.sheet.data);
-        writer.at(Parent::Root, Spot::field(node), |writer, at| match event {
-            View::Object(object) => writer.write_object(object, at),
-            _ => writer.write_view(event, at),
-        })?;
+        writer.at(Parent::Root, Spot::field(node), write)?;
         writer.close_object(start);
         writer.check_room(Parent::Root, Spot::field(node))
     });

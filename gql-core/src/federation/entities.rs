@@ -193,9 +193,10 @@ async fn gather(resolved: Resolved<'_>, most: usize) -> Held<'_> {
         return Held::of(resolved);
     };
     let mut items = Vec::new();
-    while items.len() < most
-        && let Some(item) = poll_fn(|cx| stream.as_mut().poll_item(cx)).await
-    {
+    while items.len() < most {
+        let mut item = None;
+        poll_fn(|cx| stream.as_mut().poll_item(cx, &mut item)).await;
+        let Some(item) = item else { break };
         items.push(Held::of(item));
     }
     Held::Gathered(Gathered(items))

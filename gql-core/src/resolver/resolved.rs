@@ -68,8 +68,12 @@ pub trait Task<'a>: Send {
 
 /// A stream whose items are erased as they come. An item is never itself a future or a stream.
 pub trait Items<'a>: Send {
-    /// As `Stream::poll_next`.
-    fn poll_item(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Resolved<'a>>>;
+    /// As `Stream::poll_next`, but leaves its result in `item`: moving a value that was just written stalls the CPU.
+    fn poll_item(
+        self: Pin<&mut Self>,
+        cx: &mut Context<'_>,
+        item: &mut Option<Resolved<'a>>,
+    ) -> Poll<()>;
 
     /// Whether a terminal error ends it. A list in memory has all its items already, so it loses none.
     fn can_end_early(&self) -> bool {

@@ -221,20 +221,15 @@ impl Shared {
             .has_loaders
             .then(|| Arc::new(Loaders::new(request.data().clone())));
         let env = self.env(request, admitted, loaders.as_ref());
-        let span = admitted.span.clone();
-        match &loaders {
-            Some(loaders) => {
-                loaders
-                    .drive(Box::pin(execution::run(&env, deadline, outlet)))
-                    .instrument(span)
-                    .await
-            }
-            None => {
-                execution::run(&env, deadline, outlet)
-                    .instrument(span)
-                    .await
-            }
+        // Every event of a subscription is polled through these layers, so none is added for nothing.
+        let mut operation = execution::run(&env, deadline, outlet);
+        if let Some(loaders) = &loaders {
+            operation = Box::pin(loaders.drive(operation));
         }
+        if !admitted.span.is_none() {
+            operation = Box::pin(operation.instrument(admitted.span.clone()));
+        }
+        operation.await
     }
 
     fn env<'e>(
@@ -298,12 +293,13 @@ impl Sender<'_> {
         &self,
         mut operation: Pin<&mut impl Future<Output = T>>,
     ) -> impl Future<Output = Result<T, Error>> {
-        poll_fn(
-            move |cx| match (operation.as_mut().poll(cx), self.timeout.get()) {
-                (Poll::Pending, Some(timeout)) => Poll::Ready(Err(timeout.clone())),
-                (polled, _) => polled.map(Ok),
+        poll_fn(move |cx| match operation.as_mut().poll(cx) {
+            Poll::Ready(last) => Poll::Ready(Ok(last)),
+            Poll::Pending => match self.timeout.get() {
+                Some(timeout) => Poll::Ready(Err(timeout.clone())),
+                None => Poll::Pending,
             },
-        )
+        })
     }
 
     #[inline]
