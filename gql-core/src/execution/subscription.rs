@@ -140,6 +140,7 @@ fn respond_now(env: &Env<'_>, node: &Node, event: &Resolved<'_>, deadline: Deadl
     let board = Board::new(env, deadline, &[]);
     let mut page = Page::of_response(&board);
     write_event(&mut page, node, |writer, at| match event {
+        // Reads it in place, where `view` would copy what the source has only just written.
         Resolved::Borrowed(View::Object(object)) => writer.write_object(*object, at),
         _ => writer.write_view(event.view().unwrap_or(View::Null), at),
     });
