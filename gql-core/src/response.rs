@@ -31,7 +31,7 @@ use crate::value::{Map, Value, json};
 #[derive(Clone)]
 pub struct Response {
     bytes: Vec<u8>,
-    /// Absent if there is only data, which keeps the usual response quick to pass along.
+    /// This is absent if the response has only data, which keeps the usual response small and quick to move.
     details: Option<Box<Details>>,
 }
 

@@ -64,7 +64,8 @@ fn first_error(failure: &dyn Failure, outer: &dyn Display) -> Error {
     first.unwrap_or_else(|| internal_error(outer))
 }
 
-/// The last arm of an object's matches. It stays a call, so that the caller names `meta` as `TypeUse` needs.
+/// The last arm of each `match` that is generated for an object. It is never inlined, because the caller must name
+/// `meta` for the reason that `TypeUse` gives.
 #[cold]
 #[inline(never)]
 pub fn no_such_member(meta: &TypeMeta) -> ! {

@@ -38,7 +38,7 @@ impl Checker<'_> {
     }
 }
 
-/// By type: whether some value of it ends.
+/// Tells for each type whether a finite value of it can be written.
 fn finite_types(model: &Model) -> Vec<bool> {
     let mut is_finite = vec![false; model.types.len()];
     let mut has_changed = true;

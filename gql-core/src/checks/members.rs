@@ -90,7 +90,7 @@ impl Checker<'_> {
         }
     }
 
-    /// Tells whether a type has few enough lists.
+    /// Reports a type whose lists nest too deeply, and tells whether it passed.
     fn lists(&mut self, place: impl Display, ty: TypeRef) -> bool {
         let fits = ty.depth <= TypeRef::MAX_DEPTH;
         if !fits {

@@ -23,7 +23,7 @@ pub(crate) struct Allowance {
 
 impl Allowance {
     pub fn new(limits: &Limits) -> Self {
-        // Zero is kept to mean that it ran out.
+        // The allowance starts above zero, because zero means that it has run out.
         let limit = limits.argument_bytes().max(1);
         Self {
             left: AtomicUsize::new(limit),
@@ -44,7 +44,8 @@ impl Allowance {
         })
     }
 
-    /// Pays for the Rust value of an input object. `{}`, or a null in a list, takes as much as a full one.
+    /// Pays for the Rust value of an input object. An empty object, or a null in a list, takes as much memory as a full
+    /// one.
     fn spend_on_object(&self, model: &Model, ty: TypeRef) -> Result<(), Error> {
         match &model.get(ty.named).kind {
             TypeKind::Input(input) if !ty.is_list() => self.spend(input.size),

@@ -14,7 +14,8 @@ pub(super) struct Site {
     location: DirectiveLocation,
     /// Another location that this place stands for.
     also: Option<DirectiveLocation>,
-    /// The same place in the other type that the struct makes, which takes the directives that fit only there.
+    /// If the struct is both an object and an input, this is the same place in the other of the two. A directive that
+    /// fits only there is no fault here.
     twin: Option<DirectiveLocation>,
 }
 

@@ -40,7 +40,7 @@ impl Registry<'_> {
             .annotate(meta.notes, &Site::new(owner.to_string(), At::Schema))
             .description;
         let runs_for_clients = meta.locations.contains(&At::Field) && runs_on_fields(kind.set);
-        // It is listed before its arguments are read, as they may use it.
+        // The directive is listed before its arguments are read, because they may use it themselves.
         let index = self.directives.len();
         self.directives.push(DirectiveDef {
             name: meta.name,
@@ -166,7 +166,7 @@ impl Registry<'_> {
             ),
         ];
         let fragments = &[At::FragmentSpread, At::InlineFragment];
-        // The specification does not define these, so SDL must.
+        // The specification does not define `@defer` and `@stream`, so SDL must print them.
         self.add_builtin(
             "defer",
             "Lets this fragment arrive after the rest of the response.",

@@ -46,7 +46,7 @@ impl Registry<'_> {
                         .with_twin(input.is_object, At::FieldDefinition);
                     def.fields.push(self.input_value(name, *ty, notes, &site));
                 }
-                // A struct cannot hold itself, so this ends.
+                // This recursion ends, because a struct cannot flatten itself.
                 Member::Flattened(part, _) => {
                     let part = (part.named)();
                     let owner = Owner {

@@ -120,7 +120,7 @@ pub struct EnumValue(pub &'static str, pub &'static [Note]);
 pub struct InputMeta {
     pub fields: &'static [Member],
     pub is_one_of: bool,
-    /// That of the Rust type.
+    /// The size of the Rust type, in bytes.
     pub size: usize,
     /// Whether the struct is an object too, so that its directives may be meant for that.
     pub is_object: bool,
@@ -130,7 +130,7 @@ pub struct ObjectMeta {
     /// By the index that `Object::field` takes.
     pub fields: &'static [Member],
     pub block: Option<&'static Block>,
-    /// Each is the block after its index, for `Object::resolve`.
+    /// The traits that it implements. The one at index `n` is block `n + 1` for `Object::resolve`.
     pub implements: &'static [TypeUse],
     /// Whether the struct is an input too, so that its directives may be meant for that.
     pub is_input: bool,

@@ -15,7 +15,7 @@ use crate::resolver::TypeMap;
 pub(super) struct Registry<'a> {
     pub state: &'a TypeMap,
     pub types: Vec<TypeDef>,
-    /// Beside `types`.
+    /// What is known so far of each of `types`, at the same index.
     pub drafts: Vec<Draft>,
     pub by_name: HashMap<SmolStr, TypeId>,
     pub objects: HashMap<usize, Vec<(&'static str, TypeId)>>,

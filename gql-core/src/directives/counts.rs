@@ -85,7 +85,7 @@ impl Counts {
         };
         match range.end_bound() {
             Bound::Included(max) => Self(min, Some(*max)),
-            // As empty as what was written, so that `build()` reports it.
+            // The range holds no count, so it becomes bounds that nothing meets, which `build()` reports.
             Bound::Excluded(0) => Self(Some(1), Some(0)),
             Bound::Excluded(above) => Self(min, Some(above - 1)),
             Bound::Unbounded => Self(min, None),

@@ -123,7 +123,8 @@ impl Number {
         match (self, other) {
             (Self::Whole(left), Self::Whole(right)) => Some(left.cmp(&right)),
             (Self::Float(left), Self::Float(right)) => left.partial_cmp(&right),
-            // Rounding keeps the order but can make a tie, and a float that ties is whole.
+            // Rounding the integer to a float keeps the order, but can make the two equal. The float is then whole, so
+            // they are compared again as integers.
             (Self::Whole(whole), Self::Float(float)) => {
                 Some(match (whole as f64).partial_cmp(&float)? {
                     Ordering::Equal if float >= i128::MAX as f64 => Ordering::Less,

@@ -73,7 +73,7 @@ impl Reporter {
                 .iter()
                 .for_each(|hook| hook(&mut outgoing, original))
         }) {
-            // The hook may have been about to redact something.
+            // The hook panicked, maybe before it had removed a secret, so the client gets only an internal error.
             outgoing = self.prepare(panic.clone(), &panic, place);
         }
         out.push(b',');

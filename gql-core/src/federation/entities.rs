@@ -17,7 +17,7 @@ use crate::value::Value;
 
 static IDENTITY: Identity = Identity { is_generic: false };
 
-/// Its members are filled in once the keys are known.
+/// The union `_Entity`. Its members are filled in once the keys are known.
 static ENTITY: TypeMeta = TypeMeta {
     identity: &IDENTITY,
     rust_name: type_name::<Entities<'_>>,

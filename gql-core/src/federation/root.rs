@@ -69,7 +69,7 @@ impl Service {
 struct Representation;
 
 impl Representation {
-    /// Refusing one here would refuse the whole request.
+    /// Accepts any value, because refusing one representation here would fail all the entities of the request.
     fn accept(_: &Value) -> Result<Self, Error> {
         Ok(Self)
     }

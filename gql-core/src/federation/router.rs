@@ -67,7 +67,7 @@ impl Router {
         };
         let entity = provided.model.type_named(name).ok_or_else(unknown)?;
         let routes = || self.visible_routes(entity, provided);
-        // A key may hold null, but one that does not says more.
+        // A key may hold null, but a key without nulls identifies the entity better, so it is tried first.
         let with =
             |accepts_null| routes().find(|route| route.key.is_in(representation, accepts_null));
         let Some(route) = with(false).or_else(|| with(true)) else {
@@ -97,7 +97,7 @@ impl Router {
         })
     }
 
-    /// A lookup by a hidden field would tell what that field holds.
+    /// Leaves out the keys that have a hidden field, because a lookup by one would reveal what that field holds.
     fn visible_routes(
         &self,
         entity: TypeId,

@@ -23,7 +23,7 @@ pub(super) fn pair(model: &Model, resolvers: Vec<Resolver>, faults: &mut Vec<Str
     for (id, def) in model.visible_types() {
         pairing.add_type(id, def);
     }
-    // Otherwise these would only repeat that fault in other words.
+    // After an invalid field set, these checks would only report the same fault in other words.
     if !pairing.has_invalid_fields {
         pairing.check_resolvers();
         pairing.check_implementations();
@@ -34,7 +34,7 @@ pub(super) fn pair(model: &Model, resolvers: Vec<Resolver>, faults: &mut Vec<Str
 struct Pairing<'a> {
     model: &'a Model,
     router: Router,
-    /// For each resolver that serves a key, all that may arrive.
+    /// For each resolver that serves a key, all the fields that a gateway may send it.
     sent: Vec<Option<FieldSet>>,
     has_invalid_fields: bool,
     faults: &'a mut Vec<String>,
@@ -67,7 +67,7 @@ impl Pairing<'_> {
         }
     }
 
-    /// What may arrive beside a key. It checks `@provides` on the way.
+    /// The fields that a gateway may send beside a key, because of `@requires`. It checks `@provides` on the way.
     fn required_fields(&mut self, id: TypeId, def: &TypeDef) -> FieldSet {
         let mut required = FieldSet::typename();
         for field in def.composite().into_iter().flat_map(|it| it.fields.iter()) {

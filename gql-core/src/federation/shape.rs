@@ -42,7 +42,8 @@ impl Wanted {
 }
 
 impl Shape {
-    /// `None` unless `ty` takes all of `key`, and can do without anything else. `sent` is all that may arrive.
+    /// Gives `None` unless `ty` takes every field of `key` and requires no other. `sent` has all the fields that a
+    /// gateway may send.
     pub fn of(
         model: &Model,
         entity: TypeId,

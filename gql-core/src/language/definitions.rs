@@ -43,7 +43,7 @@ impl Parser<'_> {
         self.operation(start, kind)
     }
 
-    /// Descriptions have no effect, so none is kept.
+    /// Skips a description. It has no effect on execution, so the document does not keep it.
     fn description(&mut self) -> Result<bool> {
         let is_next = self.peek() == b'"';
         if is_next {

@@ -24,7 +24,7 @@ pub(crate) fn parse(source: &str, limits: &Limits) -> Result<Document> {
 pub(super) struct Parser<'a> {
     pub source: &'a str,
     pub limits: &'a Limits,
-    /// Between rules, this is always the start of a token or the end of the source.
+    /// Between two grammar rules, this is always the start of a token or the end of the source.
     pub at: usize,
     /// The brackets and braces that are open.
     depth: usize,
@@ -72,7 +72,7 @@ impl<'a> Parser<'a> {
         if self.fragments.is_empty() {
             return;
         }
-        // In reverse, so that the first of two namesakes wins.
+        // The map is filled in reverse, so that the first of two fragments with one name wins.
         let indexed = self.fragments.iter().enumerate().rev();
         let by_name: HashMap<_, _> = indexed
             .map(|(index, fragment)| (self.text(fragment.name), index as u32))

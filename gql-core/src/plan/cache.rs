@@ -19,7 +19,7 @@ const STRIPES: usize = 16;
 const SLOTS: usize = 64;
 /// The stripes may keep evicted plans alive, so this share of the bound is set aside for them.
 const FRONT_SHARE: usize = 8;
-/// Few, because no plan can be larger than a shard.
+/// There are few shards, because a plan that is larger than one shard cannot be cached.
 const SHARDS: usize = 4;
 const TYPICAL_WEIGHT: usize = 16 * 1024;
 
@@ -44,11 +44,11 @@ struct Entry {
     hash: u64,
     is_named: bool,
     audience: Box<[bool]>,
-    /// The weight that the cache knows of.
+    /// The weight that the cache last recorded. The plan may have grown since.
     recorded: AtomicUsize,
 }
 
-/// Aligned, so that the counts of two threads' handles never share a cache line.
+/// It is aligned, so that the reference counts of two threads' handles never share a cache line.
 #[repr(align(128))]
 struct Handle(Arc<Entry>);
 

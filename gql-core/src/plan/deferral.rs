@@ -86,7 +86,8 @@ pub(super) fn partition(nodes: Vec<Node>, object: Option<&Inheritance>) -> Field
             .as_ref()
             .map_or(Vec::new(), |inheritance| inheritance.active.clone());
         if node.is_streamed {
-            // Its items may arrive after the fragments around it are complete.
+            // The items of a streamed list may arrive after the fragments around it are complete, so they belong to
+            // none of them.
             node.inheritance = None;
         }
         if identity == own {

@@ -13,7 +13,7 @@ use crate::language::ast::{Field, LiteralKind, SelectionId};
 use crate::model::{FieldDef, TypeId};
 use crate::resolver::Binding;
 
-/// What looking at one selection counts for, so that the limit on memory also bounds time.
+/// Each selection that is looked at counts as this many bytes, so that the limit on memory also bounds time.
 const STEP_WEIGHT: usize = 16;
 
 /// An operation as one request runs it.
@@ -166,7 +166,8 @@ impl<'a> Planner<'a> {
         let type_name = (route == Route::Constant).then(|| model.get(object).name.as_str());
         let named = model.get(definition.ty.named);
         let is_abstract = !named.is_leaf() && !named.is_object();
-        // Merged from different fragments, its sub-fields may be deferred without a `@defer` of their own.
+        // If a field is merged from different deferred fragments, its sub-fields may be deferred without a `@defer` of
+        // their own.
         let address = |usage: &Option<Arc<Usage>>| usage.as_ref().map(Usage::address);
         let splits_below = field
             .usages

@@ -2,7 +2,7 @@
 
 use crate::value::json;
 
-/// As much as fits beside the length and the tag in four words.
+/// With its length and the enum's tag, a prefix of this many bytes fills four words.
 const SHORT: usize = 30;
 
 /// `,"key":`, and the value too if that is a type's name. Names never need escaping.

@@ -45,7 +45,8 @@ impl<T> Connection<T> {
     /// Sets `totalCount`, which is otherwise null.
     #[must_use]
     pub fn with_total_count(mut self, count: usize) -> Self {
-        // A count beyond an `Int` stays beyond it, and is an error at that field.
+        // A count that is too large for an `Int` must stay too large, so that the field fails and shows no wrong
+        // number.
         self.total_count = Some(count.try_into().unwrap_or(u32::MAX));
         self
     }

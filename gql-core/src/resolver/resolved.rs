@@ -23,7 +23,7 @@ pub enum Resolved<'a> {
 }
 
 impl<'a> Resolved<'a> {
-    /// Pins here, so that pinning is not compiled again for each resolver.
+    /// The future is pinned here, so that the code for that is not compiled again for each resolver.
     pub fn future(task: Box<dyn Task<'a> + 'a>) -> Self {
         Self::Future(Box::into_pin(task))
     }

@@ -169,7 +169,7 @@ impl Printer<'_> {
         self.applied(&def.directives);
     }
 
-    /// Sorted, because ids follow the order in which types happen to be met.
+    /// The names are sorted, because ids follow the order in which the types happen to be found.
     fn names(&mut self, lead: &str, types: &[TypeId], separator: &str) {
         let mut names: Vec<_> = types
             .iter()

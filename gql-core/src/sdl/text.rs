@@ -2,12 +2,12 @@
 
 use crate::value::Value;
 
-/// Every JSON string is a GraphQL string.
+/// Quotes the text as JSON does, because every JSON string is also a GraphQL string.
 pub(super) fn quoted(text: &str) -> String {
     Value::from(text).to_string()
 }
 
-/// Whole lines: a block string where that reads better and loses nothing.
+/// Prints a description on lines of its own. It uses a block string where that reads better and loses nothing.
 pub(super) fn description(text: &str, indent: &str) -> String {
     if !text.contains(['\n', '"', '\\']) || !survives_as_block(text) {
         return format!("{indent}{}\n", quoted(text));

@@ -70,7 +70,7 @@ impl<T: Output, E: Failure> Output for Result<T, E> {
     }
 }
 
-/// Apart from `into_resolved`, so that it is compiled once for each error type.
+/// This is not part of `into_resolved`, so that it is compiled only once for each error type.
 pub(crate) fn failed<'a>(failure: impl Failure + 'a) -> Resolved<'a> {
     Resolved::Failed(Box::new(failure))
 }

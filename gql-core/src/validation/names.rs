@@ -1,4 +1,4 @@
-//! Names as numbers, and repeats among names.
+//! Gives names numbers that are quick to compare, and finds names that are repeated.
 
 use std::collections::hash_map::Entry;
 

@@ -8,7 +8,7 @@ pub(super) struct Spread {
     pub fragment: usize,
 }
 
-/// Filled one definition after another, in the order of [`Owner`].
+/// The spreads of all definitions, which must be added in the order of [`Owner`].
 #[derive(Default)]
 pub(super) struct Spreads {
     all: Vec<Spread>,
@@ -29,7 +29,7 @@ impl Spreads {
         &self.all[start..self.ends[owner.0]]
     }
 
-    /// By owner: whether it is one of `starts`, or is spread by one at any distance.
+    /// Tells for each definition whether it is one of `starts`, or is spread by one through any number of fragments.
     pub fn reached_from(&self, starts: impl Iterator<Item = Owner>) -> Vec<bool> {
         let mut is_reached = vec![false; self.ends.len()];
         let mut pending: Vec<_> = starts.collect();

@@ -1,4 +1,4 @@
-//! The valid name that a typing mistake was meant to be.
+//! Finds the valid name that is nearest to a misspelt one.
 
 /// Longer names get no suggestion and are never one, which bounds each comparison.
 const LONGEST: usize = 64;
@@ -15,7 +15,7 @@ pub(super) fn nearest<'n>(name: &str, known: impl Iterator<Item = &'n str>) -> O
         .map(|(_, known)| known)
 }
 
-/// The insertions, removals, changes and swaps between two names, case aside, if at most `most`.
+/// Counts the insertions, removals, changes and swaps between two names, ignoring case. It gives up past `most`.
 fn distance(a: &[u8], b: &[u8], most: usize) -> Option<usize> {
     let same = |i: usize, j: usize| a[i - 1].eq_ignore_ascii_case(&b[j - 1]);
     let mut two_above = [0_u8; LONGEST + 1];

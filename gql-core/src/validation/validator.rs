@@ -20,9 +20,9 @@ pub(super) struct Validator<'a> {
     pub faults: Faults<'a>,
     /// The definition that the walk is in.
     pub owner: Owner,
-    /// By selection: each field that the schema knows.
+    /// For each selection, its field, if the schema has that field.
     pub fields: Vec<Option<KnownField<'a>>>,
-    /// By fragment: its type, if that is known and composite.
+    /// For each fragment, its type, if that is known and composite.
     pub conditions: Vec<Option<TypeId>>,
     pub keys: Names<'a>,
     pub spreads: Spreads,

@@ -16,7 +16,7 @@ impl Value {
     /// Fails, with the code `BAD_USER_INPUT`, if the value does not have the shape of a `T`.
     pub fn deserialize_into<'de, T: Deserialize<'de>>(&'de self) -> Result<T, Error> {
         T::deserialize(Reader(self)).map_err(|mismatch| {
-            // Serde quotes the whole offending string.
+            // The message is shortened, because serde quotes the whole offending string.
             let reason = crate::error::shorten(&mismatch.to_string(), 300).into_owned();
             Error::new(reason).with_code(codes::BAD_USER_INPUT)
         })

@@ -30,7 +30,7 @@ pub(crate) fn write_str(out: &mut Vec<u8>, text: &str) {
     let bytes = text.as_bytes();
     let is_clean = !needs_escaping(bytes);
     if is_clean && bytes.len() <= SHORT {
-        // The first and last of these quotes are all that is left of them.
+        // This appends only quotes, and then copies the text over all but the first and the last.
         let place = append(out, &[b'"'; SHORT + 2], bytes.len() + 2);
         return copy_short(&mut place[1..=bytes.len()], bytes);
     }

@@ -29,7 +29,7 @@ const UINT128: TypeUse = scalar!(
     "A whole number of 128 bits, without a sign, as a decimal string."
 );
 
-/// From here on, a float may be the rounding of another integer.
+/// A float of this size or more may be the rounded form of another integer.
 const EXACT_FLOATS: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
 
 /// An integer, or a float such as `1.0` that can only mean one.

@@ -7,7 +7,7 @@ use crate::validation::Validator;
 pub fn check(v: &mut Validator, spread: &FragmentSpread) -> Option<usize> {
     if spread.fragment.is_none() {
         let document = v.document;
-        // The client chooses how many fragments there are, so only some are candidates.
+        // Only some fragments are tried as suggestions, because the client chooses how many there are.
         let known = document
             .fragments
             .iter()

@@ -42,11 +42,11 @@ impl Position {
 pub struct Usage {
     pub start: u32,
     pub name: Span,
-    /// `None` where any type will do.
+    /// This is `None` where any type will do.
     pub position: Option<Position>,
     id: NameId,
     owner: Owner,
-    /// Shared by the usages with one name and one position.
+    /// Usages with the same name and position share a class, because they pass or fail together.
     class: usize,
 }
 
@@ -144,7 +144,7 @@ fn check_batch(v: &mut Validator, variables: &mut Variables, order: &[usize], fi
     }
 }
 
-/// By owner: a bit for each operation of the batch that reaches it.
+/// Gives each definition a word, with a bit set for each operation of the batch that reaches it.
 fn reach(v: &Validator, order: &[usize], first: usize) -> Vec<u64> {
     let mut reach = vec![0_u64; v.operation_owner(v.document.operations.len()).0];
     let batch = (v.operation_owner(first).0..reach.len()).take(u64::BITS as usize);

@@ -6,7 +6,7 @@ use crate::validation::Validator;
 pub fn report(v: &mut Validator, usage: &Usage, operation: usize) {
     let operation = &v.document.operations[operation];
     v.report(&[usage.start, operation.start], |v| {
-        // The client chooses how many variables there are, so only some are candidates.
+        // Only some variables are tried as suggestions, because the client chooses how many there are.
         let known = operation
             .variables
             .iter()

@@ -54,7 +54,7 @@ impl Search<'_> {
         let under = |types: &[Option<TypeId>], ty| {
             types.partition_point(|it| *it < ty)..types.partition_point(|it| *it <= ty)
         };
-        // Under an abstract type, a field meets every other.
+        // A field under an interface or a union can apply together with any field of the other side.
         let (left_open, right_open) = (under(&left_types, None).end, under(&right_types, None).end);
         let mut clash = self.between(&left[..left_open], &right)?;
         if clash.is_none() {
@@ -70,7 +70,7 @@ impl Search<'_> {
         Ok(clash)
     }
 
-    /// A member of each side such that the two differ.
+    /// Finds a field on each side such that the two differ in name or arguments.
     fn differing(&self, left: &[Climber], right: &[Climber]) -> Option<[Occurrence; 2]> {
         let against = |one: &Climber, others: &[Climber]| {
             let one = self.occurrences[one.field];

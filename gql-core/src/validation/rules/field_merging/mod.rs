@@ -17,7 +17,7 @@ use crate::validation::Validator;
 use crate::validation::names::NameId;
 use suspects::{Signature, Suspects};
 
-/// The steps allowed for a whole document, for each selection that one operation may have.
+/// A whole document may take this many steps for each selection that the limits allow in one operation.
 const STEPS_PER_SELECTION: usize = 64;
 
 /// One appearance of a field in an expanded operation.
@@ -71,7 +71,7 @@ struct Merger<'m, 'a> {
     suspects: &'m Suspects,
     /// A stack: the groups on the current path, and their siblings.
     occurrences: Vec<Occurrence>,
-    /// By the first selection of a set: whether the set has been checked on its own.
+    /// Whether each selection set has been checked on its own, indexed by its first selection.
     is_checked: Vec<bool>,
     is_reported: Vec<bool>,
     budget: Budget,
@@ -99,7 +99,7 @@ impl Merger<'_, '_> {
                 self.expand(inner(self.v.document, id), above)?;
                 continue;
             };
-            // A key that the document uses once can meet only itself.
+            // A key that the document uses only once cannot conflict, so only its sub-fields need a check.
             let Some(signature) = self.suspects.signature(id) else {
                 self.alone(inner(self.v.document, id))?;
                 continue;

@@ -28,16 +28,16 @@ pub(super) enum Call {
 }
 
 impl Signature {
-    /// Whether both give the same form of response, which they must even under different types.
+    /// Whether both give the same form of response. They must do so even if they lie under different types.
     pub fn has_shape_of(self, other: Self) -> bool {
         (self.shape, self.stream) == (other.shape, other.stream)
     }
 }
 
 pub(super) struct Suspects {
-    /// By selection. A field whose key is used only once needs none.
+    /// The signature of each selection. A field whose key is used only once needs none.
     signatures: Vec<Option<Signature>>,
-    /// By selection: the first suspect at or after it.
+    /// For each selection, the index of the first suspect at or after it.
     next: Vec<u32>,
 }
 
@@ -85,7 +85,7 @@ impl Suspects {
     }
 }
 
-/// Gives the signatures by selection, and by key whether it is contested.
+/// Gives the signature of each selection, and tells for each key whether it is contested.
 fn sign(v: &Validator) -> (Vec<Option<Signature>>, Vec<bool>) {
     let mut signer = Signer {
         v,
@@ -146,7 +146,7 @@ struct Marker<'s, 'a> {
     v: &'s Validator<'a>,
     is_contested: Vec<bool>,
     is_suspect: Vec<bool>,
-    /// By fragment: whether it holds a suspect.
+    /// Whether each fragment holds a suspect.
     fragments: Vec<bool>,
 }
 
