@@ -102,6 +102,7 @@ mod resolver;
 mod response;
 mod schema;
 mod sdl;
+mod stack;
 mod sync;
 mod types;
 mod validation;

@@ -3,10 +3,10 @@
 use serde::de::DeserializeOwned;
 use smol_str::SmolStr;
 
-use super::stack::Level;
 use crate::definition::meta::{Body, Member, TypeMeta, TypeUse};
 use crate::error::{Error, excerpt};
 use crate::resolver::{InputError, RequestData};
+use crate::stack;
 use crate::types::Input;
 use crate::value::{Map, Value, is_same_key};
 
@@ -67,7 +67,7 @@ pub struct Fields<'a> {
     /// Coercion leaves the keys in order, so only the next one can match. A hook may have moved them.
     is_ordered: bool,
     pub data: &'a RequestData,
-    _level: Level,
+    _level: stack::Start,
 }
 
 impl<'a> Fields<'a> {
@@ -89,7 +89,7 @@ impl<'a> Fields<'a> {
             entries,
             is_ordered,
             data,
-            _level: Level::enter()?,
+            _level: stack::enter_input()?,
         })
     }
 
@@ -150,7 +150,7 @@ pub fn only_field<'a>(
                 entries,
                 is_ordered: true,
                 data,
-                _level: Level::enter()?,
+                _level: stack::enter_input()?,
             },
         )),
         entries => Err(Error::new(format!(

@@ -8,7 +8,6 @@ mod inputs;
 mod parameters;
 mod probes;
 mod returns;
-mod stack;
 
 pub use std::any::{Any, type_name};
 pub use std::boxed::Box;

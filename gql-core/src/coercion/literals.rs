@@ -4,6 +4,7 @@ use super::{Allowance, VariableDefs, Variables};
 use crate::error::Error;
 use crate::language::ast::{Argument, Document, Literal, LiteralKind, Span};
 use crate::model::{InputValueDef, Model, ScalarDef, TypeKind, TypeRef};
+use crate::stack;
 use crate::value::{Map, Value};
 
 /// Validation has checked the literals, so only running out of allowance can fail.
@@ -67,6 +68,7 @@ impl Literals<'_> {
     fn named(&self, literal: &Literal, ty: TypeRef) -> Result<Value, Error> {
         let value = match (&self.model.get(ty.named).kind, &literal.kind) {
             (TypeKind::Input(input), LiteralKind::Object(fields)) => {
+                let _level = stack::enter_input()?;
                 return self.arguments(&input.fields, fields).map(Value::Object);
             }
             (TypeKind::Scalar(ScalarDef::Id), LiteralKind::Int(digits)) => {

@@ -9,6 +9,7 @@ use crate::language::ast::{Document, Operation};
 use crate::limits::Limits;
 use crate::model::{InputDef, Model, ScalarDef, TypeKind, TypeRef};
 use crate::resolver::InputError;
+use crate::stack;
 use crate::value::{Map, Value, is_same_key};
 
 /// The variables that an operation declares.
@@ -188,6 +189,7 @@ impl Coercer<'_> {
 
     /// Swaps each given field into its place, which costs nothing when they come in order.
     fn object(&self, fields: &mut Map, input: &InputDef, ty: TypeRef) -> Result<(), InputError> {
+        let _level = stack::enter_input()?;
         self.allowance.spend(input.size)?;
         let entries = &mut fields.entries;
         if entries.len() > input.fields.len() {

@@ -12,6 +12,7 @@ use crate::error::{Error, catch, dotted};
 use crate::model::{FieldDef, Getter};
 use crate::plan::{Children, Fields, Node, Route};
 use crate::resolver::{Arguments, Binding, Call, Object, Resolved, Task, View};
+use crate::stack;
 
 /// Arguments up to this size are free, since the limit on the response already bounds their number.
 pub(super) const FREE_ARGUMENT_WEIGHT: usize = 512;
@@ -19,6 +20,7 @@ pub(super) const FREE_ARGUMENT_WEIGHT: usize = 512;
 impl<'a, 'e> Writer<'_, 'a, 'e> {
     pub fn write_object(&mut self, object: &'a dyn Object, at: &Position<'_, 'e>) -> Flow {
         if let Children::Concrete(planned) = &at.spot.node.children
+            && !at.spot.node.is_deep()
             && let Some(fields) = planned.get()
         {
             return self.write_fields(object, fields, Parent::Stack(at));
@@ -31,6 +33,9 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
 
     #[inline(never)]
     fn plan_children(&mut self, object: &dyn Object, node: &'e Node) -> Result<&'e Fields, Error> {
+        if node.is_deep() {
+            stack::check_fields()?;
+        }
         let env = self.board.env;
         let ty = match node.children {
             Children::Concrete(_) => node.ty.named,

@@ -15,6 +15,7 @@ use super::sheet::{Bubble, Flow, Progress};
 use super::writer::{Board, Writer};
 use crate::error::catch;
 use crate::resolver::{Task, Viewable};
+use crate::stack;
 
 pub(super) type Holes<'a> = Parked<Waiting<'a>>;
 
@@ -85,6 +86,7 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
 
     /// Polls each piece of work that was woken, once.
     pub fn resume(&mut self) {
+        let _stack = stack::Start::of_request();
         self.holes.start_round();
         while let Some(Due {
             work: mut waiting,

@@ -10,6 +10,7 @@ use super::{Deadline, Env};
 use crate::error::{Error, Failure, Location, PathSegment};
 use crate::plan::Node;
 use crate::request::ErrorMode;
+use crate::stack;
 use crate::sync::lock;
 
 /// An error points at no more than this many of the fields that were merged.
@@ -87,6 +88,7 @@ impl<'e> Writer<'_, '_, 'e> {
     /// Writes the root's run.
     #[inline]
     pub fn write_root(&mut self, write: impl FnOnce(&mut Self) -> Flow) {
+        let _stack = stack::Start::of_request();
         let start = self.sheet.mark();
         self.sheet.is_null |= write(self).is_err();
         self.sheet.root = self.sheet.run_since(&start);
@@ -115,6 +117,7 @@ impl<'e> Writer<'_, '_, 'e> {
 
     /// Writes the content of a saved position: as a run of its own if it is a hole, and else in place.
     pub fn fill(&mut self, id: FrameId, write: impl FnOnce(&mut Self, &Position<'_, 'e>) -> Flow) {
+        let _stack = stack::Start::of_request();
         let start = self.sheet.mark();
         let spot = self.sheet.frame(id).spot.same();
         let flow = self.at(Parent::Saved(id), spot, write);

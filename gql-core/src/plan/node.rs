@@ -71,6 +71,12 @@ impl Slot {
 }
 
 impl Node {
+    /// Whether enough fields lie above it for the stack to be worth measuring.
+    #[inline]
+    pub fn is_deep(&self) -> bool {
+        self.depth > 12
+    }
+
     #[inline]
     pub fn definition<'m>(&self, model: &'m Model) -> &'m FieldDef {
         let definition = match self.slot {

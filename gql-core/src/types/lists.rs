@@ -102,10 +102,10 @@ fn read_items<T: Input>(value: &Value, data: &RequestData) -> Result<Vec<T>, Inp
     };
     let mut items = Vec::with_capacity(values.len());
     for value in values {
-        match T::from_value(value, data) {
-            Ok(item) => items.push(item),
-            Err(error) => return Err(error.in_item(items.len())),
-        }
+        // In a debug build, a `match` would keep two more copies of the item in this recursive frame.
+        T::from_value(value, data)
+            .map(|item| items.push(item))
+            .map_err(|error| error.in_item(items.len()))?;
     }
     Ok(items)
 }

@@ -109,12 +109,18 @@ impl Field<'_> {
             member, ty, name, ..
         } = self;
         if !self.is_on(Side::Input) {
-            quote!(#member: <#ty as __gql::Default>::default())
-        } else if self.is_flattened() {
-            quote!(#member: <#ty as __gql::InputObject>::read(__fields)?)
-        } else {
-            quote!(#member: <#ty as __gql::Input>::from_field(#name, __fields.find(#name), __fields.data)?)
+            return quote!(#member: <#ty as __gql::Default>::default());
         }
+        let read = if self.is_flattened() {
+            quote!(<#ty as __gql::InputObject>::read(__fields))
+        } else {
+            quote!(<#ty as __gql::Input>::from_field(#name, __fields.find(#name), __fields.data))
+        };
+        // In a debug build, `?` would keep more copies of the field on the stack.
+        quote!(#member: match #read {
+            __gql::Ok(__field) => __field,
+            __gql::Err(__error) => return __gql::Err(__error),
+        })
     }
 
     /// A statement that adds it to `__map`.

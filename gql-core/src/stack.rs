@@ -1,0 +1,98 @@
+//! Bounds the stack that one request takes.
+//!
+//! The limit on nesting is not enough: frames grow with the build's settings and with the user's types, and an
+//! input is read on top of the fields above it. So such recursions measure the stack itself, from one start.
+
+use std::cell::Cell;
+use std::thread::LocalKey;
+
+use crate::error::{Error, codes};
+
+const KIB: usize = 1024;
+
+/// What fields may take. It leaves room for a resolver and its arguments.
+const FIELD_BYTES: usize = 1408 * KIB;
+/// What one input may take.
+const INPUT_BYTES: usize = 768 * KIB;
+/// What both may take together. The rest of 2 MiB is for the caller, and for the level that passes the limit.
+const TOTAL_BYTES: usize = 1600 * KIB;
+
+thread_local! {
+    /// Where the stack stood when the request's work began on this thread, or zero.
+    static REQUEST: Cell<usize> = const { Cell::new(0) };
+    /// The same for the outermost input that is being read.
+    static INPUT: Cell<usize> = const { Cell::new(0) };
+}
+
+#[inline(always)]
+fn here() -> usize {
+    let marker = 0_u8;
+    std::ptr::from_ref(&marker).addr()
+}
+
+/// Where measuring starts, unless it already has further out. Never hold one across an `await`.
+pub(crate) struct Start(Option<&'static LocalKey<Cell<usize>>>);
+
+impl Start {
+    #[inline]
+    pub fn of_request() -> Self {
+        Self::mark(&REQUEST)
+    }
+
+    #[inline]
+    fn mark(start: &'static LocalKey<Cell<usize>>) -> Self {
+        let is_outermost = start.get() == 0;
+        if is_outermost {
+            start.set(here());
+        }
+        Self(is_outermost.then_some(start))
+    }
+}
+
+impl Drop for Start {
+    #[inline]
+    fn drop(&mut self) {
+        if let Some(start) = self.0 {
+            start.set(0);
+        }
+    }
+}
+
+#[inline]
+fn used_since(start: &'static LocalKey<Cell<usize>>) -> usize {
+    match start.get() {
+        0 => 0,
+        start => start.abs_diff(here()),
+    }
+}
+
+/// Fails if there is no room for the fields of one more object.
+pub(crate) fn check_fields() -> Result<(), Error> {
+    if used_since(&REQUEST) > FIELD_BYTES {
+        return Err(too_deep(
+            "Fields nest too deeply for this build",
+            FIELD_BYTES,
+        ));
+    }
+    Ok(())
+}
+
+/// Enters one level of an input. Keep the result until that level has been read.
+#[inline]
+pub(crate) fn enter_input() -> Result<Start, Error> {
+    const EXCESS: &str = "An argument nests too deeply for the size of its types";
+    let start = Start::mark(&INPUT);
+    if used_since(&INPUT) > INPUT_BYTES {
+        return Err(too_deep(EXCESS, INPUT_BYTES));
+    }
+    if used_since(&REQUEST) > TOTAL_BYTES {
+        return Err(too_deep(EXCESS, TOTAL_BYTES));
+    }
+    Ok(start)
+}
+
+#[cold]
+fn too_deep(excess: &str, limit: usize) -> Error {
+    Error::new(format!("{excess}: the limit is {limit} bytes of stack."))
+        .with_code(codes::LIMIT_EXCEEDED)
+}
