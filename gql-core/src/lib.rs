@@ -81,6 +81,7 @@ extern crate self as gql_core;
 
 #[doc(hidden)]
 pub mod __private;
+mod caching;
 mod checks;
 mod coercion;
 mod definition;

@@ -123,7 +123,7 @@ injected! {
     [T: 'static] Option<&'a Data<T>> = Need::Request, |call| Some(call.provided.data.wrapped());
     [B: Batch] Loader<B> = shared::<B, Registered<B>>("loader"), |call| loader(call);
     [] &'a Context<'a> = Need::Context, |call| call.context;
-    [] &'a Model = Need::Request, |call| Some(call.provided.model);
+    [] &'a Model = Need::Request, |call| Some(model(call));
 }
 
 /// `Entry` is what the builder's `method` keeps for a `T`.
@@ -140,4 +140,10 @@ fn loader<B: Batch>(call: &Call<'_>) -> Option<Loader<B>> {
         call.provided.state.shared()?,
         call.provided.loaders?,
     ))
+}
+
+/// The request's data decides how much of the schema it sees, so this counts as reading it.
+fn model<'a>(call: &Call<'a>) -> &'a Model {
+    call.provided.data.note_read();
+    call.provided.model
 }

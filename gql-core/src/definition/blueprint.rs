@@ -87,6 +87,7 @@ impl Blueprint {
             typename_field,
             introspection_fields,
             catalog: LazyCatalog::default(),
+            varying_types: Default::default(),
         };
         let mut faults = registry.faults;
         #[cfg(feature = "federation")]

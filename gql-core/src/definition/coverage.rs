@@ -4,7 +4,8 @@ use foldhash::HashMap;
 
 use super::fields::FieldDraft;
 use super::registry::Registry;
-use crate::model::{CachePolicy, FieldDef, TypeId};
+use crate::caching::{self, TypeHint};
+use crate::model::{FieldDef, TypeId};
 
 impl Registry<'_> {
     /// Moves the drafted fields into their types.
@@ -26,21 +27,19 @@ impl Registry<'_> {
                               part_cache,
                               ..
                           }| {
-                def.cache = def
-                    .cache
-                    .or(strictest([part_cache, hints[def.ty.named.0 as usize]]));
+                def.cache = hints[def.ty.named.0 as usize].for_field(def.cache, part_cache);
                 def
             };
             self.composite(id).fields = fields.into_iter().map(finish).collect();
         }
     }
 
-    /// The strictest hint among all that a value of this type can be.
-    fn cache_hint(&self, id: TypeId) -> Option<CachePolicy> {
-        let objects = self.possible(id);
-        let interfaces = objects.iter().flat_map(|object| self.interfaces(*object));
-        let all = objects.iter().chain(interfaces).chain([&id]);
-        strictest(all.map(|id| self.draft(*id).annotations.cache))
+    /// An object has its own hint, and those of its interfaces.
+    fn cache_hint(&self, id: TypeId) -> TypeHint {
+        let own = |id: &TypeId| self.draft(*id).annotations.cache;
+        let of_object = |id| caching::strictest(self.interfaces(id).iter().chain([&id]).map(own));
+        let members: Vec<_> = self.possible(id).iter().copied().map(of_object).collect();
+        TypeHint::new(own(&id), &members)
     }
 
     /// Returns the faults that it finds.
@@ -89,7 +88,7 @@ fn cover(field: &mut FieldDraft, declared: &FieldDef) {
     );
     def.visible = def.visible.or(declared.visible);
     def.cost = def.cost.or(declared.cost);
-    def.cache = def.cache.or(declared.cache);
+    def.cache = caching::nearest(def.cache, declared.cache);
     for argument in &mut def.arguments {
         if let Some(declared) = declared
             .arguments
@@ -99,8 +98,4 @@ fn cover(field: &mut FieldDraft, declared: &FieldDef) {
             argument.hooks.splice(..0, declared.hooks.iter().cloned());
         }
     }
-}
-
-fn strictest(hints: impl IntoIterator<Item = Option<CachePolicy>>) -> Option<CachePolicy> {
-    hints.into_iter().flatten().reduce(CachePolicy::and)
 }

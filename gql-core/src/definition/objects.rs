@@ -7,6 +7,7 @@ use super::fields::FieldDraft;
 use super::meta::{Body, Member, Method, ObjectMeta, TypeMeta};
 use super::named_types::Owner;
 use super::registry::{Draft, Registry};
+use crate::caching;
 use crate::model::{
     Applied, CachePolicy, DirectiveLocation as At, FieldDef, Getter, Members, Source, TypeId,
     Visibility,
@@ -35,7 +36,7 @@ impl Route {
     fn pass(&mut self, annotations: Annotations) {
         self.layers.extend(annotations.layers);
         self.visible.extend(annotations.visible);
-        self.cache = annotations.cache.or(self.cache);
+        self.cache = caching::nearest(annotations.cache, self.cache);
         self.deprecation = annotations.deprecation.or(self.deprecation);
     }
 }
@@ -193,7 +194,7 @@ impl<'r, 'a> Gatherer<'r, 'a> {
         let shared = self.registry.annotate(block.notes, &site);
         let mut route = route.clone();
         route.visible.extend(shared.visible);
-        route.cache = shared.cache.or(route.cache);
+        route.cache = caching::nearest(shared.cache, route.cache);
         for method in block.methods {
             let (def, own) = self.registry.method(method, &owner);
             let layers = shared.layers.iter().cloned().chain(own).collect();

@@ -9,11 +9,11 @@ use super::position::{Parent, Spot};
 use super::sheet::{Bubble, Flow, Sheet};
 use super::writer::{Board, Writer};
 use super::{BoxFuture, Deadline, Env, Outlet, subscription};
+use crate::caching;
 use crate::error::{Error, codes};
 use crate::language::ast::OperationKind;
 use crate::plan::{Fields, Route};
 use crate::response::{DATA_PREFIX, Response};
-use crate::sync::lock;
 
 /// Enough for most small responses, and within the allocator's quickest sizes.
 const INITIAL_CAPACITY: usize = 512;
@@ -73,16 +73,8 @@ async fn query_or_mutate(
 
 fn finish(env: &Env<'_>, sheet: &mut Sheet<'_>) -> Response {
     let mut response = sheet.take_response();
-    let prepared = env.planner.prepared;
-    let hinted = prepared
-        .cache_policy()
-        .filter(|policy| !policy.max_age().is_zero());
-    if let Some(hinted) =
-        hinted.filter(|_| prepared.kind == OperationKind::Query && !response.has_errors())
-    {
-        let policy = lock(&env.provided.cache_limit).map_or(hinted, |limit| limit.and(hinted));
-        response.set_cache_policy(Some(policy).filter(|policy| !policy.max_age().is_zero()));
-    }
+    let policy = env.planner.prepared.cache_policy();
+    caching::apply(policy, &env.provided, &mut response);
     response
 }
 

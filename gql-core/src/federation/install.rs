@@ -6,6 +6,7 @@ use super::link::{self, Link};
 use super::root::Root;
 use super::router::{Resolver, Router};
 use super::routes;
+use crate::caching;
 use crate::definition::Blueprint;
 use crate::language::ast::OperationKind;
 use crate::model::{FieldDef, Members, Model, TypeId};
@@ -59,10 +60,9 @@ fn query_fields(model: &mut Model) -> &mut Members<FieldDef> {
 fn take_resolvers(model: &mut Model) -> Vec<Resolver> {
     let fields = query_fields(model);
     let resolver = |def: &FieldDef| {
-        Some(Resolver {
-            keys: def.keys?,
-            def: def.clone(),
-        })
+        let (keys, mut def) = (def.keys?, def.clone());
+        caching::settle_entity_resolver(&mut def);
+        Some(Resolver { def, keys })
     };
     let resolvers = fields.iter().filter_map(resolver).collect();
     fields.retain(|def| def.keys.is_none());

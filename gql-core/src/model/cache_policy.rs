@@ -1,6 +1,9 @@
 use std::time::Duration;
 
 /// How long a response may be cached, and by whom. It is the strictest of its fields' hints.
+///
+/// It is private whenever the response can depend on who asks: through a guard, a hook, a `visible` rule, or any
+/// code that read the request's data.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct CachePolicy {
     max_age: Duration,

@@ -18,6 +18,7 @@ pub(crate) use types::{
 };
 pub use types::{Cost, Visibility};
 
+use crate::caching::VaryingTypes;
 use crate::introspection::LazyCatalog;
 use crate::language::ast::{Document, OperationKind, Type};
 use crate::resolver::ObjectKey;
@@ -40,6 +41,7 @@ pub(crate) struct Model {
     /// `__schema` and `__type`, which the query type has without listing them.
     pub introspection_fields: Members<FieldDef>,
     pub catalog: LazyCatalog,
+    pub varying_types: VaryingTypes,
 }
 
 impl Model {

@@ -151,7 +151,7 @@ pub(crate) struct FieldDef {
     pub keys: Option<crate::federation::KeyReader>,
     pub visible: Option<Visibility>,
     pub cost: Option<Cost>,
-    /// The field's own hint, or else that of the type it returns.
+    /// Its hint while the schema is built, and then all that selecting it means for caching.
     pub cache: Option<CachePolicy>,
 }
 

@@ -2,19 +2,15 @@
 //!
 //! It holds for every type and every variable, so it errs toward waiting and away from caching.
 
-use std::time::Duration;
-
 use foldhash::HashMap;
 
 use super::node::Route;
+use crate::caching;
 use crate::coercion::VariableDefs;
 use crate::language::ast::{
     Directive, Document, Field, LiteralKind, Operation, SelectionId, SelectionKind, SelectionSet,
 };
 use crate::model::{CachePolicy, FieldDef, Model, TypeId};
-
-/// A shared cache would hand the answer to those whom a hook or a `visible` rule treats differently.
-const PERSONAL: CachePolicy = CachePolicy::private(Duration::MAX);
 
 pub(super) struct Analysis {
     pub root: Traits,
@@ -39,14 +35,9 @@ impl Traits {
     };
 
     fn and(self, other: Self) -> Self {
-        let cache = self
-            .cache
-            .into_iter()
-            .chain(other.cache)
-            .reduce(CachePolicy::and);
         Self {
             waits: self.waits || other.waits,
-            cache,
+            cache: caching::both(self.cache, other.cache),
         }
     }
 }
@@ -72,7 +63,8 @@ impl Analysis {
                 has_increments: false,
             },
         };
-        let root = walk.selections(&operation.selections, root);
+        let mut root = walk.selections(&operation.selections, root);
+        root.cache = caching::of_operation(model, document, operation, root.cache);
         walk.found.switches.sort_unstable();
         walk.found.switches.dedup();
         Self { root, ..walk.found }
@@ -92,7 +84,8 @@ struct Walk<'a> {
     document: &'a Document,
     variables: &'a VariableDefs,
     fragments: Vec<Option<Traits>>,
-    abstract_fields: HashMap<(TypeId, &'static str), Traits>,
+    /// Whether any implementation of an interface's field waits.
+    abstract_fields: HashMap<(TypeId, &'static str), bool>,
     found: Analysis,
 }
 
@@ -139,25 +132,23 @@ impl Walk<'_> {
         };
         let below = self.selections(&field.selections, definition.ty.named);
         self.found.waits_below[id.0 as usize] = below.waits;
-        let own = if model.get(parent).is_object() {
-            field_traits(model, definition)
+        let waits = if model.get(parent).is_object() {
+            field_waits(model, definition)
         } else {
             *self
                 .abstract_fields
                 .entry((parent, definition.name))
                 .or_insert_with(|| {
-                    let implementations = model
+                    let mut implementations = model
                         .possible_types(parent)
                         .iter()
                         .filter_map(|object| model.field(*object, definition.name));
-                    implementations
-                        .map(|field| field_traits(model, field))
-                        .fold(Traits::default(), Traits::and)
+                    implementations.any(|field| field_waits(model, field))
                 })
         };
-        own.and(below).and(Traits {
-            waits: super::node::has_templates(field),
-            cache: model.get(parent).visible.map(|_| PERSONAL),
+        below.and(Traits {
+            waits: waits || super::node::has_templates(field),
+            cache: definition.cache,
         })
     }
 
@@ -185,26 +176,6 @@ impl Walk<'_> {
     }
 }
 
-fn field_traits(model: &Model, field: &FieldDef) -> Traits {
-    // A scalar without a hint is as fresh as its object. Anything else may be fetched anew.
-    let inherits = field.source.root.is_none() && model.get(field.ty.named).is_leaf();
-    let hint = field
-        .cache
-        .or((!inherits).then_some(CachePolicy::public(Duration::ZERO)));
-    let is_personal = !field.hooks.is_empty()
-        || field.visible.is_some()
-        || model.get(field.ty.named).visible.is_some()
-        || model
-            .possible_types(field.ty.named)
-            .iter()
-            .any(|id| model.get(*id).visible.is_some());
-    let personal = Traits {
-        waits: false,
-        cache: is_personal.then_some(PERSONAL),
-    };
-    Traits {
-        waits: field.is_async || Route::of(model, field) == Route::Managed,
-        cache: hint,
-    }
-    .and(personal)
+fn field_waits(model: &Model, field: &FieldDef) -> bool {
+    field.is_async || Route::of(model, field) == Route::Managed
 }

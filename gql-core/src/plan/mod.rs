@@ -105,7 +105,7 @@ impl Prepared {
         self.analysis.root.waits
     }
 
-    /// What the hints of all the operation's fields add up to.
+    /// How a response may be cached, as far as the schema and the document tell.
     pub fn cache_policy(&self) -> Option<CachePolicy> {
         self.analysis.root.cache
     }

@@ -1,6 +1,7 @@
 use std::fmt;
 
 use super::{Arguments, Merged, Provided, Selection, Selections, State};
+use crate::caching;
 use crate::error::PathSegment;
 use crate::model::CachePolicy;
 use crate::sync::lock;
@@ -89,7 +90,7 @@ impl<'a> Context<'a> {
     /// Makes the response's cache policy at least this strict.
     pub fn limit_caching(&self, policy: CachePolicy) {
         let mut limit = lock(&self.provided.cache_limit);
-        *limit = Some(limit.map_or(policy, |other| other.and(policy)));
+        *limit = caching::both(*limit, Some(policy));
     }
 }
 

@@ -1,9 +1,11 @@
 //! What resolvers ask for by type: shared state, and per-request data.
 
 use std::any::{Any, TypeId};
+use std::borrow::Cow;
 use std::fmt;
 use std::ops::Deref;
-use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 
 /// A value that all requests share, such as a database pool.
 ///
@@ -89,18 +91,47 @@ macro_rules! wrapper {
 wrapper!(State, Data);
 
 /// A request's data: at most one value of each type. Clones share the values.
+///
+/// Reading it while a request runs makes the response's [`CachePolicy`](crate::CachePolicy) private.
 #[derive(Clone, Default)]
-pub struct RequestData(TypeMap);
+pub struct RequestData {
+    values: TypeMap,
+    /// Present once it matters whether the values are read.
+    reads: OnceLock<Reads>,
+}
+
+/// Whether a request's data has been read. Clones share the answer.
+#[derive(Clone, Default)]
+pub(crate) struct Reads(Arc<AtomicBool>);
+
+impl Reads {
+    fn note(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    fn any(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+
+    pub fn include(&self, other: &Self) {
+        if other.any() {
+            self.note();
+        }
+    }
+}
 
 impl RequestData {
     /// No data.
     pub const fn new() -> Self {
-        Self(TypeMap(Vec::new()))
+        Self {
+            values: TypeMap(Vec::new()),
+            reads: OnceLock::new(),
+        }
     }
 
     /// Adds a value, in place of any other of its type.
     pub fn insert<T: Send + Sync + 'static>(&mut self, value: T) {
-        self.0.insert(Data::new(value));
+        self.values.insert(Data::new(value));
     }
 
     /// The value of type `T`.
@@ -110,13 +141,42 @@ impl RequestData {
 
     /// Adds all the values of `other`.
     pub fn extend(&mut self, other: Self) {
-        for (id, value) in other.0.0 {
-            self.0.set(id, value);
+        for (id, value) in other.values.0 {
+            self.values.set(id, value);
         }
     }
 
     pub(crate) fn wrapped<T: 'static>(&self) -> Option<&Data<T>> {
-        self.0.get()
+        self.note_read();
+        self.values.get()
+    }
+
+    /// From now on, notes any read of this data or of a later clone.
+    pub(crate) fn watch(&self) -> &Reads {
+        self.reads.get_or_init(Reads::default)
+    }
+
+    #[inline]
+    pub(crate) fn note_read(&self) {
+        if let Some(reads) = self.reads.get() {
+            reads.note();
+        }
+    }
+
+    pub(crate) fn was_read(&self) -> bool {
+        self.reads.get().is_some_and(Reads::any)
+    }
+
+    /// The same values, whose reads are not noted.
+    #[inline]
+    pub(crate) fn unwatched(&self) -> Cow<'_, Self> {
+        match self.reads.get() {
+            None => Cow::Borrowed(self),
+            Some(_) => Cow::Owned(Self {
+                values: self.values.clone(),
+                reads: OnceLock::new(),
+            }),
+        }
     }
 }
 

@@ -59,6 +59,11 @@ pub trait Hooks: Send + Sync + 'static {
         Ok(())
     }
 
+    /// Whether it is one of [`crate::directives`].
+    fn is_builtin(&self) -> bool {
+        false
+    }
+
     /// If it cannot stand on such an input, its name and the reason.
     fn misuse(&self, _input: InputShape) -> Option<String> {
         None

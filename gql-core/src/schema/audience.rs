@@ -35,10 +35,9 @@ impl Audiences {
 
     /// What each predicate says, and whether the request turns introspection off. Empty in the common case.
     pub fn of(&self, request: &Request) -> Vec<bool> {
-        let verdicts = self
-            .predicates
-            .iter()
-            .map(|is_visible| is_visible(request.data()));
+        // What these rules mean for caching is settled with the schema, field by field.
+        let data = request.data().unwatched();
+        let verdicts = self.predicates.iter().map(|is_visible| is_visible(&data));
         verdicts
             .chain(request.hides_introspection.then_some(false))
             .collect()

@@ -207,7 +207,8 @@ impl SchemaBuilder {
             traces_resolvers,
             ..
         } = self;
-        let built = blueprint.build(&state)?;
+        let mut built = blueprint.build(&state)?;
+        crate::caching::settle(&mut built.model);
         Ok(Schema(Arc::new(Shared {
             audiences: Audiences::new(built.model, !self.hides_introspection),
             cache: PlanCache::new(limits.plan_cache_bytes()),

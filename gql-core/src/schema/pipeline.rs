@@ -20,7 +20,7 @@ use crate::request::{ErrorMode, IncrementalFormat, Request};
 use crate::resolver::Provided;
 use crate::response::Response;
 use crate::value::Map;
-use crate::{language, validation};
+use crate::{caching, language, validation};
 
 pub(super) enum Started<'s> {
     Finished(Response),
@@ -178,6 +178,7 @@ impl Shared {
             return Err(vec![error.with_code(codes::MUTATION_NOT_ALLOWED)]);
         }
         let variables = prepared.coerce_variables(variables, limits)?;
+        caching::watch(prepared.cache_policy(), request.data());
         // Halting must be able to null all the data, so none can have left early.
         let increments = increments
             && prepared.kind != OperationKind::Subscription

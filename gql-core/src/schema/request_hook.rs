@@ -1,3 +1,4 @@
+use crate::caching;
 use crate::error::Result;
 use crate::execution::BoxFuture;
 use crate::request::Request;
@@ -5,7 +6,8 @@ use crate::response::Response;
 
 /// Code around every request. Add it with [`SchemaBuilder::request_hook`](crate::SchemaBuilder::request_hook).
 ///
-/// Several nest: the first added has the first `before` and the last `after`.
+/// Several nest: the first added has the first `before` and the last `after`. A hook that reads the request's
+/// data makes the response's [`CachePolicy`](crate::CachePolicy) private.
 ///
 /// ```
 /// use std::time::Instant;
@@ -49,10 +51,19 @@ pub(super) trait AnyRequestHook: Send + Sync {
 
 impl<H: RequestHook> AnyRequestHook for H {
     fn before<'a>(&'a self, request: &'a mut Request) -> BoxFuture<'a, Result<()>> {
-        Box::pin(RequestHook::before(self, request))
+        Box::pin(async {
+            // The hook may read the data, and then put another request in this one's place.
+            let reads = request.data().watch().clone();
+            let verdict = RequestHook::before(self, request).await;
+            request.data().watch().include(&reads);
+            verdict
+        })
     }
 
     fn after<'a>(&'a self, request: &'a Request, response: &'a mut Response) -> BoxFuture<'a, ()> {
-        Box::pin(RequestHook::after(self, request, response))
+        Box::pin(async {
+            RequestHook::after(self, request, response).await;
+            caching::restrict_if_read(request.data(), response);
+        })
     }
 }

@@ -63,6 +63,10 @@ pub trait HookBlock: Send + Sync + 'static {
 struct Hooked<D>(D);
 
 impl<D: Directive> Hooks for Hooked<D> {
+    fn is_builtin(&self) -> bool {
+        std::any::type_name::<D>().starts_with("gql_core::directives::")
+    }
+
     fn set(&self) -> HookSet {
         D::SET
     }
