@@ -122,7 +122,7 @@ fn members(meta: &TypeMeta) -> &'static [Member] {
     }
 }
 
-/// What is left of `entries` after those that follow the order of `fields`.
+/// Skips the entries that match `fields` in order, and returns the rest.
 fn skip_known<'e>(fields: &[Member], entries: &'e [(SmolStr, Value)]) -> &'e [(SmolStr, Value)] {
     fields
         .iter()

@@ -118,7 +118,8 @@ impl VariableDefs {
                     break;
                 }
             } else {
-                // Each use builds its Rust values anew, so it pays again for what coercion added.
+                // Each use of a variable builds its Rust values anew, so the weight includes the defaults that coercion
+                // added.
                 weights.push(value.as_ref().map_or(0, Value::weight) + allowance.spent() - before);
             }
         }
@@ -215,7 +216,8 @@ impl Coercer<'_> {
                 }
                 (None, None) if field.ty.is_nullable() => continue,
                 (None, None) => {
-                    // A misspelt key is the likelier fault.
+                    // A required field is most often missing because its key is misspelt, so an unknown key is reported
+                    // first.
                     self.refuse_unknown(&entries[placed..], input, ty)?;
                     return Err(self.missing(field.ty).in_field(field.name));
                 }

@@ -42,13 +42,13 @@ impl Registry<'_> {
         TypeHint::new(own(&id), &members)
     }
 
-    /// Returns the faults that it finds.
+    /// Gives an object's fields the hooks and options of its interfaces, and returns the faults that it finds.
     fn cover_by_interfaces(&self, id: TypeId, fields: &mut [FieldDraft]) -> Vec<String> {
         let (mut interfaces, mut faults) = (self.interfaces(id).to_vec(), Vec::new());
         if interfaces.is_empty() {
             return faults;
         }
-        // Each wraps those before it, so the most general must come last.
+        // Each interface's hooks go around those that were added before, so the most general interface must come last.
         interfaces.sort_by_key(|id| self.interfaces(*id).len());
         let places: HashMap<_, _> = fields
             .iter()

@@ -61,7 +61,7 @@ impl Registry<'_> {
         draft: &mut Draft,
     ) {
         let parts = self.roots.get(&id).cloned().unwrap_or_default();
-        // No field returns a root type, so its hint is for its own fields.
+        // No field returns a root type, so a root's cache hint applies to its own fields.
         let cache = draft.annotations.cache.filter(|_| !parts.is_empty());
         let mut gatherer = Gatherer::new(self, owner, draft);
         let root = parts.first().map(|part| part.index);

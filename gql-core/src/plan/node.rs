@@ -90,7 +90,7 @@ impl Node {
     }
 }
 
-/// How much machinery a field needs, least first.
+/// How the executor runs a field, from the cheapest way to the most general.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Route {
     /// `__typename`

@@ -186,7 +186,7 @@ impl fmt::Debug for RequestData {
     }
 }
 
-/// A list, because it holds a handful of entries at most.
+/// At most one value of each type. It is a list and not a hash map, because it holds a handful of entries at most.
 #[derive(Clone, Default)]
 pub(crate) struct TypeMap(Vec<(TypeId, Arc<dyn Any + Send + Sync>)>);
 

@@ -24,7 +24,7 @@ macro_rules! output {
     )*};
 }
 
-/// Walks with a pattern, because an iterator is several more functions to compile for each `T`.
+/// This walks the slice with a pattern, because an iterator would be several more functions to compile for each `T`.
 macro_rules! slices {
     ($([$($generics:tt)*] $list:ty $(where $bound:path)?;)*) => {$(
         impl<T: Output $(+ $bound)?, $($generics)*> List for $list {
