@@ -19,33 +19,25 @@ const FEW_KEYS: usize = 12;
 pub(super) struct Collected<'a> {
     pub key: &'a str,
     pub first: &'a Field,
-    /// The type that the first was selected on.
-    pub parent: TypeId,
     pub ids: Ids,
     /// For each of `ids`, the `@defer` that it is under. Empty unless the plan is incremental.
     pub usages: Vec<Option<Arc<Usage>>>,
-    /// Whether another object type has the same key and name, so that its parent tells it apart.
-    is_rival: bool,
 }
-
-/// A response key, a field's name and, for a rival, its parent.
-type Identity<'a> = (&'a str, &'a str, Option<TypeId>);
 
 pub(super) struct Collector<'a> {
     planner: Planner<'a>,
-    /// `None` collects for any type, and then tells apart different fields with one key.
-    object: Option<TypeId>,
+    object: TypeId,
     /// The number of fields in the path of the object. `None` ignores `@defer`.
     defer_depth: Option<usize>,
     visited: HashSet<(u32, usize)>,
-    index: HashMap<Identity<'a>, usize>,
+    index: HashMap<&'a str, usize>,
     pub fields: Vec<Collected<'a>>,
     /// How many selections it has looked at.
     pub steps: usize,
 }
 
 impl<'a> Collector<'a> {
-    pub fn new(planner: Planner<'a>, object: Option<TypeId>, defer_depth: Option<usize>) -> Self {
+    pub fn new(planner: Planner<'a>, object: TypeId, defer_depth: Option<usize>) -> Self {
         Self {
             planner,
             object,
@@ -61,21 +53,13 @@ impl<'a> Collector<'a> {
     pub fn collect_under(
         &mut self,
         id: SelectionId,
-        parent: TypeId,
         usage: Option<&Arc<Usage>>,
     ) -> Result<(), Error> {
         let field = self.planner.prepared.document.selection(id).as_field();
-        field.map_or(Ok(()), |field| {
-            self.collect(&field.selections, parent, usage)
-        })
+        field.map_or(Ok(()), |field| self.collect(&field.selections, usage))
     }
 
-    pub fn collect(
-        &mut self,
-        set: &SelectionSet,
-        parent: TypeId,
-        usage: Option<&Arc<Usage>>,
-    ) -> Result<(), Error> {
+    pub fn collect(&mut self, set: &SelectionSet, usage: Option<&Arc<Usage>>) -> Result<(), Error> {
         let document = &self.planner.prepared.document;
         for id in set.ids() {
             let selection = document.selection(id);
@@ -85,7 +69,7 @@ impl<'a> Collector<'a> {
             }
             let (condition, selections, named) = match &selection.kind {
                 SelectionKind::Field(field) => {
-                    self.add(id, field, parent, usage);
+                    self.add(id, field, usage);
                     continue;
                 }
                 SelectionKind::Inline(inline) => (inline.type_condition, &inline.selections, None),
@@ -100,39 +84,29 @@ impl<'a> Collector<'a> {
                     )
                 }
             };
-            let Some(parent) = self.narrow(parent, condition) else {
+            if !self.applies(condition) {
                 continue;
-            };
+            }
             let deferred = self.deferred(selection, usage)?;
             let address = usage.map_or(0, Usage::address);
             if deferred.is_some()
                 || named.is_none_or(|fragment| self.visited.insert((fragment, address)))
             {
-                self.collect(selections, parent, deferred.as_ref().or(usage))?;
+                self.collect(selections, deferred.as_ref().or(usage))?;
             }
         }
         Ok(())
     }
 
-    /// `DoesFragmentTypeApply`, giving the type that the fragment selects on.
-    fn narrow(&self, parent: TypeId, condition: Option<Span>) -> Option<TypeId> {
-        let prepared = self.planner.prepared;
-        let Some(condition) = condition else {
-            return Some(parent);
-        };
-        let condition = prepared
-            .model
-            .type_named(prepared.document.text(condition))?;
-        let known = self
-            .object
-            .or(prepared.model.get(parent).is_object().then_some(parent));
-        match known {
-            Some(object) => prepared
-                .model
-                .is_possible_type(condition, object)
-                .then_some(object),
-            None => Some(condition),
-        }
+    /// `DoesFragmentTypeApply`
+    fn applies(&self, condition: Option<Span>) -> bool {
+        let Prepared {
+            model, document, ..
+        } = self.planner.prepared;
+        condition.is_none_or(|name| {
+            let condition = model.type_named(document.text(name));
+            condition.is_some_and(|condition| model.is_possible_type(condition, self.object))
+        })
     }
 
     fn deferred(
@@ -152,33 +126,13 @@ impl<'a> Collector<'a> {
         Ok(directive.map(usage).map(Arc::new))
     }
 
-    fn add(
-        &mut self,
-        id: SelectionId,
-        field: &'a Field,
-        parent: TypeId,
-        usage: Option<&Arc<Usage>>,
-    ) {
-        let Prepared {
-            model, document, ..
-        } = self.planner.prepared;
-        let (key, name) = (document.text(field.key), document.text(field.name));
+    fn add(&mut self, id: SelectionId, field: &'a Field, usage: Option<&Arc<Usage>>) {
+        let key = self.planner.prepared.document.text(field.key);
         self.steps += key.len() / 64;
-        let mut known = self.find((key, name, None));
-        // No value has two object types, so their fields never merge.
-        let is_rival = known.is_some_and(|index| {
-            let other = self.fields[index].parent;
-            other != parent && model.get(other).is_object() && model.get(parent).is_object()
-        });
-        if is_rival {
-            known = self.find((key, name, Some(parent)));
-        }
-        let index = known.unwrap_or_else(|| {
+        let index = self.find(key).unwrap_or_else(|| {
             self.fields.push(Collected {
                 key,
-                is_rival,
                 first: field,
-                parent,
                 ids: Ids::new(),
                 usages: Vec::new(),
             });
@@ -191,21 +145,14 @@ impl<'a> Collector<'a> {
     }
 
     #[inline]
-    fn find(&mut self, identity: Identity<'a>) -> Option<usize> {
-        let document = &self.planner.prepared.document;
-        let identify = |known: &Collected<'a>| {
-            let parent = known.is_rival.then_some(known.parent);
-            (known.key, document.text(known.first.name), parent)
-        };
+    fn find(&mut self, key: &str) -> Option<usize> {
         if self.fields.len() <= FEW_KEYS {
-            let is_same =
-                |known: &Collected<'a>| known.key == identity.0 && identify(known) == identity;
-            return self.fields.iter().position(is_same);
+            return self.fields.iter().position(|known| known.key == key);
         }
         let unindexed = self.fields.iter().enumerate().skip(self.index.len());
         self.index
-            .extend(unindexed.map(|(index, known)| (identify(known), index)));
-        self.index.get(&identity).copied()
+            .extend(unindexed.map(|(index, known)| (known.key, index)));
+        self.index.get(key).copied()
     }
 }
 

@@ -1,8 +1,11 @@
 //! Answers a resolver's questions about its selection. It reads the document, so it plans nothing.
 
-use super::Planner;
-use super::collect::Collector;
-use crate::resolver::{Merged, Selections};
+use foldhash::{HashMap, HashSet};
+
+use super::{Planner, Prepared};
+use crate::language::ast::{Field, SelectionId, SelectionKind, SelectionSet, Span};
+use crate::model::{FieldDef, TypeId};
+use crate::resolver::{Merged, Selections, Source, Subfield};
 use crate::value::Map;
 
 /// What looking at one selection takes from the allowance, so that lookahead cannot multiply a document's cost.
@@ -10,35 +13,29 @@ const STEP_WEIGHT: usize = 4;
 
 /// Past the allowance the answers are empty, and the executor fails the field that asked.
 impl Selections for Planner<'_> {
-    fn subfields<'a>(&'a self, field: &Merged<'a>, object: Option<&str>) -> Vec<Merged<'a>> {
+    fn subfields<'a>(&'a self, sources: &[Source], object: Option<&str>) -> Vec<Subfield<'a>> {
         let model = &self.prepared.model;
-        let ty = field.definition.ty.named;
         let object = match object.map(|name| model.type_named(name)) {
-            None => None,
-            Some(Some(object)) if model.is_possible_type(ty, object) => Some(object),
-            Some(_) => return Vec::new(),
+            Some(None) => return Vec::new(),
+            object => object.flatten(),
         };
         if self.allowance.spend(STEP_WEIGHT).is_err() {
             return Vec::new();
         }
-        let mut collector = Collector::new(*self, object, None);
-        // A null `if` is reported when the sub-fields run.
-        _ = field
-            .ids
-            .iter()
-            .try_for_each(|id| collector.collect_under(*id, object.unwrap_or(ty), None));
-        _ = self.allowance.spend(collector.steps * STEP_WEIGHT);
-        let merged = collector.fields.into_iter().filter_map(|field| {
-            let definition =
-                model.field(field.parent, self.prepared.document.text(field.first.name))?;
-            Some(Merged {
-                key: field.key,
-                parent: model.get(field.parent),
-                definition,
-                ids: field.ids.into_vec().into(),
-            })
-        });
-        merged.collect()
+        let mut search = Search {
+            planner: *self,
+            visited: HashSet::default(),
+            found: Vec::new(),
+            steps: sources.len(),
+        };
+        for source in sources {
+            if object.is_none_or(|object| model.is_possible_type(source.ty, object)) {
+                let selections = &self.syntax(source.id).selections;
+                search.selections(selections, object.unwrap_or(source.ty));
+            }
+        }
+        _ = self.allowance.spend(search.steps * STEP_WEIGHT);
+        search.merge()
     }
 
     fn arguments(&self, field: &Merged<'_>) -> Map {
@@ -68,5 +65,124 @@ impl Selections for Planner<'_> {
                 .ok()
         })
         .collect()
+    }
+}
+
+/// Finds the fields that can run under a value whose object type may not be known yet.
+struct Search<'a> {
+    planner: Planner<'a>,
+    /// A fragment selects other fields for another type, so it is read once for each.
+    visited: HashSet<(u32, TypeId)>,
+    found: Vec<Found<'a>>,
+    steps: usize,
+}
+
+/// A field of the document, as one type defines it.
+struct Found<'a> {
+    id: SelectionId,
+    key: &'a str,
+    parent: TypeId,
+    definition: &'a FieldDef,
+}
+
+impl<'a> Search<'a> {
+    fn selections(&mut self, set: &SelectionSet, parent: TypeId) {
+        let document = &self.planner.prepared.document;
+        for id in set.ids() {
+            let selection = document.selection(id);
+            self.steps += 1 + selection.directives.len();
+            // A null `if` is reported when the sub-fields run.
+            if !self.planner.is_included(selection).unwrap_or(false) {
+                continue;
+            }
+            match &selection.kind {
+                SelectionKind::Field(field) => self.field(id, field, parent),
+                SelectionKind::Inline(inline) => {
+                    if let Some(parent) = self.narrow(parent, inline.type_condition) {
+                        self.selections(&inline.selections, parent);
+                    }
+                }
+                SelectionKind::Spread(spread) => {
+                    if let (Some(index), Some(fragment)) =
+                        (spread.fragment, document.fragment(spread))
+                        && let Some(parent) = self.narrow(parent, Some(fragment.type_condition))
+                        && self.visited.insert((index, parent))
+                    {
+                        self.selections(&fragment.selections, parent);
+                    }
+                }
+            }
+        }
+    }
+
+    fn field(&mut self, id: SelectionId, field: &Field, parent: TypeId) {
+        let Prepared {
+            model, document, ..
+        } = self.planner.prepared;
+        let key = document.text(field.key);
+        self.steps += key.len() / 64;
+        if let Some(definition) = model.field(parent, document.text(field.name)) {
+            self.found.push(Found {
+                id,
+                key,
+                parent,
+                definition,
+            });
+        }
+    }
+
+    /// The type that a fragment selects on, unless it cannot apply.
+    fn narrow(&self, parent: TypeId, condition: Option<Span>) -> Option<TypeId> {
+        let Prepared {
+            model, document, ..
+        } = self.planner.prepared;
+        let Some(condition) = condition else {
+            return Some(parent);
+        };
+        let condition = model.type_named(document.text(condition))?;
+        if model.get(parent).is_object() {
+            return model.is_possible_type(condition, parent).then_some(parent);
+        }
+        let can_apply =
+            !model.get(condition).is_object() || model.is_possible_type(parent, condition);
+        can_apply.then_some(condition)
+    }
+
+    /// No value has two object types, so their fields stay apart, unless an abstract type's field merges with both.
+    fn merge(self) -> Vec<Subfield<'a>> {
+        let model = &self.planner.prepared.model;
+        let label = |found: &Found<'a>| (found.key, found.definition.name);
+        let on_abstract_types = self
+            .found
+            .iter()
+            .filter(|found| !model.get(found.parent).is_object());
+        let shared: HashSet<_> = on_abstract_types.map(label).collect();
+        let mut places = HashMap::with_capacity_and_hasher(self.found.len(), Default::default());
+        let mut subfields = Vec::with_capacity(self.found.len());
+        for found in &self.found {
+            let owner = (!shared.contains(&label(found))).then_some(found.parent);
+            let place = *places
+                .entry((label(found), owner))
+                .or_insert(subfields.len());
+            if place == subfields.len() {
+                let field = Merged {
+                    key: found.key,
+                    parent: model.get(found.parent),
+                    definition: found.definition,
+                    ids: Vec::new().into(),
+                };
+                subfields.push(Subfield {
+                    field,
+                    sources: Default::default(),
+                });
+            }
+            let Subfield { field, sources } = &mut subfields[place];
+            field.ids.to_mut().push(found.id);
+            sources.push(Source {
+                id: found.id,
+                ty: found.definition.ty.named,
+            });
+        }
+        subfields
     }
 }

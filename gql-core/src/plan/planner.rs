@@ -93,17 +93,13 @@ impl<'a> Planner<'a> {
     ) -> Result<&'a Fields, Error> {
         let depth = parent.map_or(0, |parent| parent.depth);
         let inheritance = parent.and_then(|parent| parent.inheritance.as_deref());
-        let mut collector = Collector::new(
-            *self,
-            Some(object),
-            self.plan.is_incremental.then_some(depth),
-        );
+        let mut collector =
+            Collector::new(*self, object, self.plan.is_incremental.then_some(depth));
         let collected = match parent {
-            None => collector.collect(&self.prepared.operation().selections, object, None),
+            None => collector.collect(&self.prepared.operation().selections, None),
             Some(parent) => parent.ids.iter().enumerate().try_for_each(|(index, id)| {
                 collector.collect_under(
                     *id,
-                    object,
                     inheritance.and_then(|parent| parent.usages[index].as_ref()),
                 )
             }),

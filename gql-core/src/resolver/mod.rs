@@ -22,5 +22,5 @@ pub(crate) use kept::to_value;
 pub use outcome::{Answer, Outcome};
 pub use resolved::{Items, Resolved, Task};
 pub use selection::Selection;
-pub(crate) use selection::{Merged, Selections};
+pub(crate) use selection::{Merged, Selections, Source, Subfield};
 pub use view::{Identity, List, Object, ObjectKey, ToValue, View, Viewable, WithErrors};

@@ -3,9 +3,11 @@
 use std::borrow::Cow;
 use std::fmt;
 
+use smallvec::SmallVec;
+
 use super::RequestData;
 use crate::language::ast::SelectionId;
-use crate::model::{FieldDef, TypeDef};
+use crate::model::{FieldDef, TypeDef, TypeId};
 use crate::types::Directive;
 use crate::value::{Map, Value};
 
@@ -18,9 +20,23 @@ pub(crate) struct Merged<'a> {
     pub ids: Cow<'a, [SelectionId]>,
 }
 
+/// A field of the document, with the type that its sub-fields are selected on.
+///
+/// Fields that merge can differ in that type, because an implementation may narrow its interface's field.
+#[derive(Clone, Copy)]
+pub(crate) struct Source {
+    pub id: SelectionId,
+    pub ty: TypeId,
+}
+
+pub(crate) struct Subfield<'a> {
+    pub field: Merged<'a>,
+    pub sources: SmallVec<[Source; 2]>,
+}
+
 /// Reads the running operation, with its variables applied.
 pub(crate) trait Selections: Sync {
-    fn subfields<'a>(&'a self, field: &Merged<'a>, object: Option<&str>) -> Vec<Merged<'a>>;
+    fn subfields<'a>(&'a self, sources: &[Source], object: Option<&str>) -> Vec<Subfield<'a>>;
     fn arguments(&self, field: &Merged<'_>) -> Map;
     /// The arguments of each use of the directive `name` on the field, in the document.
     fn directives(&self, field: &Merged<'_>, name: &str) -> Vec<Map>;
@@ -56,6 +72,7 @@ pub(crate) trait Selections: Sync {
 #[derive(Clone)]
 pub struct Selection<'a> {
     field: Merged<'a>,
+    sources: SmallVec<[Source; 2]>,
     operation: &'a dyn Selections,
     data: &'a RequestData,
 }
@@ -66,7 +83,9 @@ impl<'a> Selection<'a> {
         operation: &'a dyn Selections,
         data: &'a RequestData,
     ) -> Self {
+        let ty = field.definition.ty.named;
         Self {
+            sources: field.ids.iter().map(|&id| Source { id, ty }).collect(),
             field,
             operation,
             data,
@@ -115,16 +134,28 @@ impl<'a> Selection<'a> {
     }
 
     /// The first sub-field named `name`, whatever its alias. Use [`Self::fields`] to see every alias.
+    ///
+    /// If several object types select it under that key, it has the sub-fields of them all.
     pub fn field(&self, name: &str) -> Option<Self> {
-        self.fields().into_iter().find(|field| field.name() == name)
+        let mut named = self
+            .fields()
+            .into_iter()
+            .filter(|field| field.name() == name);
+        let mut first = named.next()?;
+        let key = first.response_key();
+        let others = named.filter(|other| other.response_key() == key);
+        first.sources.extend(others.flat_map(|other| other.sources));
+        Some(first)
     }
 
     fn subfields(&self, object: Option<&str>) -> Vec<Self> {
-        let fields = self.operation.subfields(&self.field, object);
-        fields
-            .into_iter()
-            .map(|field| Self::new(field, self.operation, self.data))
-            .collect()
+        let select = |Subfield { field, sources }| Self {
+            field,
+            sources,
+            ..*self
+        };
+        let fields = self.operation.subfields(&self.sources, object);
+        fields.into_iter().map(select).collect()
     }
 }
 
