@@ -394,7 +394,7 @@ pub use gql_derive::interface;
 /// | `serialize_with = function` | Writes with a `fn(&Self) -> V`, where `V` is `Into<Value>` |
 /// | `transparent` | Adds no scalar: the schema has the wrapped type in its place |
 /// | `specified_by = "url"` | Adds `@specifiedBy` |
-/// | `name`, `description`, `directive`, `visible`, `bound`, `crate` | As on an [object](macro@Object). All instances of a generic scalar have one name |
+/// | `name`, `description`, `directive`, `visible`, `bound`, `crate` | As on an [object](macro@Object). All instances of a generic scalar have one name, unless it holds a parameter, as in `"{T}Key"` |
 pub use gql_derive::Scalar;
 
 /// Makes a struct a directive, whose fields are its arguments. It also needs a [`#[hooks]`](macro@hooks) block.

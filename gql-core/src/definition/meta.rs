@@ -38,6 +38,23 @@ impl TypeUse {
         }
     }
 
+    /// The argument of a generic scalar or enum, of which only the Rust name is read.
+    pub const fn marker<T: ?Sized>() -> Self {
+        static IDENTITY: Identity = Identity { is_generic: true };
+        Self::named(|| {
+            const {
+                &TypeMeta {
+                    identity: &IDENTITY,
+                    rust_name: std::any::type_name::<T>,
+                    name: "",
+                    parameters: &[],
+                    notes: &[],
+                    body: Body::Union(&[]),
+                }
+            }
+        })
+    }
+
     pub const fn leading_to(self, code: &'static dyn Sync) -> Self {
         Self {
             _code: code,

@@ -1,13 +1,17 @@
 //! Defines one named type from its metadata.
 
+use std::sync::Arc;
+
 use smol_str::SmolStr;
 
 use super::annotations::Site;
 use super::meta::{Body, BuiltinScalar, EnumValue, TypeMeta, TypeUse, Variant};
 use super::registry::{Draft, Registry};
+use crate::error::Error;
 use crate::model::{
-    Composite, DirectiveLocation, EnumValueDef, ScalarDef, TypeId, TypeKind, TypeRef,
+    Composite, DirectiveLocation, EnumValueDef, ScalarCheck, ScalarDef, TypeId, TypeKind, TypeRef,
 };
+use crate::value::Value;
 
 impl Registry<'_> {
     pub(super) fn define(&mut self, id: TypeId, meta: &'static TypeMeta) {
@@ -23,6 +27,13 @@ impl Registry<'_> {
         if owner.rust_name != self.get(id).rust_name {
             if signature(&kind, &draft) != signature(&self.get(id).kind, self.draft(id)) {
                 self.report_clash(id, owner.rust_name);
+            }
+            if let (
+                Body::Scalar { check: other, .. },
+                TypeKind::Scalar(ScalarDef::Custom { check, .. }),
+            ) = (&meta.body, &mut self.types[id.0 as usize].kind)
+            {
+                *check = common_check(check.clone(), *other);
             }
             return;
         }
@@ -47,7 +58,7 @@ impl Registry<'_> {
                 self.check_newtype(*inner, owner);
                 let specified_by = draft.annotations.specified_by;
                 TypeKind::Scalar(ScalarDef::Custom {
-                    check: *check,
+                    check: Arc::new(*check),
                     specified_by,
                 })
             }
@@ -146,6 +157,17 @@ impl std::fmt::Display for Owner {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "`{}` (`{}`)", self.name, self.rust_name)
     }
+}
+
+/// The check of a scalar that two Rust types share. It refuses only what both refuse for one reason, and leaves
+/// the rest to the type that reads the argument.
+fn common_check(one: ScalarCheck, other: fn(&Value) -> Result<(), Error>) -> ScalarCheck {
+    Arc::new(move |value| match one(value) {
+        Err(error) if other(value).is_err_and(|other| other.message() == error.message()) => {
+            Err(error)
+        }
+        _ => Ok(()),
+    })
 }
 
 fn builtin(scalar: BuiltinScalar) -> ScalarDef {

@@ -121,8 +121,13 @@ impl<'a> Registry<'a> {
     fn name_of(&mut self, meta: &TypeMeta) -> SmolStr {
         let mut name = meta.name.to_owned();
         for (placeholder, ty) in meta.parameters {
-            let ty = self.resolve(*ty);
-            name = name.replace(placeholder, &self.name_part(ty));
+            let part = if matches!(meta.body, Body::Scalar { .. } | Body::Enum(_)) {
+                rust_name_part(((ty.named)().rust_name)())
+            } else {
+                let ty = self.resolve(*ty);
+                self.name_part(ty)
+            };
+            name = name.replace(placeholder, &part);
         }
         name.into()
     }
@@ -178,6 +183,22 @@ impl<'a> Registry<'a> {
             "Two types are named `{name}`: `{rust_name}` and `{second}`. Rename one with `#[gql(name = \"...\")]`."
         ));
     }
+}
+
+/// How the argument of a scalar or an enum reads within a name. It is often a marker, and no GraphQL type.
+fn rust_name_part(rust_name: &str) -> String {
+    let paths = rust_name.split(|letter: char| !letter.is_alphanumeric() && !"_:".contains(letter));
+    let word = |path: &str| match path.rsplit(':').next().unwrap_or(path) {
+        "i32" => "Int".to_owned(),
+        "f64" => "Float".to_owned(),
+        "bool" => "Boolean".to_owned(),
+        word => {
+            let mut letters = word.chars();
+            let initial = letters.next().map(|letter| letter.to_ascii_uppercase());
+            initial.into_iter().chain(letters).collect()
+        }
+    };
+    paths.map(word).collect()
 }
 
 fn address(meta: &TypeMeta) -> usize {

@@ -13,8 +13,8 @@ pub(crate) use directives::{Applied, DirectiveDef};
 pub use directives::{DirectiveLocation, Instantiate};
 pub use type_ref::{TypeId, TypeRef};
 pub(crate) use types::{
-    Composite, EnumValueDef, FieldDef, Getter, InputDef, InputValueDef, Members, ScalarDef, Source,
-    TypeDef, TypeKind,
+    Composite, EnumValueDef, FieldDef, Getter, InputDef, InputValueDef, Members, ScalarCheck,
+    ScalarDef, Source, TypeDef, TypeKind,
 };
 pub use types::{Cost, Visibility};
 

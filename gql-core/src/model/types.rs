@@ -68,6 +68,8 @@ impl TypeDef {
     }
 }
 
+pub(crate) type ScalarCheck = Arc<dyn Fn(&Value) -> Result<(), Error> + Send + Sync>;
+
 #[derive(Clone)]
 pub(crate) enum ScalarDef {
     Int,
@@ -77,7 +79,7 @@ pub(crate) enum ScalarDef {
     Id,
     Custom {
         /// Whether an input is acceptable. It runs user code, so call it through `catch`.
-        check: fn(&Value) -> Result<(), Error>,
+        check: ScalarCheck,
         specified_by: Option<&'static str>,
     },
 }

@@ -2,7 +2,7 @@
 
 use proc_macro2::TokenStream;
 use quote::quote;
-use syn::DeriveInput;
+use syn::{DeriveInput, parse_quote};
 
 use super::{input, variants};
 use crate::syntax::names::Case;
@@ -39,7 +39,11 @@ pub fn expand(item: &DeriveInput, errors: &Errors) -> TokenStream {
         .collect();
     let notes = values.iter().map(|(_, options)| options.notes());
 
-    let instance = header.declared();
+    let mut instance = header.leaf();
+    if item.generics.type_params().next().is_some() {
+        let predicates = &mut instance.generics.make_where_clause().predicates;
+        predicates.push(parse_quote!(Self: __gql::Send + __gql::Sync));
+    }
     let otherwise = variants::otherwise(item, values.len(), quote!(__gql::skipped_variant()));
     let view =
         quote!(match self { #(Self::#idents { .. } => __gql::View::Str(#names),)* #otherwise });

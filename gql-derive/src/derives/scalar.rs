@@ -61,12 +61,8 @@ fn only_field<'a>(item: &'a DeriveInput, errors: &Errors) -> Option<(Member, &'a
     Some((member, &field.ty))
 }
 
-/// All the instances of a generic scalar, such as `Key<T>`, are one GraphQL type.
 fn instance(header: &Header<'_>) -> Instance {
-    let mut instance = header.declared();
-    if header.options.name.is_none() {
-        instance.name = syn::ext::IdentExt::unraw(&header.item.ident).to_string();
-    }
+    let mut instance = header.leaf();
     let predicates = &mut instance.generics.make_where_clause().predicates;
     predicates.extend(header.options.bounds.iter().cloned());
     for ident in header

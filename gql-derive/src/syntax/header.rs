@@ -78,6 +78,22 @@ impl<'a> Header<'a> {
         )
     }
 
+    /// A scalar or an enum. Its instances are one GraphQL type, unless its name holds a parameter.
+    pub fn leaf(&self) -> Instance {
+        let mut instance = self.declared();
+        if self.options.name.is_none() {
+            instance.name = self.item.ident.unraw().to_string();
+        }
+        for ident in self.type_parameters() {
+            let placeholder = placeholder(ident);
+            if instance.name.contains(&placeholder) {
+                let marker = quote!(__gql::TypeUse::marker::<#ident>());
+                instance.parameters.push((placeholder, marker));
+            }
+        }
+        instance
+    }
+
     /// The type, with the bounds that its name and its `exposed` members need.
     pub fn generic(&self, side: Side, exposed: &[&Type]) -> Instance {
         let name = self

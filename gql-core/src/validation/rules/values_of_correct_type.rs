@@ -2,11 +2,12 @@
 
 use super::variable_usages::Position;
 use super::{input_field_names, input_field_uniqueness, input_required_fields, one_of_inputs};
-use crate::error::{Error, catch, codes, excerpt, shorten};
+use crate::error::{catch, codes, excerpt, shorten};
 use crate::language::ast::{Argument, Literal, LiteralKind, Span};
-use crate::model::{EnumValueDef, InputDef, InputValueDef, Members, ScalarDef, TypeKind, TypeRef};
+use crate::model::{
+    EnumValueDef, InputDef, InputValueDef, Members, ScalarCheck, ScalarDef, TypeKind, TypeRef,
+};
 use crate::validation::Validator;
-use crate::value::Value;
 
 pub fn check_argument(v: &mut Validator, literal: &Literal, def: Option<&InputValueDef>) {
     check(v, literal, def.map(Position::of));
@@ -63,7 +64,7 @@ fn named(v: &mut Validator, literal: &Literal, ty: TypeRef) {
             (ScalarDef::String | ScalarDef::Id, Kind::String(_))
             | (ScalarDef::Id, Kind::Int(_))
             | (ScalarDef::Boolean, Kind::Boolean(_)) => {}
-            (ScalarDef::Custom { check, .. }, _) => custom(v, literal, ty, *check),
+            (ScalarDef::Custom { check, .. }, _) => custom(v, literal, ty, check),
             _ => mismatch(v, literal, ty),
         },
         (TypeKind::Enum(values), Kind::Enum(name)) => enum_value(v, *name, ty, values),
@@ -129,12 +130,7 @@ fn object(v: &mut Validator, start: u32, fields: &[Argument], ty: TypeRef, def: 
 }
 
 /// With variables inside, the scalar can judge the value only once they are known.
-fn custom(
-    v: &mut Validator,
-    literal: &Literal,
-    ty: TypeRef,
-    accepts: fn(&Value) -> Result<(), Error>,
-) {
+fn custom(v: &mut Validator, literal: &Literal, ty: TypeRef, accepts: &ScalarCheck) {
     let faults = v.faults.count();
     untyped(v, literal);
     if v.faults.count() > faults || literal.has_variables() {
