@@ -1,4 +1,6 @@
 //! Dates and times. The three libraries share four scalars, and accept exactly the same forms of them.
+//!
+//! Each library is lenient in its own way, so it is given only text in a form on which they all agree.
 
 use std::any::type_name;
 use std::fmt::Display;
@@ -15,7 +17,7 @@ struct Format {
     name: &'static str,
     example: &'static str,
     notes: &'static [Note],
-    /// What is left after the format's shape. The library checks the numbers.
+    /// What is left after the format's shape.
     skip: fn(&str) -> Option<&str>,
 }
 
@@ -50,7 +52,11 @@ fn skip_shape<'t>(text: &'t str, shape: &str) -> Option<&'t str> {
 }
 
 fn skip_time(text: &str) -> Option<&str> {
-    let rest = skip_shape(text, "00:00:00")?;
+    let minutes = skip_shape(text, "00:00")?;
+    // HTML forms leave out seconds that are zero.
+    let Some(rest) = skip_shape(minutes, ":00") else {
+        return Some(minutes);
+    };
     let fraction = skip_shape(rest, ".0")
         .map(|rest| rest.trim_start_matches(|digit: char| digit.is_ascii_digit()));
     fraction.or(Some(rest))
@@ -64,6 +70,35 @@ fn skip_offset(text: &str) -> Option<&str> {
     ["Z", "+00:00", "-00:00"]
         .into_iter()
         .find_map(|shape| skip_shape(text, shape))
+}
+
+/// Checks the time and the offset in text of the right shape, and gives it seconds with at most nine decimals.
+/// The library checks the date.
+fn normalize(text: String) -> Result<String, &'static str> {
+    const MOST_DECIMALS: usize = 9;
+    let Some(colon) = text.find(':') else {
+        return Ok(text);
+    };
+    let (date, rest) = text.split_at(colon - 2);
+    let (time, offset) = rest.split_at(rest.find(['Z', '+', '-']).unwrap_or(rest.len()));
+    let (clock, seconds) = time.split_at("00:00".len());
+    let is_clock = |clock: &str| &clock[..2] < "24" && &clock[3..] < "60";
+    if !is_clock(clock) {
+        return Err("the time must be from 00:00 to 23:59");
+    }
+    if seconds >= ":60" {
+        return Err("the seconds must be below 60");
+    }
+    if offset.len() > 1 && !is_clock(&offset[1..]) {
+        return Err("the offset must be from -23:59 to +23:59");
+    }
+    let seconds = match seconds {
+        "" => ":00",
+        _ => seconds
+            .get(..":00.".len() + MOST_DECIMALS)
+            .unwrap_or(seconds),
+    };
+    Ok([date, clock, seconds, offset].concat())
 }
 
 impl Format {
@@ -80,6 +115,7 @@ impl Format {
                 value,
             ));
         }
+        let text = normalize(text).map_err(|reason| unreadable(value, &reason))?;
         parse(&text).map_err(|reason| unreadable(value, &reason))
     }
 

@@ -56,7 +56,7 @@ async fn the_date_libraries_agree() {
                 "2024-02-29",
                 ["2024-05-17T09:30:00", "2023-02-29"],
             ),
-            ("time", "LocalTime", "09:30:00", ["09:30", "25:00:00"]),
+            ("time", "LocalTime", "09:30:00", ["9:30", "25:00:00"]),
         ] {
             let field = format!("{library}_{kind}");
             assert_sdl(&schema, &[&format!("{field}(v: {scalar}!): {scalar}!")]);
@@ -65,6 +65,52 @@ async fn the_date_libraries_agree() {
                 assert_refused(&schema, &field, &format!("{text:?}")).await;
             }
         }
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn times_are_read_as_forms_send_them_and_within_one_range() {
+    let schema = schema(Query);
+    for (kind, text, expected) in [
+        ("time", "12:37", Some("12:37:00")),
+        ("time", "12:37:59.125", Some("12:37:59.125")),
+        ("time", "23:59:59.1234567899", Some("23:59:59.123456789")),
+        ("time", "12:37.5", None),
+        ("time", "12:60", None),
+        ("time", "24:00", None),
+        ("time", "23:59:60", None),
+        ("local", "2024-05-17T12:37", Some("2024-05-17T12:37:00")),
+        ("local", "2016-12-31T23:59:60", None),
+        ("date", "0000-01-01", Some("0000-01-01")),
+        ("moment", "2024-05-17t12:37z", Some("2024-05-17T12:37:00Z")),
+        (
+            "moment",
+            "2024-05-17T12:37:00-00:00",
+            Some("2024-05-17T12:37:00Z"),
+        ),
+        ("moment", "2016-12-31T23:59:60Z", None),
+        ("moment", "2024-05-17T12:37:00+25:00", None),
+        ("moment", "2024-05-17T12:37:00-24:00", None),
+        ("moment", "2024-05-17T12:37:00+01:60", None),
+    ] {
+        for library in ["chrono", "time", "jiff"] {
+            let field = format!("{library}_{kind}");
+            match expected {
+                None => assert_refused(&schema, &field, &format!("{text:?}")).await,
+                Some(expected) => {
+                    let query = format!("{{ {field}(v: {text:?}) }}");
+                    assert_eq!(data(&schema, query).await[&field], expected, "{field}");
+                }
+            }
+        }
+    }
+    for library in ["chrono", "time", "jiff"] {
+        let field = format!("{library}_moment");
+        data(
+            &schema,
+            format!(r#"{{ {field}(v: "2024-05-17T12:37+23:59") }}"#),
+        )
+        .await;
     }
 }
 
