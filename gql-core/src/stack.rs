@@ -17,6 +17,8 @@ const INPUT_BYTES: usize = 768 * KIB;
 /// What both may take together. The rest of 2 MiB is for the caller, and for the level that passes the limit.
 const TOTAL_BYTES: usize = 1600 * KIB;
 
+pub(crate) const DEEP_INPUT: &str = "An argument nests too deeply for the size of its types";
+
 thread_local! {
     /// Where the stack stood when the request's work began on this thread, or zero.
     static REQUEST: Cell<usize> = const { Cell::new(0) };
@@ -80,13 +82,12 @@ pub(crate) fn check_fields() -> Result<(), Error> {
 /// Enters one level of an input. Keep the result until that level has been read.
 #[inline]
 pub(crate) fn enter_input() -> Result<Start, Error> {
-    const EXCESS: &str = "An argument nests too deeply for the size of its types";
     let start = Start::mark(&INPUT);
     if used_since(&INPUT) > INPUT_BYTES {
-        return Err(too_deep(EXCESS, INPUT_BYTES));
+        return Err(too_deep(DEEP_INPUT, INPUT_BYTES));
     }
     if used_since(&REQUEST) > TOTAL_BYTES {
-        return Err(too_deep(EXCESS, TOTAL_BYTES));
+        return Err(too_deep(DEEP_INPUT, TOTAL_BYTES));
     }
     Ok(start)
 }

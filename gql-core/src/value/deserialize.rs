@@ -5,7 +5,7 @@ use std::fmt;
 use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 use smol_str::SmolStr;
 
-use super::{Map, Value};
+use super::{Map, Value, markers};
 use crate::error::{Error, codes, excerpt};
 use crate::limits::MAX_NESTING;
 
@@ -39,7 +39,11 @@ impl Value {
         ) -> serde_json::Result<Value> {
             let mut deserializer = serde_json::Deserializer::new(source);
             deserializer.disable_recursion_limit();
-            let value = Bounded::new(levels).deserialize(&mut deserializer)?;
+            let value = Bounded {
+                is_json_text: true,
+                ..Bounded::new(levels)
+            }
+            .deserialize(&mut deserializer)?;
             deserializer.end().map(|()| value)
         }
         // Checking the encoding once is quicker than checking each string.
@@ -71,6 +75,8 @@ struct Bounded {
     levels: usize,
     /// The objects of a list tend to be alike, so each starts with room for the keys of the last.
     likely_keys: usize,
+    /// Whether serde_json is known to be reading text, with no buffer of serde's between.
+    is_json_text: bool,
 }
 
 impl Bounded {
@@ -78,6 +84,7 @@ impl Bounded {
         Self {
             levels,
             likely_keys: 0,
+            is_json_text: false,
         }
     }
 
@@ -86,7 +93,21 @@ impl Bounded {
             .levels
             .checked_sub(1)
             .ok_or_else(|| E::custom(TOO_DEEP))?;
-        Ok(Self::new(levels))
+        Ok(Self {
+            levels,
+            likely_keys: 0,
+            ..self
+        })
+    }
+
+    /// Reads what follows the key [`markers::NUMBER`]: a number, or else the entry of an object that has that key.
+    #[cold]
+    fn after_marker<'de, A: MapAccess<'de>>(self, source: &mut A) -> Result<Marked, A::Error> {
+        // A number is no level, and an object is counted by the caller.
+        source.next_value_seed(MarkedSeed(Self {
+            levels: self.levels.saturating_sub(1),
+            ..self
+        }))
     }
 }
 
@@ -122,6 +143,10 @@ impl<'de> Visitor<'de> for Bounded {
     );
     visit!(visit_str(&str), visit_string(String));
 
+    fn visit_u128<E>(self, number: u128) -> Result<Value, E> {
+        Ok(i128::try_from(number).map_or(Value::Float(number as f64), Value::Int))
+    }
+
     fn visit_unit<E>(self) -> Result<Value, E> {
         Ok(Value::Null)
     }
@@ -145,13 +170,22 @@ impl<'de> Visitor<'de> for Bounded {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut source: A) -> Result<Value, A::Error> {
-        let inner = self.inner()?;
         let mut map = Map {
             entries: Vec::with_capacity(self.likely_keys),
         };
         while let Some(key) = source.next_key_seed(Key)? {
-            push_sparingly(&mut map.entries, (key, source.next_value_seed(inner)?));
+            let value = if key == markers::NUMBER && map.is_empty() && markers::numbers_are_marked()
+            {
+                match self.after_marker(&mut source)? {
+                    Marked::Number(number) => return Ok(number),
+                    Marked::Entry(value) => value,
+                }
+            } else {
+                source.next_value_seed(self.inner()?)?
+            };
+            push_sparingly(&mut map.entries, (key, value));
         }
+        self.inner()?;
         match map.repeated_key() {
             Some(key) => Err(de::Error::custom(format_args!(
                 "the key {:?} appears twice",
@@ -159,6 +193,62 @@ impl<'de> Visitor<'de> for Bounded {
             ))),
             None => Ok(Value::Object(map)),
         }
+    }
+}
+
+enum Marked {
+    Number(Value),
+    Entry(Value),
+}
+
+/// serde_json hands over the digits of a number as an owned string, and never so a string from the text.
+struct MarkedSeed(Bounded);
+
+impl<'de> DeserializeSeed<'de> for MarkedSeed {
+    type Value = Marked;
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Marked, D::Error> {
+        deserializer.deserialize_any(self)
+    }
+}
+
+macro_rules! entry {
+    ($($method:ident($($value:ident: $source:ty)?)),*) => {$(
+        fn $method<E: de::Error>(self $(, $value: $source)?) -> Result<Marked, E> {
+            self.0.$method($($value)?).map(Marked::Entry)
+        }
+    )*};
+}
+
+impl<'de> Visitor<'de> for MarkedSeed {
+    type Value = Marked;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.expecting(f)
+    }
+
+    entry!(visit_unit(), visit_bool(value: bool), visit_borrowed_str(value: &'de str));
+    entry!(visit_i64(value: i64), visit_u64(value: u64), visit_f64(value: f64));
+
+    fn visit_string<E: de::Error>(self, digits: String) -> Result<Marked, E> {
+        let number = markers::float(&digits).map(Marked::Number);
+        number.ok_or_else(|| E::custom("number out of range"))
+    }
+
+    /// Serde lends what it has buffered, as for an untagged enum.
+    fn visit_str<E: de::Error>(self, text: &str) -> Result<Marked, E> {
+        let number = markers::float(text).filter(|_| !self.0.is_json_text);
+        Ok(number.map_or_else(|| Marked::Entry(text.into()), Marked::Number))
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, source: A) -> Result<Marked, A::Error> {
+        self.0.visit_seq(source).map(Marked::Entry)
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, source: A) -> Result<Marked, A::Error> {
+        // Marked objects could otherwise nest without end.
+        self.0.inner()?;
+        self.0.visit_map(source).map(Marked::Entry)
     }
 }
 

@@ -3,10 +3,11 @@
 use serde::de::value::{
     Error as Mismatch, MapAccessDeserializer, MapDeserializer, SeqDeserializer,
 };
-use serde::de::{Deserialize, Deserializer, IntoDeserializer, Visitor};
+use serde::de::{Deserialize, Deserializer, Error as _, IntoDeserializer, Visitor};
 
-use super::Value;
+use super::{Map, Value, markers};
 use crate::error::{Error, codes};
+use crate::stack;
 
 impl Value {
     /// Reads this value as a `T`.
@@ -18,12 +19,37 @@ impl Value {
         T::deserialize(Reader(self)).map_err(|mismatch| {
             // The message is shortened, because serde quotes the whole offending string.
             let reason = crate::error::shorten(&mismatch.to_string(), 300).into_owned();
-            Error::new(reason).with_code(codes::BAD_USER_INPUT)
+            let is_deep = reason.starts_with(stack::DEEP_INPUT);
+            Error::new(reason).with_code(if is_deep {
+                codes::LIMIT_EXCEEDED
+            } else {
+                codes::BAD_USER_INPUT
+            })
         })
     }
 }
 
 struct Reader<'de>(&'de Value);
+
+impl Reader<'_> {
+    /// Checks a list or an object before a visitor, whose frames can have any size, goes into it.
+    fn enter(&self) -> Result<Option<stack::Start>, Mismatch> {
+        match self.0 {
+            Value::Object(map) if is_marked(map) => {
+                Err(Mismatch::custom("an object starts with a reserved key"))
+            }
+            Value::Object(_) | Value::List(_) => {
+                stack::enter_input().map(Some).map_err(Mismatch::custom)
+            }
+            _ => Ok(None),
+        }
+    }
+}
+
+/// Whether serde_json's own types, with some features, would take this object for another value.
+fn is_marked(map: &Map) -> bool {
+    matches!(map.iter().next(), Some((markers::NUMBER | markers::RAW, _)))
+}
 
 impl<'de> IntoDeserializer<'de, Mismatch> for Reader<'de> {
     type Deserializer = Self;
@@ -37,6 +63,7 @@ impl<'de> Deserializer<'de> for Reader<'de> {
     type Error = Mismatch;
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Mismatch> {
+        let _level = self.enter()?;
         match self.0 {
             Value::Null => visitor.visit_unit(),
             Value::Boolean(value) => visitor.visit_bool(*value),
@@ -68,9 +95,13 @@ impl<'de> Deserializer<'de> for Reader<'de> {
 
     fn deserialize_newtype_struct<V: Visitor<'de>>(
         self,
-        _: &'static str,
+        name: &'static str,
         visitor: V,
     ) -> Result<V::Value, Mismatch> {
+        if name == markers::RAW {
+            let entry = (markers::RAW, self.0.to_string());
+            return visitor.visit_map(MapDeserializer::new(std::iter::once(entry)));
+        }
         visitor.visit_newtype_struct(self)
     }
 
@@ -80,6 +111,7 @@ impl<'de> Deserializer<'de> for Reader<'de> {
         _: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value, Mismatch> {
+        let _level = self.enter()?;
         match self.0 {
             Value::String(variant) => visitor.visit_enum(variant.as_str().into_deserializer()),
             Value::Object(map) if map.len() == 1 => {

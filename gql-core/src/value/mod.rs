@@ -4,6 +4,7 @@ mod deserialize;
 mod deserializer;
 pub(crate) mod json;
 mod map;
+mod markers;
 mod serializer;
 
 use std::fmt;
@@ -235,6 +236,8 @@ impl From<serde_json::Value> for Value {
             Json::Null => Self::Null,
             Json::Bool(value) => Self::Boolean(value),
             Json::Number(number) => match number.as_i128() {
+                // Under `arbitrary_precision`, `-0` passes for a whole number.
+                Some(0) if number.as_f64().is_some_and(f64::is_sign_negative) => Self::Float(-0.0),
                 Some(whole) => Self::Int(whole),
                 None => Self::Float(number.as_f64().unwrap_or(f64::NAN)),
             },

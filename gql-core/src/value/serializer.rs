@@ -5,7 +5,7 @@
 use serde::de::value::Error as Unfit;
 use serde::ser::{self, Error as _, Serialize};
 
-use super::{Map, Value, widen};
+use super::{Map, Value, markers, widen};
 use crate::error::Error;
 
 impl Value {
@@ -156,8 +156,11 @@ impl ser::Serializer for Builder {
         Ok(Entries::default())
     }
 
-    fn serialize_struct(self, _: &'static str, _: usize) -> Result<Entries, Unfit> {
-        Ok(Entries::default())
+    fn serialize_struct(self, name: &'static str, _: usize) -> Result<Entries, Unfit> {
+        Ok(Entries {
+            name,
+            ..Entries::default()
+        })
     }
 
     fn serialize_struct_variant(
@@ -209,6 +212,8 @@ items!(
 
 #[derive(Default)]
 struct Entries {
+    /// That of a struct.
+    name: &'static str,
     variant: Option<&'static str>,
     map: Map,
     key: String,
@@ -238,10 +243,18 @@ impl ser::SerializeMap for Entries {
     }
 
     fn end(self) -> Built {
-        Ok(tagged(
-            self.variant,
-            Value::Object(self.map.without_repeats()),
-        ))
+        match (self.name, &self.map.entries[..]) {
+            (markers::NUMBER, [(_, Value::String(text))]) => {
+                markers::number(text).ok_or_else(|| Unfit::custom("a number is out of range"))
+            }
+            (markers::RAW, [(_, Value::String(json))]) => {
+                Value::from_json(json.as_bytes()).map_err(Unfit::custom)
+            }
+            _ => Ok(tagged(
+                self.variant,
+                Value::Object(self.map.without_repeats()),
+            )),
+        }
     }
 }
 

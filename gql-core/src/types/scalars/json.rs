@@ -4,6 +4,7 @@ use super::scalar;
 use crate::definition::meta::TypeUse;
 use crate::error::Error;
 use crate::resolver::{InputError, RequestData, ToValue, View};
+use crate::stack;
 use crate::types::{Input, Output};
 use crate::value::Value;
 
@@ -62,10 +63,41 @@ impl Input for serde_json::Value {
     const INPUT_TYPE: TypeUse = JSON;
 
     fn from_value(value: &Value, _: &RequestData) -> Result<Self, InputError> {
-        Ok(not_null(value)?.deserialize_into()?)
+        Ok(to_json(not_null(value)?)?)
     }
 
     fn to_value(&self) -> Option<Value> {
         Some(self.clone().into())
     }
+}
+
+/// Without serde, through which serde_json's features would change how keys and numbers are read.
+fn to_json(value: &Value) -> Result<serde_json::Value, Error> {
+    let _level = stack::enter_input()?;
+    Ok(match value {
+        Value::Null => serde_json::Value::Null,
+        Value::Boolean(value) => (*value).into(),
+        Value::Int(number) => match (value.as_i64(), value.as_u64()) {
+            (Some(number), _) => number.into(),
+            (_, Some(number)) => number.into(),
+            _ => (*number as f64).into(),
+        },
+        Value::Float(number) => (*number).into(),
+        Value::String(text) => text.as_str().into(),
+        // In a debug build, `collect` would put twenty frames on the stack for each level.
+        Value::List(items) => {
+            let mut list = Vec::with_capacity(items.len());
+            for item in items {
+                list.push(to_json(item)?);
+            }
+            list.into()
+        }
+        Value::Object(map) => {
+            let mut object = serde_json::Map::with_capacity(map.len());
+            for (key, value) in &map.entries {
+                object.insert(key.to_string(), to_json(value)?);
+            }
+            object.into()
+        }
+    })
 }
