@@ -51,6 +51,9 @@ fn check(class: &Class) {
             "{}",
             class.name
         );
+        // The highest setting, on a request that is twice as deep, must not overflow the stack either.
+        let limits = limits.clone().with_nesting(usize::MAX);
+        outcome(&limits, &(class.request)(class.within * 2 - 4));
     }
 }
 

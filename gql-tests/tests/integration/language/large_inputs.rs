@@ -1,6 +1,6 @@
 //! A short input can stand for very large Rust values.
 
-use gql_core::{Directive, Input, Object, Request, Schema, hooks, resolvers};
+use gql_core::{Directive, Input, Limits, Object, Request, Scalar, Schema, hooks, resolvers};
 use serde_json::{Value, json};
 
 use crate::support::run;
@@ -29,6 +29,13 @@ enum Choice {
     Not(Box<Choice>),
 }
 
+#[derive(Scalar, serde::Serialize, serde::Deserialize)]
+#[gql(serde)]
+struct Tree {
+    padding: Option<[[u128; 32]; 8]>,
+    below: Option<Box<Tree>>,
+}
+
 #[derive(Directive)]
 #[gql(on(field_definition))]
 struct Watched;
@@ -50,6 +57,24 @@ impl Query {
         vec![Some(Query)]
     }
 
+    #[gql(directive = Watched)]
+    async fn grid(&self) -> [[[[Option<Query>; 1]; 1]; 1]; 1] {
+        tokio::task::yield_now().await;
+        [[[[Some(Query)]]]]
+    }
+
+    fn echo(&self, json: Value) -> Value {
+        json
+    }
+
+    fn echo_value(&self, json: gql_core::Value) -> gql_core::Value {
+        json
+    }
+
+    fn is_leaf(&self, tree: Tree) -> bool {
+        tree.below.is_none()
+    }
+
     async fn count(&self, filter: Filter) -> Option<usize> {
         filter.and.map(|all| all.len())
     }
@@ -57,9 +82,13 @@ impl Query {
 
 /// Runs on a stack of 2 MiB, and gives the code of the first error.
 fn outcome(query: String, filter: Value) -> Value {
+    outcome_within(Limits::default(), query, filter)
+}
+
+fn outcome_within(limits: Limits, query: String, filter: Value) -> Value {
     let answer = move || {
         let request = Request::new(query).with_variable("f", filter);
-        let schema = Schema::builder(Query).build().unwrap();
+        let schema = Schema::builder(Query).limits(limits).build().unwrap();
         let runtime = tokio::runtime::Builder::new_current_thread()
             .build()
             .unwrap();
@@ -96,6 +125,47 @@ fn a_deep_one_is_refused_before_the_stack_ends() {
         );
         let choices = json!({"choice": nested("not", 125, json!({"columns": {}}))});
         assert_eq!(outcome(query, choices), "LIMIT_EXCEEDED");
+    }
+}
+
+/// Where the limit falls depends on the build, so each may be answered or refused.
+#[test]
+fn the_deepest_request_that_any_limit_allows_fits_the_stack() {
+    let literal = |key: &str| format!("{}{{}}{}", format!("{{{key}:").repeat(250), "}".repeat(250));
+    for (variable, leaf, key) in [
+        ("Filter", "count(filter: $f)".to_owned(), "and"),
+        (
+            "Filter",
+            format!("a: count(filter: $f) count(filter: {})", literal("and")),
+            "and",
+        ),
+        (
+            "JSON",
+            format!("echo(json: {})", literal("a").replace("{}", "$f")),
+            "a",
+        ),
+        (
+            "JSON",
+            format!("echoValue(json: {})", literal("a").replace("{}", "$f")),
+            "a",
+        ),
+        ("Tree", "isLeaf(tree: $f)".to_owned(), "below"),
+    ] {
+        for field in ["next", "grid"] {
+            for levels in [0, 120, 140, 250] {
+                let query = format!(
+                    "query($f: {variable}!) {{{}...F{}}} fragment F on Query {{ {leaf} }}",
+                    format!("{field}{{").repeat(levels),
+                    "}".repeat(levels)
+                );
+                let limits = Limits::default().with_nesting(usize::MAX);
+                let code = outcome_within(limits, query, nested(key, 250, json!({})));
+                assert!(
+                    code.is_null() || code == "LIMIT_EXCEEDED",
+                    "{variable}: {code}"
+                );
+            }
+        }
     }
 }
 

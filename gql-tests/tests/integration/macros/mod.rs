@@ -3,6 +3,7 @@
 mod coverage;
 mod errors;
 mod faults;
+mod generic_leaves;
 mod generics;
 mod inputs;
 mod interfaces;
