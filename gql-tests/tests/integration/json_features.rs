@@ -1,7 +1,10 @@
 //! Values are the same whichever features of serde_json are on. CI runs these with and without `json-features`.
 
+use gql_core::relay::{Connection, Pager};
 use gql_core::{Error, Object, Request, Result, Schema, Value, resolvers};
 use serde_json::json;
+
+use crate::support::data;
 
 #[derive(Object)]
 struct Query {
@@ -112,4 +115,34 @@ fn a_raw_value_is_the_json_that_it_holds() {
         value.deserialize_into::<Box<RawValue>>().unwrap().get(),
         text
     );
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_cursor_with_a_float_in_a_tagged_enum_opens() {
+    #[derive(serde::Serialize, serde::Deserialize)]
+    #[serde(tag = "by")]
+    enum Place {
+        Score { score: f64 },
+    }
+
+    #[derive(Object)]
+    struct Query;
+
+    #[resolvers]
+    impl Query {
+        fn scores(&self, after: Option<&str>) -> Result<Connection<i32>> {
+            let page = Pager::new("scores").page(None, after, None, None)?;
+            page.connect([(Place::Score { score: 0.5 }, 1)])
+        }
+    }
+
+    let schema = Schema::builder(Query).build().unwrap();
+    let first = data(&schema, "{ scores { edges { cursor } } }").await;
+    let cursor = &first["scores"]["edges"][0]["cursor"];
+    assert!(cursor.is_string());
+    data(
+        &schema,
+        format!("{{ scores(after: {cursor}) {{ nodes }} }}"),
+    )
+    .await;
 }

@@ -152,3 +152,18 @@ async fn a_year_that_the_format_cannot_hold_is_an_error() {
         "INVALID_RESULT"
     );
 }
+
+#[tokio::test(start_paused = true)]
+async fn a_newtype_can_print_a_time_in_its_own_format() {
+    #[derive(gql_core::Scalar)]
+    #[gql(serialize_with = |it| it.0.to_rfc3339_opts(chrono::SecondsFormat::Millis, true))]
+    struct Millis(chrono::DateTime<chrono::Utc>);
+
+    echo!(millis: Millis);
+
+    let query = r#"{ millis(v: "2024-05-17T12:37:00+02:00") }"#;
+    assert_eq!(
+        data(&schema(Query), query).await["millis"],
+        "2024-05-17T10:37:00.000Z"
+    );
+}
