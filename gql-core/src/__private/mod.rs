@@ -36,6 +36,7 @@ pub use crate::resolver::{
     Call, HookSet, Identity, InputError, Object, ObjectKey, Outcome, RequestData, Resolved, Step,
     ToValue, View,
 };
+pub use crate::schema::execute_as_stream;
 pub use crate::types::scalars::{check, parse_text};
 pub use crate::types::{Directive, HookBlock, Input, ObjectType, Output, SubscriptionType, apply};
 pub use crate::value::{Map, Value};

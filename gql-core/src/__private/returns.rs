@@ -264,6 +264,10 @@ impl<'a> Task<'a> for Erased<'a> {
     fn poll_task(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Resolved<'a>> {
         self.0.as_mut().poll(cx)
     }
+
+    fn weight(&self) -> usize {
+        size_of_val(&*self.0)
+    }
 }
 
 /// Awaits `future`, and then any future that it leads to.

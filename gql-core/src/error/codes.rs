@@ -16,6 +16,8 @@ pub const LIMIT_EXCEEDED: &str = "LIMIT_EXCEEDED";
 pub const MUTATION_NOT_ALLOWED: &str = "MUTATION_NOT_ALLOWED";
 /// The request's time ran out before this position was finished.
 pub const TIMEOUT: &str = "TIMEOUT";
+/// The client went away before this part of a mutation started. Only request hooks and the error hook see it.
+pub const CANCELLED: &str = "CANCELLED";
 /// A resolver's result does not fit its type, such as NaN for a `Float`.
 pub const INVALID_RESULT: &str = "INVALID_RESULT";
 /// An internal error or a panic, whose detail the client does not get.

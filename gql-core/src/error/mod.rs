@@ -13,7 +13,7 @@ use std::sync::Arc;
 use serde::Serialize;
 
 pub use failure::{Failure, FieldError};
-pub(crate) use panic::{catch, catch_async};
+pub(crate) use panic::{Contained, catch, catch_async, discard};
 pub(crate) use reporter::{Place, Reporter, dotted};
 pub(crate) use response_error::write_path;
 pub use response_error::{Location, PathSegment, ResponseError};

@@ -4,6 +4,7 @@ use std::pin::Pin;
 use std::task::{Context, Poll};
 
 use super::Env;
+use super::holes::Work;
 use super::position::{Parent, Position, Spot};
 use super::sheet::Flow;
 use super::values::write_simple;
@@ -52,7 +53,7 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
         };
         let mut spent = 0;
         let fields = env.planner.children(node, ty, &mut spent);
-        self.sheet.spend(spent);
+        self.sheet.budget.spend(spent);
         fields
     }
 
@@ -104,7 +105,24 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
         self.sheet.data.push(b'}');
     }
 
+    /// Resolves a field, or leaves a hole for it if there is no memory for one more running resolver.
+    #[inline]
     pub fn write_field(&mut self, object: &'a dyn Object, at: &Position<'_, 'e>) -> Flow {
+        let node = at.spot.node;
+        if node.may_wait && !self.board.env.work.admits_field(node.depth) {
+            return self.hold_back(object, at);
+        }
+        self.start_field(object, at)
+    }
+
+    #[cold]
+    fn hold_back(&mut self, object: &'a dyn Object, at: &Position<'_, 'e>) -> Flow {
+        let budget = &self.board.env.work;
+        budget.queue_field(at.spot.node.depth, self.holes.next_waker());
+        self.park(at, Work::Unstarted(object))
+    }
+
+    pub fn start_field(&mut self, object: &'a dyn Object, at: &Position<'_, 'e>) -> Flow {
         let resolved = match self.admit(at.spot.node) {
             Err(error) => return self.fail_or_abort(&error, at),
             Ok(()) if at.spot.node.route == Route::Managed => {
@@ -115,13 +133,10 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
         self.write_resolved(resolved, at)
     }
 
-    /// Resolvers and streams that never wait give no timer a chance, so the clock is read now and then.
+    /// Counts a call of user code, and says whether the time is out.
     #[inline]
-    pub fn is_late(&mut self) -> bool {
-        const CALLS_PER_READING: u8 = 16;
-        self.sheet.calls = (self.sheet.calls + 1) % CALLS_PER_READING;
-        self.sheet.is_late |= self.sheet.calls == 0 && self.board.deadline.has_passed();
-        self.sheet.is_late
+    pub fn is_late(&self) -> bool {
+        self.board.env.clock.count_call(self.board.deadline)
     }
 
     /// Checks the time and the arguments' allowance before a resolver runs.
@@ -236,5 +251,9 @@ impl<'a> Task<'a> for Traced<'a> {
     fn poll_task(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Resolved<'a>> {
         let Self { task, span } = self.get_mut();
         span.in_scope(|| task.as_mut().poll_task(cx))
+    }
+
+    fn weight(&self) -> usize {
+        size_of::<Self>() + self.task.weight()
     }
 }

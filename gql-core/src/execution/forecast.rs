@@ -2,6 +2,7 @@
 //!
 //! So the buffers are allocated a fixed number of times, and are not copied again at each doubling.
 
+use super::byte_budget::Bytes;
 use super::holes::Holes;
 use super::sheet::{Frame, Hole};
 use super::writer::Writer;
@@ -40,11 +41,13 @@ impl Writer<'_, '_, '_> {
             (before.parked, now.parked),
         ]
         .map(|(before, now)| now.saturating_sub(before) as usize);
-        let weight = data
-            + frames * size_of::<Frame<'_>>()
-            + holes * size_of::<Hole>()
-            + parked * Holes::ENTRY_WEIGHT;
-        let allowed = self.sheet.room.saturating_sub(self.sheet.data.len()) / weight.max(1);
+        let sample = Bytes {
+            output: data,
+            bookkeeping: frames * size_of::<Frame<'_>>()
+                + holes * size_of::<Hole>()
+                + parked * Holes::ENTRY_WEIGHT,
+        };
+        let allowed = self.sheet.budget.count_that_fits(&self.sheet.data, sample);
         let samples = length.saturating_sub(SAMPLE).div_ceil(SAMPLE).min(allowed);
         // Later items may be longer, if only by their ids.
         self.sheet.data.reserve((data + data / 3) * samples);

@@ -67,14 +67,28 @@ impl Chain<'_> {
 
     /// Runs all the hooks, and `resolve` between them unless one answers or refuses.
     pub async fn around<'o>(&self, resolve: impl Future<Output = Resolved<'o>>) -> Resolved<'o> {
+        let (outcome, entered) = self.enter(resolve).await;
+        self.after(outcome, entered).await
+    }
+
+    /// The first half of [`Self::around`]. It also says how many of the schema's hooks get to see the outcome.
+    pub async fn enter<'o>(
+        &self,
+        resolve: impl Future<Output = Resolved<'o>>,
+    ) -> (Outcome<'o>, usize) {
         let Entry { instead, entered } = self.before().await;
-        let mut outcome = match instead {
+        let outcome = match instead {
             Some(outcome) => outcome,
             None => Outcome {
                 resolved: resolve.await,
                 is_replaced: false,
             },
         };
+        (outcome, entered)
+    }
+
+    /// The second half of [`Self::around`].
+    pub async fn after<'o>(&self, mut outcome: Outcome<'o>, entered: usize) -> Resolved<'o> {
         for hook in self.schema()[..entered].iter().rev().chain(self.client) {
             let seen = &mut outcome;
             let step = catch(|| hook.after(seen, &mut Call::within(self.context)));

@@ -14,10 +14,13 @@ use super::position::{FrameId, Parent, Position};
 use super::sheet::Flow;
 use super::writer::{Board, Writer};
 use crate::coercion::Literals;
-use crate::error::{Error, PathSegment, catch};
+use crate::error::{Contained, Error, PathSegment, catch};
 use crate::plan::{Node, has_input_hooks};
 use crate::resolver::{Arguments, Binding, Call, Context, Hooks, Merged, Object, Resolved};
 use crate::value::Value;
+
+/// Roughly what a field takes while its hooks wait.
+const HOOK_WEIGHT: usize = 1024;
 
 /// What one call of a field owns.
 pub(super) struct Invocation<'a> {
@@ -158,6 +161,8 @@ impl<'a> Invocation<'a> {
                     span: resolver_span(env, node, &self.path),
                 });
             }
+            let _charge = env.work.charge(node.depth, task.weight());
+            let mut task = Contained::new(task);
             let poll = |cx: &mut task::Context<'_>| {
                 catch(|| task.as_mut().poll_task(cx))
                     .unwrap_or_else(|panic| Poll::Ready(panic.into()))
@@ -219,7 +224,7 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
             Err(error) => return self.fail_or_abort(&error, at),
         };
         let weight = path_weight(&invocation.path) + invocation.weight.min(FREE_ARGUMENT_WEIGHT);
-        self.sheet.spend(weight);
+        self.sheet.budget.reserve(weight);
         self.enter(at, |frame| {
             Box::pin(manage(board, frame, invocation, weight))
         })
@@ -242,13 +247,23 @@ async fn manage<'a>(
             context: &context,
             client: &invocation.client,
         };
-        Box::pin(chain.around(invocation.resolve(&context))).await
+        let (budget, depth) = (&board.env.work, invocation.node.depth);
+        let (invocation, context) = (&invocation, &context);
+        let charge = budget.charge(depth, HOOK_WEIGHT);
+        // Others may have used up the budget while the `before` hooks waited.
+        let resolve = async move {
+            drop(charge);
+            poll_fn(|cx| budget.poll_field(depth, cx)).await;
+            invocation.resolve(context).await
+        };
+        Box::pin(chain.around(resolve)).await
     };
     let mut holes = Holes::new();
     board.borrow(&mut holes, |writer| {
-        writer.sheet.room += weight;
+        writer.sheet.budget.release(weight);
         writer.fill(frame, |writer, at| {
             match board.env.planner.allowance.check() {
+                _ if writer.sheet.is_dead(frame) => writer.wind_up(resolved, at),
                 Ok(()) => writer.write_resolved(resolved, at),
                 // Lookahead ran out of allowance, so the resolver was told too little.
                 Err(excess) => writer.fail_or_abort(&excess, at),

@@ -2,15 +2,15 @@
 
 use std::ops::ControlFlow;
 use std::pin::Pin;
-use std::task::{Context, Poll, ready};
+use std::task::{Context, Poll};
 
 use super::forecast::SAMPLE;
 use super::holes::Work;
 use super::position::{Parent, Position};
 use super::sheet::Flow;
+use super::source::Source;
 use super::values::write_simple;
 use super::writer::Writer;
-use crate::error::catch;
 use crate::resolver::{Items, List, Resolved, View};
 
 impl<'a, 'e> Writer<'_, 'a, 'e> {
@@ -19,11 +19,15 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
         let (mut index, mut flow, mut later) = (0, Ok(()), Vec::new());
         self.sheet.data.push(b'[');
         let before = self.extent();
+        let (node, budget) = (at.spot.node, &self.board.env.work);
+        // The items from here on are streamed, or held back until there is memory for their resolvers.
+        let mut end = initial;
         list.each(&mut |item| {
-            if index == SAMPLE && index < initial {
+            if index == SAMPLE && index < end {
                 self.make_room(before, list.known_length().min(initial));
             }
-            if index == initial {
+            if index == end || node.waits_below && !budget.admits_item(node.depth) {
+                end = index;
                 later.push(item);
             } else {
                 flow = self.write_item(item, index, at);
@@ -35,19 +39,10 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
                 ControlFlow::Break(())
             }
         });
-        self.sheet.data.push(b']');
         if !later.is_empty() {
-            let weight = size_of_val(&*later);
-            self.stream_rest(
-                Source {
-                    items: Some(Box::pin(InMemory(later.into_iter()))),
-                    index,
-                    initial,
-                },
-                weight,
-                at,
-            );
+            flow = self.write_from(Source::of_rest(later, index, initial), None, at);
         }
+        self.sheet.data.push(b']');
         flow
     }
 
@@ -72,11 +67,11 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
         items: Pin<Box<dyn Items<'a> + 'a>>,
         at: &Position<'_, 'e>,
     ) -> Flow {
-        let source = Source {
-            items: Some(items),
-            index: 0,
-            initial: self.initial_count(at)?,
-        };
+        let mut source = Source::new(items, usize::MAX);
+        match self.initial_count(at) {
+            Ok(initial) => source.initial = initial,
+            Err(bubble) => return self.drain(source, at, false).and(Err(bubble)),
+        }
         self.sheet.data.push(b'[');
         self.write_from(source, None, at)?;
         self.sheet.data.push(b']');
@@ -90,12 +85,12 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
         mut first: Option<Resolved<'a>>,
         list: &Position<'_, 'e>,
     ) -> Flow {
-        let parent = Parent::Stack(list);
+        let (depth, budget) = (list.spot.node.depth, &self.board.env.work);
         loop {
             let item = match first.take() {
                 Some(item) => item,
                 None if source.index == source.initial && !source.is_over() => {
-                    self.stream_rest(source, 0, list);
+                    self.stream_rest(source, list);
                     return Ok(());
                 }
                 None if !source.is_over() && self.is_late() => {
@@ -105,18 +100,27 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
                         list,
                     );
                 }
+                None if source.is_in_memory() && !budget.admits_item(depth) => {
+                    budget.queue_list(depth, self.holes.next_waker());
+                    return self.park_rest(source, list);
+                }
                 None => match source.poll(&mut Context::from_waker(self.holes.next_waker())) {
                     Poll::Ready(Some(item)) => item,
                     Poll::Ready(None) => return Ok(()),
-                    Poll::Pending => {
-                        return self.at(parent, list.spot.rest(source.index), |writer, rest| {
-                            writer.park(rest, Work::Items(Box::new(source)))
-                        });
-                    }
+                    Poll::Pending => return self.park_rest(source, list),
                 },
             };
-            self.write_yielded(item, source.index - 1, list)?;
+            if let Err(bubble) = self.write_yielded(item, source.index - 1, list) {
+                return self.drain(source, list, false).and(Err(bubble));
+            }
         }
+    }
+
+    fn park_rest(&mut self, source: Source<'a>, list: &Position<'_, 'e>) -> Flow {
+        let rest = list.spot.rest(source.index);
+        self.at(Parent::Stack(list), rest, |writer, rest| {
+            writer.park(rest, Work::Items(Box::new(source)))
+        })
     }
 
     pub fn write_yielded(
@@ -131,87 +135,5 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
         }
         self.at(parent, spot, |writer, at| writer.write_resolved(item, at))?;
         self.check_room(parent, spot)
-    }
-}
-
-/// A stream of items, which ends early at a terminal error or a panic.
-pub(super) struct Source<'a> {
-    items: Option<Pin<Box<dyn Items<'a> + 'a>>>,
-    /// How many items it has yielded.
-    pub index: usize,
-    /// How many belong in the list itself. The others are streamed.
-    initial: usize,
-}
-
-impl<'a> Source<'a> {
-    pub fn new(items: Pin<Box<dyn Items<'a> + 'a>>) -> Self {
-        Self {
-            items: Some(items),
-            index: 0,
-            initial: usize::MAX,
-        }
-    }
-
-    /// Whether it has dropped its stream.
-    pub fn is_over(&self) -> bool {
-        self.items.is_none()
-    }
-
-    pub fn stop(&mut self) {
-        self.items = None;
-    }
-
-    pub fn weight(&self) -> usize {
-        self.items.as_deref().map_or(0, size_of_val)
-    }
-
-    #[inline(always)]
-    pub fn poll(&mut self, cx: &mut Context<'_>) -> Poll<Option<Resolved<'a>>> {
-        let mut item = None;
-        self.poll_into(cx, &mut item).map(|()| item)
-    }
-
-    /// As [`Self::poll`], for a caller that only borrows the item. `item` must be empty.
-    #[inline(always)]
-    pub fn poll_into(&mut self, cx: &mut Context<'_>, item: &mut Option<Resolved<'a>>) -> Poll<()> {
-        let Some(items) = &mut self.items else {
-            return Poll::Ready(());
-        };
-        match catch(|| items.as_mut().poll_item(cx, item)) {
-            Ok(polled) => ready!(polled),
-            Err(panic) => *item = Some(panic.terminal().into()),
-        }
-        self.index += usize::from(item.is_some());
-        if (item.as_ref()).is_none_or(|item| is_terminal(item) && items.can_end_early()) {
-            self.stop();
-        }
-        Poll::Ready(())
-    }
-}
-
-#[inline]
-pub(super) fn is_terminal(resolved: &Resolved<'_>) -> bool {
-    let mut is_terminal = false;
-    if let Some(failure) = resolved.failure() {
-        // A panic here comes again, and is reported, when the error is written.
-        _ = catch(|| failure.each(&mut |error, _| is_terminal |= error.is_terminal()));
-    }
-    is_terminal
-}
-
-struct InMemory<'a>(std::vec::IntoIter<View<'a>>);
-
-impl<'a> Items<'a> for InMemory<'a> {
-    fn poll_item(
-        self: Pin<&mut Self>,
-        _: &mut Context<'_>,
-        item: &mut Option<Resolved<'a>>,
-    ) -> Poll<()> {
-        *item = self.get_mut().0.next().map(Resolved::Borrowed);
-        Poll::Ready(())
-    }
-
-    fn can_end_early(&self) -> bool {
-        false
     }
 }

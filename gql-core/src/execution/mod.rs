@@ -4,7 +4,10 @@
 //! a hole there, and waits in [`holes`]. When all holes are filled, [`assemble`] splices them in.
 
 mod assemble;
+mod byte_budget;
+mod clock;
 mod deadline;
+mod driver;
 mod fields;
 mod fit;
 mod forecast;
@@ -14,30 +17,35 @@ mod incremental;
 mod invocation;
 mod lists;
 mod operation;
+mod outlet;
+mod page;
 mod parked;
 mod position;
 mod sheet;
+mod source;
 mod subscription;
+mod turn;
 mod values;
+mod work_budget;
 mod writer;
 
-use std::future::poll_fn;
-use std::sync::Arc;
-use std::task::{Poll, ready};
-
+use byte_budget::Bytes;
+use clock::Clock;
 pub(crate) use deadline::Deadline;
 #[cfg(feature = "federation")]
 pub(crate) use hooks::Chain;
 use incremental::Exchange;
 pub(crate) use operation::{run, run_now};
+pub(crate) use outlet::{Mailbox, Outlet, cancellation};
+use work_budget::WorkBudget;
 
 use crate::error::Reporter;
+use crate::language::ast::OperationKind;
 use crate::limits::Limits;
 use crate::model::Model;
 use crate::plan::Planner;
-use crate::request::{ErrorMode, IncrementalFormat};
+use crate::request::ErrorMode;
 use crate::resolver::{Object, Provided};
-use crate::response::Response;
 
 pub(crate) type BoxFuture<'a, T> = std::pin::Pin<Box<dyn Future<Output = T> + Send + 'a>>;
 
@@ -56,24 +64,34 @@ pub(crate) struct Env<'e> {
     planner: Planner<'e>,
     provided: Provided<'e>,
     error_mode: ErrorMode,
+    /// Present if the responses go to a stream.
+    mailbox: Option<&'e Mailbox>,
+    clock: Clock,
+    work: WorkBudget,
     /// Present if anything may be deferred or streamed.
-    exchange: Option<Arc<Exchange>>,
+    exchange: Option<Box<Exchange>>,
 }
 
 impl<'e> Env<'e> {
+    #[inline]
     pub fn new(
         settings: &'e Settings,
         planner: Planner<'e>,
         provided: Provided<'e>,
         error_mode: ErrorMode,
+        mailbox: Option<&'e Mailbox>,
     ) -> Self {
-        let exchange = planner.plan.is_incremental.then(Arc::default);
+        let limit = Bytes::limit(settings.limits.response_bytes());
+        let is_incremental = planner.plan.is_incremental;
         Self {
             settings,
             planner,
             provided,
             error_mode,
-            exchange,
+            mailbox,
+            clock: Clock::default(),
+            work: WorkBudget::new(limit),
+            exchange: is_incremental.then(|| Box::new(Exchange::new(limit))),
         }
     }
 
@@ -81,38 +99,14 @@ impl<'e> Env<'e> {
         self.provided.model
     }
 
+    #[inline]
+    fn is_mutation(&self) -> bool {
+        self.planner.prepared.kind == OperationKind::Mutation
+    }
+
     fn clear_loader_caches(&self) {
         if let Some(loaders) = self.provided.loaders {
             loaders.clear_caches();
         }
-    }
-}
-
-/// Takes every response of an operation but its last.
-pub(crate) trait Outlet: Sync {
-    /// Leaves a response for the reader: at once, or by the end of the future that is returned.
-    fn post(&self, response: Response) -> Option<BoxFuture<'_, ()>>;
-
-    fn format(&self) -> IncrementalFormat;
-}
-
-impl dyn Outlet + '_ {
-    /// Completes when the reader asks for the next response.
-    ///
-    /// It needs no waker: the stream yields the response, and polls again when asked for the next.
-    #[inline]
-    fn send(&self, response: Response) -> impl Future<Output = ()> {
-        let (mut posting, mut is_read) = (self.post(response), false);
-        poll_fn(move |cx| {
-            if let Some(unfinished) = &mut posting {
-                ready!(unfinished.as_mut().poll(cx));
-                posting = None;
-            }
-            if std::mem::replace(&mut is_read, true) {
-                Poll::Ready(())
-            } else {
-                Poll::Pending
-            }
-        })
     }
 }

@@ -4,8 +4,7 @@ use std::collections::VecDeque;
 use std::sync::{Arc, Mutex};
 use std::task::{Context, Wake, Waker};
 
-use tokio::task::coop::has_budget_remaining;
-
+use crate::error::discard;
 use crate::sync::lock;
 
 pub(super) struct Parked<T> {
@@ -14,13 +13,12 @@ pub(super) struct Parked<T> {
     vacant: Vec<u32>,
     /// The slots still to poll in this round.
     due: VecDeque<u32>,
-    is_new_round: bool,
     /// Made when the first waker is.
     queue: Option<Arc<Mutex<Queue>>>,
 }
 
 struct Slot<T> {
-    work: Option<T>,
+    work: Occupant<T>,
     waker: Waker,
     is_due: bool,
 }
@@ -59,7 +57,6 @@ impl<T> Parked<T> {
             slots: Vec::new(),
             vacant: Vec::new(),
             due: VecDeque::new(),
-            is_new_round: false,
             queue: None,
         }
     }
@@ -85,7 +82,7 @@ impl<T> Parked<T> {
     pub fn insert(&mut self, work: T) {
         let index = self.next_index();
         self.vacant.pop();
-        self.slots[index].work = Some(work);
+        self.slots[index].work.0 = Some(work);
     }
 
     /// Inserts work that has not been polled yet.
@@ -105,7 +102,7 @@ impl<T> Parked<T> {
         })
         .into();
         self.slots.push(Slot {
-            work: None,
+            work: Occupant(None),
             waker,
             is_due: false,
         });
@@ -118,7 +115,6 @@ impl<T> Parked<T> {
         let Some(queue) = &self.queue else { return };
         let mut queue = lock(queue);
         queue.owner = None;
-        self.is_new_round = true;
         for index in queue.woken.drain(..) {
             if !std::mem::replace(&mut self.slots[index as usize].is_due, true) {
                 self.due.push_back(index);
@@ -126,16 +122,12 @@ impl<T> Parked<T> {
         }
     }
 
-    /// The next work of this round. The round pauses when Tokio would only answer `Pending`,
-    /// but never before its first: the caller may be an executor that does not yield to Tokio.
+    /// The next work of this round. What the caller leaves stays due.
     pub fn next_due(&mut self) -> Option<Due<'_, T>> {
-        while !self.due.is_empty()
-            && (std::mem::take(&mut self.is_new_round) || has_budget_remaining())
-        {
-            let index = self.due.pop_front()?;
+        while let Some(index) = self.due.pop_front() {
             let slot = &mut self.slots[index as usize];
             slot.is_due = false;
-            if let Some(work) = slot.work.take() {
+            if let Some(work) = slot.work.0.take() {
                 return Some(Due {
                     work,
                     place: Place {
@@ -148,6 +140,11 @@ impl<T> Parked<T> {
         None
     }
 
+    pub fn wake_all(&self) {
+        let occupied = self.slots.iter().filter(|slot| slot.work.0.is_some());
+        occupied.for_each(|slot| slot.waker.wake_by_ref());
+    }
+
     /// Has `cx` woken as soon as any of the work is.
     pub fn wake_on_progress(&self, cx: &Context<'_>) {
         let Some(queue) = &self.queue else { return };
@@ -157,6 +154,17 @@ impl<T> Parked<T> {
         } else {
             drop(queue);
             cx.waker().wake_by_ref();
+        }
+    }
+}
+
+/// Each is dropped by itself, so that a panic in one destructor cannot meet another.
+struct Occupant<T>(Option<T>);
+
+impl<T> Drop for Occupant<T> {
+    fn drop(&mut self) {
+        if self.0.is_some() {
+            discard(self.0.take());
         }
     }
 }
@@ -178,7 +186,7 @@ impl<T> Place<'_, T> {
     }
 
     pub fn keep(self, work: T) {
-        self.parked.slots[self.index as usize].work = Some(work);
+        self.parked.slots[self.index as usize].work.0 = Some(work);
     }
 
     pub fn vacate(self) {

@@ -6,7 +6,8 @@
 use std::ops::Range;
 use std::task::Waker;
 
-use super::incremental::Postponed;
+use super::byte_budget::ByteBudget;
+use super::incremental::Postponements;
 use super::position::{FrameId, Parent, Position, Spot, Step};
 use crate::error::PathSegment;
 use crate::language::ast::Document;
@@ -21,17 +22,21 @@ pub(super) struct Sheet<'e> {
     pub data: Vec<u8>,
     /// Each error has a comma before it.
     pub errors: Vec<u8>,
-    /// How long `data` may get. Everything else that takes memory or time is taken off it.
-    pub room: usize,
+    pub budget: ByteBudget,
     pub root: Run,
     pub frames: Vec<Frame<'e>>,
     pub holes: Vec<Hole>,
     pub open_holes: usize,
-    /// Deferred and streamed work, with the frame that it lies under.
-    pub postponed: Vec<(Option<FrameId>, Postponed)>,
-    /// Resolver calls since the clock was last read.
-    pub calls: u8,
-    pub is_late: bool,
+    /// Deferred and streamed work.
+    pub postponed: Option<Box<Postponements>>,
+    /// In a mutation a null cancels nothing that has started. Its holes stay open until their work ends.
+    pub finishes_started_work: bool,
+    /// Whether the timeout has cut a write short. The errors that say so outlast a halt.
+    pub has_cut_writes: bool,
+    /// Whether any parked work may have been cancelled, and not yet dropped.
+    pub has_cancelled_work: bool,
+    /// Whether all the woken work must be polled before the request takes a break.
+    pub resumes_all: bool,
     /// `onError: NULL`
     pub nulls_in_place: bool,
     /// A null reached the root.
@@ -59,6 +64,8 @@ pub(super) struct Frame<'e> {
     pub is_nulled: bool,
     /// It, or an ancestor, is nulled.
     is_dead: bool,
+    /// The time ran out while its hole was open.
+    is_expired: bool,
 }
 
 /// What a future did with its frame on its first poll.
@@ -79,13 +86,15 @@ pub(super) struct Hole {
 }
 
 impl<'e> Sheet<'e> {
-    pub fn spend(&mut self, bytes: usize) {
-        self.room = self.room.saturating_sub(bytes);
-    }
-
     #[inline]
     pub fn is_full(&self) -> bool {
-        self.data.len() > self.room
+        self.budget.is_exceeded_by(&self.data)
+    }
+
+    /// Whether more than `unstarted` holes are open, and worth waiting for.
+    #[inline]
+    pub fn is_waiting(&self, unstarted: usize) -> bool {
+        self.open_holes > unstarted && (!self.is_null || self.finishes_started_work)
     }
 
     /// A run that starts and ends here.
@@ -114,7 +123,7 @@ impl<'e> Sheet<'e> {
         }
         let parent = self.save_parent(position.parent);
         let id = self.frames.len() as FrameId;
-        self.spend(size_of::<Frame<'_>>());
+        self.budget.reserve(size_of::<Frame<'_>>());
         self.frames.push(Frame {
             spot: position.spot,
             parent,
@@ -124,6 +133,7 @@ impl<'e> Sheet<'e> {
             progress: Progress::Unwritten,
             is_nulled: false,
             is_dead: false,
+            is_expired: false,
         });
         position.frame.set(Some(id));
         id
@@ -152,7 +162,7 @@ impl<'e> Sheet<'e> {
             }
         } else if absorbs {
             // Discarded bytes took time to write, so they still count.
-            self.spend(self.data.len() - position.start);
+            self.budget.spend(self.data.len() - position.start);
             self.data.truncate(position.start);
             self.data.extend_from_slice(b"null");
         }
@@ -174,7 +184,7 @@ impl<'e> Sheet<'e> {
             waker,
         });
         self.open_holes += 1;
-        self.spend(size_of::<Hole>());
+        self.budget.reserve(size_of::<Hole>());
     }
 
     pub fn is_open(&self, id: FrameId) -> bool {
@@ -185,17 +195,33 @@ impl<'e> Sheet<'e> {
 
     /// Cancels the work that an open hole waits for, and says whether there was any.
     pub fn give_up(&mut self, id: FrameId) -> bool {
-        let hole = self.frames[id as usize].hole.filter(|_| !self.is_dead(id));
+        let hole = self.frames[id as usize]
+            .hole
+            .filter(|_| !self.is_cancelled(id));
         let Some(waker) = hole.and_then(|hole| self.holes[hole as usize].waker.take()) else {
             return false;
         };
-        self.frame(id).is_dead = true;
+        (self.frame(id).is_expired, self.has_cancelled_work) = (true, true);
         waker.wake();
         true
     }
 
+    /// Whether a null covers it, so that nothing more is written there.
+    #[inline]
     pub fn is_dead(&self, id: FrameId) -> bool {
         self.is_null || self.frames[id as usize].is_dead
+    }
+
+    /// Whether its work should be dropped.
+    #[inline]
+    pub fn is_cancelled(&self, id: FrameId) -> bool {
+        self.frames[id as usize].is_expired || self.is_dead(id) && !self.finishes_started_work
+    }
+
+    /// Saves a position under a null, for work that goes on although its result is not wanted.
+    pub fn save_dead(&mut self, position: &Position<'_, 'e>) {
+        let id = self.save(position);
+        self.frame(id).is_dead = true;
     }
 
     /// Records what was written for a hole. If that failed, its nearest nullable ancestor becomes null.
@@ -220,7 +246,7 @@ impl<'e> Sheet<'e> {
 
     /// Nulls a frame, and cancels the work under it. No frame is visited twice.
     fn null(&mut self, id: FrameId) {
-        self.frame(id).is_nulled = true;
+        (self.frame(id).is_nulled, self.has_cancelled_work) = (true, true);
         let mut frames = id..self.frame(id).last;
         let mut later = Vec::new();
         loop {
@@ -228,14 +254,45 @@ impl<'e> Sheet<'e> {
                 let frame = self.frame(id);
                 if std::mem::replace(&mut frame.is_dead, true) {
                     frames.start = frame.last;
-                } else if let Some(hole) = frame.hole {
+                    continue;
+                }
+                if let Some(hole) = frame.hole {
                     later.push(self.holes[hole as usize].run.frames.clone());
-                    self.close_hole(hole).into_iter().for_each(Waker::wake);
+                    if !self.finishes_started_work {
+                        self.close_hole(hole).into_iter().for_each(Waker::wake);
+                    }
+                }
+                if let Some(postponed) = &mut self.postponed {
+                    postponed.cancel_at(id);
                 }
             }
             let Some(next) = later.pop() else { return };
             frames = next;
         }
+    }
+
+    /// The last step to `position`, and what it is taken from.
+    #[inline]
+    fn split<'p>(&self, position: Parent<'p, 'e>) -> Option<(Spot<'e>, Parent<'p, 'e>)> {
+        match position {
+            Parent::Root => None,
+            Parent::Stack(position) => Some((position.spot, position.parent)),
+            Parent::Saved(id) => {
+                let frame = &self.frames[id as usize];
+                Some((frame.spot, frame.parent.map_or(Parent::Root, Parent::Saved)))
+            }
+        }
+    }
+
+    /// The position of the list whose item is at `position`.
+    pub fn list_around<'p>(&self, mut position: Parent<'p, 'e>) -> Parent<'p, 'e> {
+        while let Some((spot, parent)) = self.split(position) {
+            position = parent;
+            if spot.step == Step::Item {
+                break;
+            }
+        }
+        position
     }
 
     /// `base`, and the steps from there to `position`.
@@ -246,16 +303,8 @@ impl<'e> Sheet<'e> {
         mut position: Parent<'_, 'e>,
     ) -> Vec<PathSegment> {
         let mut path = Vec::new();
-        loop {
-            let spot;
-            (spot, position) = match position {
-                Parent::Root => break,
-                Parent::Stack(position) => (position.spot, position.parent),
-                Parent::Saved(id) => {
-                    let frame = &self.frames[id as usize];
-                    (frame.spot, frame.parent.map_or(Parent::Root, Parent::Saved))
-                }
-            };
+        while let Some((spot, parent)) = self.split(position) {
+            position = parent;
             match spot.step {
                 Step::Key => path.push(PathSegment::Field(document.text(spot.node.key).to_owned())),
                 Step::Item => path.push(PathSegment::Index(spot.index as usize)),

@@ -5,13 +5,14 @@ use std::task::{Poll, ready};
 
 use super::hooks::Chain;
 use super::invocation::Invocation;
-use super::lists::{Source, is_terminal};
-use super::operation::Page;
+use super::outlet::Sending;
+use super::page::Page;
 use super::position::{Parent, Position, Spot};
 use super::sheet::Flow;
+use super::source::{Source, is_terminal};
 use super::writer::{Board, Writer, locations};
 use super::{Deadline, Env, Outlet};
-use crate::error::{Error, Failure, Location, PathSegment};
+use crate::error::{Contained, Error, Failure, Location, PathSegment};
 use crate::plan::Node;
 use crate::resolver::{Resolved, View};
 use crate::response::Response;
@@ -23,6 +24,8 @@ pub(super) async fn run(
     outlet: &dyn Outlet,
 ) -> Option<Response> {
     let reporter = &env.settings.reporter;
+    let mut sending = Sending::none(env.mailbox?);
+    end_event(env);
     let node = match env.planner.root(&mut 0).map(|fields| fields.nodes.first()) {
         Ok(node) => node?,
         Err(error) => return Some(Response::refusal(reporter, &error)),
@@ -45,43 +48,76 @@ pub(super) async fn run(
         client: &invocation.client,
     };
     let create = async {
-        match chain.before().await.instead {
-            Some(outcome) => outcome.resolved,
-            None => invocation.resolve(&context).await,
+        match chain.enter(invocation.resolve(&context)).await {
+            // The `after` hooks run on each of its events.
+            (outcome, _) if matches!(outcome.resolved, Resolved::Stream(_)) => outcome.resolved,
+            (outcome, entered) => chain.after(outcome, entered).await,
         }
     };
-    let created = deadline.bound(create).await.unwrap_or_else(Resolved::from);
+    let created = Box::pin(deadline.bound(create))
+        .await
+        .unwrap_or_else(Resolved::from);
     let mut source = match created {
-        Resolved::Stream(events) => Source::new(events),
+        Resolved::Stream(events) => Source::new(events, usize::MAX),
         _ => match created.view().unwrap_or(View::Null) {
             View::Failed(failure) => return refuse(failure),
             // A hook answered, and that is the only event.
-            answer => return Some(respond(env, node, answer, deadline).await),
+            answer => {
+                start_event(env);
+                return Some(respond(env, node, answer, deadline).await);
+            }
         },
     };
 
     let has_hooks = !invocation.client.is_empty() || !context.field.definition.hooks.is_empty();
     if !has_hooks && !node.waits_below {
-        env.clear_loader_caches();
-        return relay(env, node, source, deadline, outlet, &place).await;
+        return relay(env, node, source, deadline, outlet, sending, &place).await;
     }
     loop {
-        env.clear_loader_caches();
         let mut event = poll_fn(|cx| source.poll(cx)).await?;
         let deadline = deadline.renewed();
-        env.planner.allowance.renew();
+        start_event(env);
         if has_hooks {
             let hooked = Box::pin(deadline.bound(chain.around(async { event })));
             event = hooked.await.unwrap_or_else(|timeout: Error| timeout.into());
         }
-        let is_last = source.is_over() || (has_hooks && is_terminal(&event));
-        match event.view().unwrap_or(View::Null) {
-            View::Failed(failure) if is_last => {
-                return Some(Response::terminal(reporter, failure, &place));
-            }
-            value if is_last => return Some(respond(env, node, value, deadline).await),
-            value => outlet.send(respond(env, node, value, deadline).await).await,
+        let event = Contained::new(event);
+        if has_hooks && is_terminal(&event) {
+            source.stop();
         }
+        let response = match event.view().unwrap_or(View::Null) {
+            View::Failed(failure) if source.is_over() => {
+                Response::terminal(reporter, failure, &place)
+            }
+            value => respond(env, node, value, deadline).await,
+        };
+        // The event may hold a lock, and the reader may be slow.
+        drop(event);
+        end_event(env);
+        if source.is_over() {
+            return Some(response);
+        }
+        if !sending.send(outlet, response).await {
+            return None;
+        }
+    }
+}
+
+/// An event has its own time, allowance and cache.
+#[inline]
+fn start_event(env: &Env<'_>) {
+    env.clock.start_event();
+    env.planner.allowance.renew();
+    if let Some(loaders) = env.provided.loaders {
+        loaders.start_caching();
+    }
+}
+
+/// A source lives long, so what it loads between events must never come from a cache.
+#[inline]
+fn end_event(env: &Env<'_>) {
+    if let Some(loaders) = env.provided.loaders {
+        loaders.stop_caching();
     }
 }
 
@@ -92,17 +128,15 @@ fn relay<'a>(
     mut source: Source<'a>,
     deadline: Deadline,
     outlet: &'a dyn Outlet,
+    mut sending: Sending<'a>,
     place: &'a (dyn Fn() -> (Vec<Location>, Vec<PathSegment>) + Sync),
 ) -> impl Future<Output = Option<Response>> {
-    let mut posting = None;
     poll_fn(move |cx| {
-        if posting.is_none() {
+        while ready!(sending.poll(cx)) {
             let mut event = None;
             ready!(source.poll_into(cx, &mut event));
-            let Some(event) = &event else {
-                return Poll::Ready(None);
-            };
-            env.planner.allowance.renew();
+            let Some(event) = &event else { break };
+            start_event(env);
             let response = if source.is_over()
                 && let Some(View::Failed(failure)) = event.view()
             {
@@ -113,21 +147,16 @@ fn relay<'a>(
             if source.is_over() {
                 return Poll::Ready(Some(response));
             }
-            env.clear_loader_caches();
-            posting = outlet.post(response);
+            end_event(env);
+            sending.start(outlet, response);
         }
-        if let Some(unfinished) = &mut posting {
-            ready!(unfinished.as_mut().poll(cx));
-            posting = None;
-        }
-        // As in `Outlet::send`, the reader polls again when it wants the next response.
-        Poll::Pending
+        Poll::Ready(None)
     })
 }
 
 /// `ExecuteSubscriptionEvent`
 async fn respond(env: &Env<'_>, node: &Node, event: View<'_>, deadline: Deadline) -> Response {
-    let board = Board::new(env, deadline, &[]);
+    let board = Board::new(env, deadline);
     let mut page = Page::of_response(&board);
     write_event(&mut page, node, |writer, at| writer.write_view(event, at));
     page.settle(0).await;
@@ -137,7 +166,7 @@ async fn respond(env: &Env<'_>, node: &Node, event: View<'_>, deadline: Deadline
 /// As [`respond`], without making a future, for a selection in which nothing can wait.
 #[inline]
 fn respond_now(env: &Env<'_>, node: &Node, event: &Resolved<'_>, deadline: Deadline) -> Response {
-    let board = Board::new(env, deadline, &[]);
+    let board = Board::new(env, deadline);
     let mut page = Page::of_response(&board);
     write_event(&mut page, node, |writer, at| match event {
         // Reads it in place, where `view` would copy what the source has only just written.

@@ -2,11 +2,11 @@
 
 use std::task::{Context, Poll};
 
-use super::holes::{Holes, Work, hold};
+use super::holes::{Holes, Work, hold, hold_lender};
 use super::position::{Parent, Position};
 use super::sheet::Flow;
 use super::writer::Writer;
-use crate::error::{Error, catch, codes};
+use crate::error::{Error, catch, codes, discard};
 use crate::resolver::{Resolved, View};
 use crate::value::{Value, json};
 
@@ -47,28 +47,38 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
             }
             // Nothing under it can wait, so nothing will borrow it after this call.
             Resolved::Owned(value) => {
-                let holes = &mut Holes::new();
+                let mut holes = Holes::new();
                 let flow = Writer {
                     board: self.board,
                     sheet: self.sheet,
-                    holes,
+                    holes: &mut holes,
+                    keeps_value: true,
                 }
                 .write_view(value.as_view(), at);
                 assert!(
                     holes.is_empty(),
                     "the plan said that nothing under this field waits"
                 );
+                drop(holes);
+                discard(value);
                 flow
+            }
+            Resolved::Lender(lender) => {
+                let board = self.board;
+                self.enter(at, |frame| Box::pin(hold_lender(board, frame, lender)))
             }
             Resolved::Future(mut task) => {
                 let cx = &mut Context::from_waker(self.holes.next_waker());
                 match catch(|| task.as_mut().poll_task(cx)) {
                     Ok(Poll::Ready(resolved)) => {
-                        drop(task);
+                        discard(task);
                         self.write_resolved(resolved, at)
                     }
                     Ok(Poll::Pending) => self.park(at, Work::Future(task)),
-                    Err(panic) => self.fail(&panic, at),
+                    Err(panic) => {
+                        discard(task);
+                        self.fail(&panic, at)
+                    }
                 }
             }
             Resolved::Stream(items) => self.write_stream(items, at),
@@ -83,7 +93,11 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
             View::Value(Value::List(items)) if at.spot.is_list() => self.write_list(items, at),
             View::Partial(partial) => {
                 let (value, errors) = partial.parts();
-                self.report(errors, Parent::Stack(at), Some(at.spot.node), false)?;
+                let place = match partial.errors_belong_to_list() {
+                    true => self.sheet.list_around(Parent::Stack(at)),
+                    false => Parent::Stack(at),
+                };
+                self.report(errors, place, Some(at.spot.node), false)?;
                 self.write_view(value, at)
             }
             leaf => write_leaf(&mut self.sheet.data, leaf, at.spot.is_nullable())

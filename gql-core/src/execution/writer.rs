@@ -3,6 +3,7 @@
 use std::cell::Cell;
 use std::sync::Mutex;
 
+use super::byte_budget::{ByteBudget, Bytes};
 use super::holes::Holes;
 use super::position::{FrameId, Parent, Position, Spot};
 use super::sheet::{Bubble, Flow, Progress, Sheet};
@@ -25,25 +26,41 @@ pub(super) struct Board<'e> {
     pub deadline: Deadline,
     /// The path of an increment's root.
     pub base: &'e [PathSegment],
+    /// Whether it is written for a task that keeps a resolver's result alive.
+    pub keeps_value: bool,
     sheet: Mutex<Option<Sheet<'e>>>,
 }
 
 impl<'e> Board<'e> {
-    pub fn new(env: &'e Env<'e>, deadline: Deadline, base: &'e [PathSegment]) -> Self {
+    #[inline]
+    pub fn new(env: &'e Env<'e>, deadline: Deadline) -> Self {
+        Self::of_increment(env, deadline, &[], false)
+    }
+
+    #[inline]
+    pub fn of_increment(
+        env: &'e Env<'e>,
+        deadline: Deadline,
+        base: &'e [PathSegment],
+        keeps_value: bool,
+    ) -> Self {
         Self {
             env,
             deadline,
             base,
+            keeps_value,
             sheet: Mutex::default(),
         }
     }
 
+    #[inline]
     pub fn new_sheet(&self, data: Vec<u8>) -> Sheet<'e> {
-        let room = self.env.settings.limits.response_bytes();
+        let limit = Bytes::limit(self.env.settings.limits.response_bytes());
         Sheet {
             data,
-            room,
+            budget: ByteBudget::new(limit),
             nulls_in_place: self.env.error_mode == ErrorMode::Null,
+            finishes_started_work: self.env.is_mutation(),
             ..Sheet::default()
         }
     }
@@ -67,6 +84,7 @@ impl<'e> Board<'e> {
             board: self,
             sheet: &mut sheet,
             holes,
+            keeps_value: true,
         });
         self.swap(&mut sheet);
         output
@@ -82,6 +100,8 @@ pub(super) struct Writer<'w, 'a, 'e> {
     pub board: &'a Board<'e>,
     pub sheet: &'w mut Sheet<'e>,
     pub holes: &'w mut Holes<'a>,
+    /// Whether work that is parked here keeps a resolver's result alive.
+    pub keeps_value: bool,
 }
 
 impl<'e> Writer<'_, '_, 'e> {
@@ -178,7 +198,7 @@ impl<'e> Writer<'_, '_, 'e> {
                 .reporter
                 .report(&mut errors, failure, most, &place);
         }
-        self.sheet.spend(errors.len() - before);
+        self.sheet.budget.spend(errors.len() - before);
         self.sheet.is_halted = halts && errors.len() > before;
         self.sheet.errors = errors;
         if self.sheet.is_halted {
@@ -188,11 +208,25 @@ impl<'e> Writer<'_, '_, 'e> {
         }
     }
 
+    /// Names a write that the timeout cut short under a null, even in a response that has been halted.
+    #[cold]
+    pub fn report_cut_write(&mut self, timeout: &Error, at: &Position<'_, 'e>) -> Flow {
+        let limit = Bytes::limit(self.board.env.settings.limits.response_bytes());
+        if self.sheet.errors.len() < limit.bookkeeping {
+            let was_halted = std::mem::take(&mut self.sheet.is_halted);
+            _ = self.report(timeout, Parent::Stack(at), Some(at.spot.node), true);
+            self.sheet.is_halted |= was_halted;
+        }
+        Ok(())
+    }
+
     /// Gives up on the whole response, and leaves `error` as its only error.
     #[cold]
     pub fn abort(&mut self, error: &Error, position: Parent<'_, 'e>, node: Option<&Node>) -> Flow {
         if !self.sheet.is_halted {
-            self.sheet.errors = Vec::new();
+            if !self.sheet.has_cut_writes {
+                self.sheet.errors = Vec::new();
+            }
             _ = self.report(error, position, node, true);
             self.sheet.is_halted = true;
         }

@@ -3,15 +3,20 @@
 use std::any::type_name;
 use std::future::poll_fn;
 use std::ops::ControlFlow;
-use std::task::Poll;
+use std::pin::Pin;
+use std::sync::{Arc, OnceLock};
+use std::task::{self, Poll};
 
 use super::batch::Batch;
+use super::pending::Pending;
 use super::router::Router;
 use crate::definition::meta::{Body, Note, TypeMeta, TypeUse};
 use crate::error::{Error, Failure, Result, catch, catch_async};
 use crate::execution::BoxFuture;
 use crate::model::{FieldDef, Model, TypeId};
-use crate::resolver::{Context, Identity, List, Resolved, View, Viewable, WithErrors};
+use crate::resolver::{
+    Context, Identity, Items, Lender, List, Resolved, Task, View, Viewable, WithErrors,
+};
 use crate::types::Output;
 use crate::value::Value;
 
@@ -29,51 +34,65 @@ static ENTITY: TypeMeta = TypeMeta {
     body: Body::Union(&[]),
 };
 
+/// Each entity waits for its own batch alone, so a slow batch delays no other, and a timeout keeps the rest.
 pub(super) struct Entities<'a> {
     model: &'a Model,
-    /// For each representation, the type that it asks for and its resolver.
-    places: Vec<Result<(TypeId, usize)>>,
+    /// One for each representation.
+    places: Vec<Result<Place>>,
     /// By resolver.
-    results: Vec<Held<'a>>,
-    /// Those of a `Partial` around a whole batch, which belong to no one entity.
-    errors: Vec<Error>,
+    batches: Vec<Pending<'a, Held<'a>>>,
+}
+
+#[derive(Clone, Copy)]
+struct Place {
+    /// The type that the representation asks for.
+    asked: TypeId,
+    resolver: usize,
+    /// Its place among that resolver's keys.
+    index: usize,
 }
 
 impl<'a> Entities<'a> {
-    pub async fn resolve(
-        router: &'a Router,
-        representations: &[Value],
-        context: &'a Context<'a>,
-    ) -> Self {
+    pub fn new(router: &'a Router, representations: &[Value], context: &'a Context<'a>) -> Self {
         let mut batches: Vec<_> = router.resolvers.iter().map(|_| Batch::default()).collect();
         let place = |(index, representation)| {
             let routed = router.route(representation, index, context.provided)?;
-            let (entity, resolver) = (routed.entity, routed.resolver);
-            batches[resolver].push(routed);
-            Ok((entity, resolver))
+            let place = Place {
+                asked: routed.entity,
+                resolver: routed.resolver,
+                index: batches[routed.resolver].len(),
+            };
+            batches[place.resolver].push(routed);
+            Ok(place)
         };
         let places = representations.iter().enumerate().map(place).collect();
-        let mut calls: Vec<BoxFuture<'a, Held<'a>>> = Vec::new();
-        for (batch, resolver) in batches.into_iter().zip(&router.resolvers) {
-            calls.push(Box::pin(settle(batch, &resolver.def, context)));
-        }
-        let results = join(calls).await;
-        let mut errors = Vec::new();
-        for result in &results {
-            let mut view = result.view();
-            while let View::Partial(partial) = view {
-                let (value, failure) = partial.parts();
-                let copied =
-                    catch(|| failure.each(&mut |error, _| errors.push(error.into_owned())));
-                errors.extend(copied.err());
-                view = value;
-            }
-        }
+        let calls = batches.into_iter().zip(&router.resolvers);
         Self {
             model: context.provided.model,
             places,
-            results,
-            errors,
+            batches: calls
+                .map(|(batch, resolver)| settle(batch, &resolver.def, context))
+                .map(|call| Pending::new(Box::pin(call)))
+                .collect(),
+        }
+    }
+
+    async fn find<'e>(&'e self, place: Place, lists: Arc<Lists<'e>>) -> Resolved<'e> {
+        let whole = self.batches[place.resolver].get().await.view();
+        let list = lists[place.resolver].get_or_init(|| items(whole.without_errors()));
+        // What is not a list, such as a failure, stands for each of the batch's entities.
+        let entity = match list
+            .as_ref()
+            .map_or(whole.without_errors(), |list| list[place.index])
+        {
+            entity if self.is_other_type(entity, place.asked) => View::Null,
+            entity => entity,
+        };
+        match whole {
+            View::Partial(_) if place.index == 0 => {
+                Resolved::Owned(Box::new(FirstOfBatch::new(entity, whole)))
+            }
+            _ => Resolved::Borrowed(entity),
         }
     }
 
@@ -92,39 +111,90 @@ impl Output for Entities<'_> {
     const OUTPUT_TYPE: TypeUse = TypeUse::named(|| &ENTITY).nullable().list();
 
     fn view(&self) -> View<'_> {
-        if self.errors.is_empty() {
-            View::List(self)
-        } else {
-            View::Partial(self)
-        }
+        unreachable!("the executor takes it as a lender")
+    }
+
+    fn into_resolved<'a>(self) -> Resolved<'a>
+    where
+        Self: 'a,
+    {
+        Resolved::Lender(Box::new(self))
     }
 }
 
-impl WithErrors for Entities<'_> {
-    fn parts(&self) -> (View<'_>, &dyn Failure) {
-        (View::List(self), &self.errors)
-    }
-}
-
-impl List for Entities<'_> {
-    fn each<'a>(&'a self, visit: &mut dyn FnMut(View<'a>) -> ControlFlow<()>) {
-        let wholes: Vec<_> = self
-            .results
-            .iter()
-            .map(|result| result.view().without_errors())
-            .collect();
-        let mut lists: Vec<_> = wholes
-            .iter()
-            .map(|whole| items(*whole).unwrap_or_default().into_iter())
-            .collect();
-        _ = self.places.iter().try_for_each(|place| match place {
-            Err(error) => visit(View::Failed(error)),
-            // What is not a list, such as a failure, stands for each of the batch's entities.
-            Ok((asked, resolver)) => match lists[*resolver].next().unwrap_or(wholes[*resolver]) {
-                item if self.is_other_type(item, *asked) => visit(View::Null),
-                item => visit(item),
-            },
+impl Lender for Entities<'_> {
+    fn lend(&self) -> Resolved<'_> {
+        let lists: Arc<Lists<'_>> = self.batches.iter().map(|_| OnceLock::new()).collect();
+        let entities = self.places.iter().map(move |place| match place {
+            Ok(place) => {
+                Resolved::future(Box::new(Entity(Box::pin(self.find(*place, lists.clone())))))
+            }
+            Err(error) => Resolved::Borrowed(View::Failed(error)),
         });
+        Resolved::Stream(Box::pin(EntityList(Box::new(entities))))
+    }
+}
+
+/// By resolver, the items of its result, so that each entity finds its own at once.
+type Lists<'e> = [OnceLock<Option<Vec<View<'e>>>>];
+
+struct EntityList<'e>(Box<dyn Iterator<Item = Resolved<'e>> + Send + 'e>);
+
+impl<'e> Items<'e> for EntityList<'e> {
+    fn poll_item(
+        mut self: Pin<&mut Self>,
+        _: &mut task::Context<'_>,
+        item: &mut Option<Resolved<'e>>,
+    ) -> Poll<()> {
+        *item = self.0.next();
+        Poll::Ready(())
+    }
+
+    fn is_in_memory(&self) -> bool {
+        true
+    }
+}
+
+struct Entity<'e>(BoxFuture<'e, Resolved<'e>>);
+
+impl<'e> Task<'e> for Entity<'e> {
+    fn poll_task(mut self: Pin<&mut Self>, cx: &mut task::Context<'_>) -> Poll<Resolved<'e>> {
+        self.0.as_mut().poll(cx)
+    }
+}
+
+/// Brings the errors of a `Partial` around a whole batch, which belong to no one entity.
+struct FirstOfBatch<'e> {
+    entity: View<'e>,
+    errors: Vec<Error>,
+}
+
+impl<'e> FirstOfBatch<'e> {
+    fn new(entity: View<'e>, mut whole: View<'_>) -> Self {
+        let mut errors = Vec::new();
+        while let View::Partial(partial) = whole {
+            let (value, failure) = partial.parts();
+            let copied = catch(|| failure.each(&mut |error, _| errors.push(error.into_owned())));
+            errors.extend(copied.err());
+            whole = value;
+        }
+        Self { entity, errors }
+    }
+}
+
+impl Viewable for FirstOfBatch<'_> {
+    fn as_view(&self) -> View<'_> {
+        View::Partial(self)
+    }
+}
+
+impl WithErrors for FirstOfBatch<'_> {
+    fn parts(&self) -> (View<'_>, &dyn Failure) {
+        (self.entity, &self.errors)
+    }
+
+    fn errors_belong_to_list(&self) -> bool {
+        true
     }
 }
 
@@ -168,9 +238,6 @@ impl List for Gathered<'_> {
 
 async fn settle<'a>(batch: Batch, def: &'a FieldDef, context: &'a Context<'a>) -> Held<'a> {
     let wanted = batch.len();
-    if wanted == 0 {
-        return Held::Borrowed(View::Null);
-    }
     let checked = catch_async(async {
         let held = gather(batch.run(def, context).await, wanted + 1).await;
         match items(held.view().without_errors()).map(|items| items.len()) {
@@ -200,27 +267,6 @@ async fn gather(resolved: Resolved<'_>, most: usize) -> Held<'_> {
         items.push(Held::of(item));
     }
     Held::Gathered(Gathered(items))
-}
-
-/// There is one future for each resolver of the schema, so polling them all is cheap.
-async fn join<T>(mut futures: Vec<BoxFuture<'_, T>>) -> Vec<T> {
-    let mut outputs: Vec<_> = futures.iter().map(|_| None).collect();
-    poll_fn(|cx| {
-        for (future, output) in futures.iter_mut().zip(&mut outputs) {
-            if output.is_none()
-                && let Poll::Ready(ready) = future.as_mut().poll(cx)
-            {
-                *output = Some(ready);
-            }
-        }
-        if outputs.iter().all(Option::is_some) {
-            Poll::Ready(())
-        } else {
-            Poll::Pending
-        }
-    })
-    .await;
-    outputs.into_iter().flatten().collect()
 }
 
 fn items(view: View<'_>) -> Option<Vec<View<'_>>> {

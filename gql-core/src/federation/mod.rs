@@ -47,6 +47,7 @@ mod field_set;
 mod install;
 mod keys;
 mod link;
+mod pending;
 mod root;
 mod router;
 mod routes;

@@ -28,7 +28,7 @@ impl Root {
 
     /// Looks entities up by their keys, and gives them in the same order.
     #[gql(name = "_entities", cost = cost_of_entities)]
-    async fn entities<'a>(
+    fn entities<'a>(
         &'a self,
         #[gql(name = "representations")] _read_in_place: Vec<Representation>,
         context: &'a Context<'a>,
@@ -38,7 +38,7 @@ impl Root {
             .get()
             .expect("building a subgraph sets its router");
         let representations = context.argument("representations").and_then(Value::as_list);
-        Entities::resolve(router, representations.unwrap_or_default(), context).await
+        Entities::new(router, representations.unwrap_or_default(), context)
     }
 }
 

@@ -2,15 +2,18 @@
 
 mod dispatch;
 mod queue;
+mod round;
 
 use std::collections::HashMap;
 use std::fmt;
+use std::future::poll_fn;
 use std::hash::Hash;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-pub(crate) use dispatch::Loaders;
-use queue::{Queue, Slot};
+pub(crate) use dispatch::{Dispatcher, Loaders};
+use queue::{Loaded, Queue};
+use round::Claim;
 
 use crate::error::Result;
 use crate::resolver::{RequestData, State};
@@ -76,7 +79,8 @@ pub(crate) struct Registered<B>(pub PhantomData<B>);
 /// A resolver's handle on a [`Batch`], whose page has an example. It can be cloned and moved into a spawned task.
 ///
 /// Keys are gathered until the request has nothing else to run. Results are cached for the request,
-/// for one root field of a mutation, or for one event of a subscription.
+/// for one root field of a mutation, or for one event of a subscription. The loader that a subscription's own
+/// method takes never caches.
 pub struct Loader<B: Batch> {
     queue: Arc<Queue<B>>,
     loaders: Arc<Loaders>,
@@ -102,8 +106,7 @@ impl<B: Batch> Loader<B> {
     ///
     /// Fails if the batch, or this key in it, failed.
     pub async fn load(&self, key: B::Key) -> Result<Option<B::Value>> {
-        let slot = self.queue.ask(key.clone());
-        self.wait(&slot, key).await
+        self.wait(self.ask(&key), key).await
     }
 
     /// The values of `keys`, in their order. Each succeeds or fails by itself.
@@ -111,13 +114,10 @@ impl<B: Batch> Loader<B> {
         &self,
         keys: impl IntoIterator<Item = B::Key>,
     ) -> Vec<Result<Option<B::Value>>> {
-        let slots: Vec<_> = keys
-            .into_iter()
-            .map(|key| (self.queue.ask(key.clone()), key))
-            .collect();
-        let mut values = Vec::with_capacity(slots.len());
-        for (slot, key) in slots {
-            values.push(self.wait(&slot, key).await);
+        let claims: Vec<_> = keys.into_iter().map(|key| (self.ask(&key), key)).collect();
+        let mut values = Vec::with_capacity(claims.len());
+        for (claim, key) in claims {
+            values.push(self.wait(claim, key).await);
         }
         values
     }
@@ -127,13 +127,26 @@ impl<B: Batch> Loader<B> {
         self.queue.forget(key);
     }
 
-    async fn wait(&self, slot: &Slot<B::Value>, key: B::Key) -> Result<Option<B::Value>> {
-        if self.loaders.request_dispatch()
-            && let Some(loaded) = slot.wait().await
-        {
-            return loaded;
+    /// `None` if the request is over.
+    fn ask(&self, key: &B::Key) -> Option<Claim<Loaded<B>>> {
+        let (claim, is_new) = self.queue.ask(key.clone());
+        self.loaders.note_key(is_new).then_some(claim)
+    }
+
+    async fn wait(
+        &self,
+        mut asked: Option<Claim<Loaded<B>>>,
+        key: B::Key,
+    ) -> Result<Option<B::Value>> {
+        while let Some(claim) = &mut asked {
+            poll_fn(|cx| self.loaders.poll_claim(claim, cx)).await;
+            match claim.result() {
+                Some(Ok(values)) => return values[claim.index as usize].clone(),
+                Some(Err(error)) => return Err(error.clone()),
+                None => asked = self.ask(&key),
+            }
         }
-        // The request is over, so nobody else will fetch it.
+        // Nobody else will fetch it.
         Box::pin(self.queue.fetch_alone(key)).await
     }
 }

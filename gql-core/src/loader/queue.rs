@@ -1,159 +1,143 @@
 //! One loader's cache and waiting keys, for one request.
 
 use std::any::Any;
-use std::collections::HashMap;
-use std::future::poll_fn;
+use std::collections::hash_map::Entry;
 use std::pin::Pin;
 use std::sync::{Arc, Mutex};
-use std::task::{Poll, Waker};
+
+use foldhash::HashMap;
 
 use super::Batch;
-use crate::error::{Result, catch, catch_async};
+use super::round::{Claim, Promise, Round};
+use crate::error::{Result, catch_async};
 use crate::resolver::{RequestData, State};
 use crate::sync::lock;
 
 pub(super) type Fetch = Pin<Box<dyn Future<Output = ()> + Send>>;
+
+/// What a batch gave for each of its keys, in their order.
+pub(super) type Loaded<B> = Result<Vec<Result<Option<<B as Batch>::Value>>>>;
 
 /// A [`Queue`] of any key type.
 pub(super) trait AnyQueue: Any + Send + Sync {
     /// Turns the waiting keys into fetches. Dropping a fetch releases those who wait for it.
     fn dispatch(self: Arc<Self>, fetches: &mut Vec<Fetch>);
     fn clear_cache(&self);
+    fn skips_cache(&self) -> bool;
 }
 
 pub(super) struct Queue<B: Batch> {
     batch: Arc<State<B>>,
     request: RequestData,
+    /// Whether a key is forgotten as soon as its batch starts.
+    skips_cache: bool,
     keys: Mutex<Keys<B>>,
 }
 
 struct Keys<B: Batch> {
-    cache: HashMap<B::Key, Arc<Slot<B::Value>>>,
-    waiting: Vec<(B::Key, Promise<B::Value>)>,
+    cache: HashMap<B::Key, Place<B>>,
+    /// All but the last have [`Batch::MAX_KEYS`] keys.
+    waiting: Vec<Waiting<B>>,
+}
+
+struct Place<B: Batch> {
+    round: Arc<Round<Loaded<B>>>,
+    index: u32,
+}
+
+struct Waiting<B: Batch> {
+    keys: Vec<B::Key>,
+    promise: Promise<Loaded<B>>,
 }
 
 impl<B: Batch> Queue<B> {
-    pub fn new(batch: Arc<State<B>>, request: RequestData) -> Self {
+    pub fn new(batch: Arc<State<B>>, request: RequestData, skips_cache: bool) -> Self {
         Self {
             batch,
             request,
+            skips_cache,
             keys: Mutex::new(Keys {
-                cache: HashMap::new(),
+                cache: HashMap::default(),
                 waiting: Vec::new(),
             }),
         }
     }
 
-    pub fn ask(&self, key: B::Key) -> Arc<Slot<B::Value>> {
+    /// Also says whether the key had to be added to a batch.
+    pub fn ask(&self, key: B::Key) -> (Claim<Loaded<B>>, bool) {
         let Keys { cache, waiting } = &mut *lock(&self.keys);
-        let slot = cache.entry(key).or_insert_with_key(|key| {
-            let slot = Arc::new(Slot(Mutex::new(Progress::Waiting(Vec::new()))));
-            waiting.push((key.clone(), Promise(slot.clone())));
-            slot
-        });
-        slot.clone()
+        let entry = cache.entry(key);
+        if let Entry::Occupied(known) = &entry
+            && let Place { round, index } = known.get()
+            && !round.was_dropped()
+        {
+            return (Claim::new(round, *index), false);
+        }
+        if (waiting.last()).is_none_or(|last| last.keys.len() >= B::MAX_KEYS) {
+            waiting.push(Waiting {
+                keys: Vec::new(),
+                promise: Promise::new(),
+            });
+        }
+        let Waiting { keys, promise } = waiting.last_mut().expect("one was just added");
+        let (round, index) = (promise.round().clone(), keys.len() as u32);
+        keys.push(entry.key().clone());
+        let claim = Claim::new(&round, index);
+        entry.insert_entry(Place { round, index });
+        (claim, true)
     }
 
     pub fn forget(&self, key: &B::Key) {
-        let Keys { cache, waiting } = &mut *lock(&self.keys);
+        let cache = &mut lock(&self.keys).cache;
         // A key that still waits will be fetched after this call, and must not be in its batch twice.
-        if waiting.iter().all(|(other, _)| other != key) {
+        if cache.get(key).is_some_and(|place| place.round.is_started()) {
             cache.remove(key);
         }
     }
 
+    /// For a request that is over, and so keeps nothing.
     pub async fn fetch_alone(&self, key: B::Key) -> Result<Option<B::Value>> {
-        *lock(&self.keys) = Keys {
-            cache: HashMap::new(),
-            waiting: Vec::new(),
+        let forgotten = {
+            let Keys { cache, waiting } = &mut *lock(&self.keys);
+            (std::mem::take(cache), std::mem::take(waiting))
         };
-        self.fetch(std::slice::from_ref(&key))
-            .await?
-            .remove(&key)
-            .transpose()
+        drop(forgotten);
+        self.fetch(&[key]).await?.swap_remove(0)
     }
 
-    async fn fetch(&self, keys: &[B::Key]) -> Result<HashMap<B::Key, Result<B::Value>>> {
-        catch_async(async { self.batch.load(keys, &self.request).await }).await?
+    async fn fetch(&self, keys: &[B::Key]) -> Loaded<B> {
+        let call = catch_async(async {
+            let mut found = self.batch.load(keys, &self.request).await?;
+            Ok(keys
+                .iter()
+                .map(|key| found.remove(key).transpose())
+                .collect())
+        });
+        call.await?
     }
 }
 
 impl<B: Batch> AnyQueue for Queue<B> {
     fn dispatch(self: Arc<Self>, fetches: &mut Vec<Fetch>) {
-        let mut waiting = std::mem::take(&mut lock(&self.keys).waiting).into_iter();
-        while waiting.len() > 0 {
-            let (keys, promises): (Vec<_>, Vec<_>) =
-                waiting.by_ref().take(B::MAX_KEYS.max(1)).unzip();
+        let Keys { cache, waiting } = &mut *lock(&self.keys);
+        if self.skips_cache {
+            cache.clear();
+        }
+        for Waiting { keys, promise } in waiting.drain(..) {
             let queue = self.clone();
-            fetches.push(Box::pin(async move {
-                let mut fetched = queue.fetch(&keys).await;
-                for (key, promise) in keys.iter().zip(promises) {
-                    let loaded = match &mut fetched {
-                        Ok(values) => catch(|| values.remove(key).transpose()).flatten(),
-                        Err(error) => Err(error.clone()),
-                    };
-                    promise.0.settle(Some(loaded));
-                }
-            }));
+            promise.start();
+            fetches.push(Box::pin(
+                promise.keep(async move { queue.fetch(&keys).await }),
+            ));
         }
     }
 
     fn clear_cache(&self) {
-        let Keys { cache, waiting } = &mut *lock(&self.keys);
-        cache.clear();
-        // These are still to be fetched, and must not be in their batch twice.
-        cache.extend(
-            waiting
-                .iter()
-                .map(|(key, promise)| (key.clone(), promise.0.clone())),
-        );
+        // The keys that stay are still to be fetched, and must not be in their batch twice.
+        (lock(&self.keys).cache).retain(|_, place| !place.round.is_started());
     }
-}
 
-/// Where one key's result arrives.
-pub(super) struct Slot<V>(Mutex<Progress<V>>);
-
-enum Progress<V> {
-    Waiting(Vec<Waker>),
-    /// `None` if the fetch was dropped.
-    Settled(Option<Result<Option<V>>>),
-}
-
-impl<V> Slot<V> {
-    fn settle(&self, loaded: Option<Result<Option<V>>>) {
-        let mut progress = lock(&self.0);
-        if let Progress::Waiting(wakers) = &mut *progress {
-            let wakers = std::mem::take(wakers);
-            *progress = Progress::Settled(loaded);
-            drop(progress);
-            wakers.into_iter().for_each(Waker::wake);
-        }
-    }
-}
-
-impl<V: Clone> Slot<V> {
-    pub async fn wait(&self) -> Option<Result<Option<V>>> {
-        let mut place = None;
-        poll_fn(|cx| match &mut *lock(&self.0) {
-            Progress::Settled(loaded) => Poll::Ready(loaded.clone()),
-            Progress::Waiting(wakers) => {
-                let place = *place.get_or_insert(wakers.len());
-                match wakers.get_mut(place) {
-                    Some(waker) => waker.clone_from(cx.waker()),
-                    None => wakers.push(cx.waker().clone()),
-                }
-                Poll::Pending
-            }
-        })
-        .await
-    }
-}
-
-/// The duty to settle a slot, which it meets even when dropped, so that no waiter hangs.
-struct Promise<V>(Arc<Slot<V>>);
-
-impl<V> Drop for Promise<V> {
-    fn drop(&mut self) {
-        self.0.settle(None);
+    fn skips_cache(&self) -> bool {
+        self.skips_cache
     }
 }

@@ -28,6 +28,8 @@ pub(crate) struct Node {
     pub children: Children,
     /// Whether anything under it may have to wait, so that an owned value must be kept.
     pub waits_below: bool,
+    /// Whether it may have to wait itself.
+    pub may_wait: bool,
     pub parent: TypeId,
     pub key: Span,
     pub(super) slot: Slot,
@@ -43,7 +45,7 @@ pub(crate) struct Node {
     pub directives: Box<[(SelectionId, usize)]>,
     pub is_streamed: bool,
     /// The number of fields in its path.
-    pub(super) depth: usize,
+    pub depth: usize,
     pub(super) inheritance: Option<Box<Inheritance>>,
 }
 

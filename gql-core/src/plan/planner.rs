@@ -179,6 +179,7 @@ impl<'a> Planner<'a> {
                 Children::Concrete(OnceLock::new())
             },
             waits_below: splits_below || field.ids.iter().any(|id| analysis.waits_below(*id)),
+            may_wait: definition.is_async || route == Route::Managed,
             parent: object,
             key: field.first.key,
             slot,

@@ -20,7 +20,7 @@ pub use hooks::{HookSet, Hooks, InputShape, Step, Verdict};
 pub use input_error::InputError;
 pub(crate) use kept::to_value;
 pub use outcome::{Answer, Outcome};
-pub use resolved::{Items, Resolved, Task};
+pub use resolved::{Items, Lender, Resolved, Task};
 pub use selection::Selection;
 pub(crate) use selection::{Merged, Selections, Source, Subfield};
 pub use view::{Identity, List, Object, ObjectKey, ToValue, View, Viewable, WithErrors};

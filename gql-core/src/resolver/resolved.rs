@@ -20,6 +20,8 @@ pub enum Resolved<'a> {
     Future(Pin<Box<dyn Task<'a> + 'a>>),
     /// The items of a list, or the events of a subscription.
     Stream(Pin<Box<dyn Items<'a> + 'a>>),
+    /// The owner of a result that is still to come.
+    Lender(Box<dyn Lender + 'a>),
 }
 
 impl<'a> Resolved<'a> {
@@ -36,7 +38,7 @@ impl<'a> Resolved<'a> {
             Self::Text(text) => Some(View::Str(text)),
             Self::Owned(value) => Some(value.as_view()),
             Self::Failed(failure) => Some(View::Failed(&**failure)),
-            Self::Future(_) | Self::Stream(_) => None,
+            Self::Future(_) | Self::Stream(_) | Self::Lender(_) => None,
         }
     }
 
@@ -64,9 +66,20 @@ impl From<Error> for Resolved<'_> {
 pub trait Task<'a>: Send {
     /// As `Future::poll`.
     fn poll_task(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Resolved<'a>>;
+
+    /// The memory that it takes, with any future that it has boxed.
+    fn weight(&self) -> usize {
+        size_of_val(self)
+    }
 }
 
-/// A stream whose items are erased as they come. An item is never itself a future or a stream.
+/// Keeps what a future or a stream borrows, for as long as the executor needs its values.
+pub trait Lender: Send + Sync {
+    /// The result.
+    fn lend(&self) -> Resolved<'_>;
+}
+
+/// A stream whose items are erased as they come. Only an item in memory can be a future.
 pub trait Items<'a>: Send {
     /// As `Stream::poll_next`, but leaves its result in `item`: moving a value that was just written stalls the CPU.
     fn poll_item(
@@ -75,8 +88,8 @@ pub trait Items<'a>: Send {
         item: &mut Option<Resolved<'a>>,
     ) -> Poll<()>;
 
-    /// Whether a terminal error ends it. A list in memory has all its items already, so it loses none.
-    fn can_end_early(&self) -> bool {
-        true
+    /// Whether it has all its items already, so that no terminal error ends it, and pausing it holds nothing up.
+    fn is_in_memory(&self) -> bool {
+        false
     }
 }

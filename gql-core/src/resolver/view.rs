@@ -78,6 +78,11 @@ pub trait List: Sync {
 pub trait WithErrors: Sync {
     /// The value, and its errors, of which there may be none.
     fn parts(&self) -> (View<'_>, &dyn Failure);
+
+    /// Whether it is an item that brings errors of its whole list, which are reported there.
+    fn errors_belong_to_list(&self) -> bool {
+        false
+    }
 }
 
 /// The payload of [`View::Object`], and a part of a root type.

@@ -1,6 +1,7 @@
 //! The front door: builds a schema, and takes each request through the stages.
 
 mod audience;
+mod background;
 mod builder;
 mod pipeline;
 mod request_hook;
@@ -14,7 +15,7 @@ pub use builder::SchemaBuilder;
 use pipeline::Started;
 use request_hook::AnyRequestHook;
 pub use request_hook::RequestHook;
-pub use stream::ResponseStream;
+pub use stream::{ResponseStream, execute_as_stream};
 
 use crate::error::{Error, catch};
 use crate::execution::Settings;
@@ -80,9 +81,10 @@ impl Schema {
     /// Runs any operation, and gives all its responses: a subscription's events, the payloads of
     /// `@defer` and `@stream`, or else just one.
     ///
-    /// Nothing runs unless the stream is polled, and dropping it cancels the operation.
+    /// Nothing starts unless the stream is polled, and dropping it cancels the operation. What has started when a
+    /// response is taken goes on in a Tokio task, so that a slow reader keeps no lock from other requests.
     pub fn subscribe(&self, request: impl Into<Request>) -> ResponseStream {
-        ResponseStream::new(self.0.clone(), request.into())
+        ResponseStream::new(self.0.clone(), request.into(), true)
     }
 
     /// The kind of operation that `request` would run, or `None` if its document would be refused.

@@ -1,18 +1,14 @@
 //! One request's way: text, document, validated document, plan, bytes.
 
-use std::future::{pending, poll_fn};
-use std::pin::{Pin, pin};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
-use std::task::Poll;
 
 use tracing::{Instrument, Span};
 
 use super::Shared;
-use super::stream::Mailbox;
 use crate::coercion::{Allowance, Variables};
 use crate::error::{Error, Failure, Location, catch, catch_async, codes, excerpt};
-use crate::execution::{self, BoxFuture, Deadline, Env, Outlet};
+use crate::execution::{self, BoxFuture, Deadline, Env, Mailbox, Outlet, cancellation};
 use crate::language::ast::OperationKind;
 use crate::loader::Loaders;
 use crate::plan::{Cached, Key, Plan, Planner, Prepared};
@@ -53,7 +49,7 @@ impl Shared {
     pub(super) fn start(&self, mut request: Request) -> Started<'_> {
         if !self.request_hooks.is_empty() {
             return Started::Running(Box::pin(async move {
-                self.only(self.serve(request, None).await)
+                self.only(self.serve(request, None, false).await)
             }));
         }
         let started = catch(|| {
@@ -65,7 +61,8 @@ impl Shared {
             };
             if admitted.prepared.waits() || admitted.prepared.kind != OperationKind::Query {
                 return Started::Running(Box::pin(async move {
-                    let ran = catch_async(self.run(&request, &admitted, deadline, None)).await;
+                    let ran =
+                        catch_async(self.run(&request, &admitted, deadline, None, None)).await;
                     self.only(ran.unwrap_or_else(|panic| Some(self.refuse(&panic))))
                 }));
             }
@@ -73,7 +70,7 @@ impl Shared {
             let loaders = self
                 .has_loaders
                 .then(|| Arc::new(Loaders::closed(request.data().clone())));
-            let env = self.env(&request, &admitted, loaders.as_ref());
+            let env = self.env(&request, &admitted, loaders.as_ref(), None);
             Started::Finished(
                 admitted
                     .span
@@ -84,12 +81,20 @@ impl Shared {
     }
 
     /// Runs any request inside its hooks. Returns its last response, unless `mailbox` got that too.
+    ///
+    /// Unless `is_streamed`, it has one response, and `mailbox` only says whether the client is still there.
     pub(super) async fn serve(
         &self,
         mut request: Request,
         mailbox: Option<&Mailbox>,
+        is_streamed: bool,
     ) -> Option<Response> {
         let deadline = Deadline::after(request.timeout());
+        if let Some(mailbox) = mailbox.filter(|_| !self.request_hooks.is_empty()) {
+            // The document is not read until the hooks have run, and they may supply it.
+            let query = request.query();
+            mailbox.set_may_write(query.is_empty() || query.contains("mutation"));
+        }
         let mut entered = 0;
         let hooks = catch_async(deadline.bound(async {
             for hook in &self.request_hooks {
@@ -117,16 +122,26 @@ impl Shared {
             entered,
             mailbox,
             has_sent: AtomicBool::new(false),
-            timeout: OnceLock::new(),
+            failure: OnceLock::new(),
         };
         let ran = catch_async(async {
             verdict.map_err(|error| vec![error])?;
-            let increments =
-                mailbox.is_some() && request.incremental_format != IncrementalFormat::Off;
+            let increments = is_streamed && request.incremental_format != IncrementalFormat::Off;
             let admitted = self.admit(&request, variables, increments)?;
-            let outlet = mailbox.map(|_| &sender as &dyn Outlet);
-            let running = pin!(self.run(&request, &admitted, deadline, outlet));
-            sender.watch(running).await.map_err(|timeout| vec![timeout])
+            if let Some(mailbox) = mailbox {
+                mailbox.set_may_write(admitted.prepared.kind == OperationKind::Mutation);
+                if mailbox.is_closed() {
+                    return Err(vec![cancellation()]);
+                }
+            }
+            let outlet = is_streamed.then_some(&sender as &dyn Outlet);
+            let last = self
+                .run(&request, &admitted, deadline, mailbox, outlet)
+                .await;
+            match sender.failure.get() {
+                Some(failure) => Err(vec![failure.clone()]),
+                None => Ok(last),
+            }
         });
         let last = match ran.await.unwrap_or_else(|panic| Err(vec![panic])) {
             Ok(last) => last?,
@@ -216,21 +231,20 @@ impl Shared {
         request: &Request,
         admitted: &Admitted<'_>,
         deadline: Deadline,
+        mailbox: Option<&Mailbox>,
         outlet: Option<&dyn Outlet>,
     ) -> Option<Response> {
         let loaders = self
             .has_loaders
             .then(|| Arc::new(Loaders::new(request.data().clone())));
-        let env = self.env(request, admitted, loaders.as_ref());
+        let env = self.env(request, admitted, loaders.as_ref(), mailbox);
+        let operation = execution::run(&env, deadline, outlet);
         // Every event of a subscription is polled through these layers, so none is added for nothing.
-        let mut operation = execution::run(&env, deadline, outlet);
-        if let Some(loaders) = &loaders {
-            operation = Box::pin(loaders.drive(operation));
+        if admitted.span.is_none() {
+            operation.await
+        } else {
+            Box::pin(operation.instrument(admitted.span.clone())).await
         }
-        if !admitted.span.is_none() {
-            operation = Box::pin(operation.instrument(admitted.span.clone()));
-        }
-        operation.await
     }
 
     fn env<'e>(
@@ -238,6 +252,7 @@ impl Shared {
         request: &'e Request,
         admitted: &'e Admitted<'_>,
         loaders: Option<&'e Arc<Loaders>>,
+        mailbox: Option<&'e Mailbox>,
     ) -> Env<'e> {
         let model = &admitted.prepared.model;
         let provided = Provided {
@@ -254,6 +269,7 @@ impl Shared {
             admitted.planner(),
             provided,
             request.error_mode(),
+            mailbox,
         )
     }
 
@@ -275,7 +291,8 @@ struct Sender<'a> {
     entered: usize,
     mailbox: Option<&'a Mailbox>,
     has_sent: AtomicBool,
-    timeout: OnceLock<Error>,
+    /// Why the hooks did not finish with one of the responses, which ends the operation.
+    failure: OnceLock<Error>,
 }
 
 impl Sender<'_> {
@@ -286,21 +303,8 @@ impl Sender<'_> {
                 hook.after(self.request, response).await;
             }
         };
-        Deadline::after(self.request.timeout()).bound(hooks).await
-    }
-
-    /// Drives an operation until it ends, or its hooks run out of time on one of its responses.
-    fn watch<T>(
-        &self,
-        mut operation: Pin<&mut impl Future<Output = T>>,
-    ) -> impl Future<Output = Result<T, Error>> {
-        poll_fn(move |cx| match operation.as_mut().poll(cx) {
-            Poll::Ready(last) => Poll::Ready(Ok(last)),
-            Poll::Pending => match self.timeout.get() {
-                Some(timeout) => Poll::Ready(Err(timeout.clone())),
-                None => Poll::Pending,
-            },
-        })
+        let deadline = Deadline::after(self.request.timeout());
+        catch_async(deadline.bound(hooks)).await.flatten()
     }
 
     #[inline]
@@ -312,7 +316,7 @@ impl Sender<'_> {
     }
 
     async fn finish(&self, mut last: Response) -> Response {
-        match catch_async(self.after(&mut last)).await.flatten() {
+        match self.after(&mut last).await {
             Ok(()) => last,
             Err(error) => self.schema.refuse(&error),
         }
@@ -326,11 +330,13 @@ impl Outlet for Sender<'_> {
             return None;
         }
         Some(Box::pin(async move {
-            if let Err(timeout) = self.after(&mut response).await {
-                _ = self.timeout.set(timeout);
-                return pending().await;
+            match self.after(&mut response).await {
+                Ok(()) => self.deliver(response),
+                Err(failure) => {
+                    _ = self.failure.set(failure);
+                    self.mailbox.into_iter().for_each(Mailbox::close);
+                }
             }
-            self.deliver(response);
         }))
     }
 

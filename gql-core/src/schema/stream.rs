@@ -1,43 +1,99 @@
 use std::fmt;
+use std::future::poll_fn;
 use std::pin::Pin;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 use std::task::{Context, Poll};
 
 use futures_core::{FusedStream, Stream};
 
-use super::Shared;
-use crate::execution::BoxFuture;
+use super::background::Background;
+use super::{Schema, Shared};
+use crate::execution::{BoxFuture, Mailbox};
 use crate::request::Request;
 use crate::response::Response;
-use crate::sync::lock;
 
 /// The responses of one operation, from [`Schema::subscribe`](crate::Schema::subscribe).
+///
+/// Dropping it cancels the operation. When a client goes away, call [`close`](Self::close) instead, which lets a
+/// mutation finish what it has started.
 #[must_use = "an operation does not run until its stream is polled"]
 pub struct ResponseStream {
-    /// It leaves each response in the mailbox, and returns the last.
-    operation: Option<BoxFuture<'static, Option<Response>>>,
+    operation: Operation,
     mailbox: Arc<Mailbox>,
 }
 
-#[derive(Default)]
-pub(super) struct Mailbox(Mutex<Option<Response>>);
+enum Operation {
+    /// It leaves each response in the mailbox, and returns the last.
+    Owned(BoxFuture<'static, Option<Response>>),
+    /// The same, for one that must also be polled while its reader is away.
+    Shared(Background),
+    Ended,
+}
 
-impl Mailbox {
-    #[inline]
-    pub fn put(&self, response: Response) {
-        *lock(&self.0) = Some(response);
-    }
+/// As [`Schema::execute`], as a stream of one response, so that a transport can close it.
+pub fn execute_as_stream(schema: &Schema, request: Request) -> ResponseStream {
+    ResponseStream::new(schema.0.clone(), request, false)
 }
 
 impl ResponseStream {
-    pub(super) fn new(schema: Arc<Shared>, request: Request) -> Self {
+    pub(super) fn new(schema: Arc<Shared>, request: Request, is_streamed: bool) -> Self {
         let mailbox = Arc::new(Mailbox::default());
         let sender = mailbox.clone();
         Self {
-            operation: Some(Box::pin(async move {
-                schema.serve(request, Some(&sender)).await
+            operation: Operation::Owned(Box::pin(async move {
+                schema.serve(request, Some(&sender), is_streamed).await
             })),
             mailbox,
+        }
+    }
+
+    /// Ends the operation, because nobody will read its responses.
+    ///
+    /// A query or a subscription is cancelled by this call. In a mutation, the future runs the resolvers that have
+    /// started to their end, and then the request hooks' `after`. Each root field that has not started fails with
+    /// [`CANCELLED`](crate::codes::CANCELLED). Dropping the future cancels what is left.
+    pub fn close(mut self) -> impl Future<Output = ()> + Send + 'static {
+        self.mailbox.close();
+        if !self.mailbox.may_write() {
+            self.operation = Operation::Ended;
+        }
+        async move { while poll_fn(|cx| self.poll_response(cx)).await.is_some() {} }
+    }
+
+    #[inline]
+    fn poll_response(&mut self, cx: &mut Context<'_>) -> Poll<Option<Response>> {
+        let polled = match &mut self.operation {
+            Operation::Owned(operation) => {
+                self.mailbox.want();
+                operation.as_mut().poll(cx)
+            }
+            Operation::Shared(background) => background.poll(cx),
+            Operation::Ended => return Poll::Ready(None),
+        };
+        if polled.is_ready() {
+            self.operation = Operation::Ended;
+            return polled;
+        }
+        let Some(response) = self.mailbox.take() else {
+            return Poll::Pending;
+        };
+        if self.mailbox.take_running_work() {
+            self.keep_running();
+        }
+        Poll::Ready(Some(response))
+    }
+
+    /// The reader may stay away for long, and started work may hold a lock.
+    #[cold]
+    fn keep_running(&mut self) {
+        self.operation = match std::mem::replace(&mut self.operation, Operation::Ended) {
+            Operation::Owned(operation) => {
+                Operation::Shared(Background::new(operation, self.mailbox.clone()))
+            }
+            other => other,
+        };
+        if let Operation::Shared(background) = &self.operation {
+            background.take_over();
         }
     }
 }
@@ -46,24 +102,13 @@ impl Stream for ResponseStream {
     type Item = Response;
 
     fn poll_next(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Response>> {
-        let Some(operation) = &mut self.operation else {
-            return Poll::Ready(None);
-        };
-        match operation.as_mut().poll(cx) {
-            Poll::Ready(last) => {
-                self.operation = None;
-                Poll::Ready(last)
-            }
-            Poll::Pending => lock(&self.mailbox.0)
-                .take()
-                .map_or(Poll::Pending, |response| Poll::Ready(Some(response))),
-        }
+        self.poll_response(cx)
     }
 }
 
 impl FusedStream for ResponseStream {
     fn is_terminated(&self) -> bool {
-        self.operation.is_none()
+        matches!(self.operation, Operation::Ended)
     }
 }
 

@@ -1,175 +1,131 @@
-//! What passes between the tasks of incremental delivery and the publisher.
+//! What all the tasks of one request's incremental delivery share.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Arc, Mutex};
 use std::task::{Context, Waker};
 
-use crate::error::PathSegment;
-use crate::execution::sheet::Sheet;
-use crate::limits::Limits;
-use crate::plan::Usage;
+use super::gate::{Gate, News, TaskId, Ticket};
+use crate::execution::byte_budget::{Bytes, Share, Total};
 use crate::sync::lock;
 
-pub(super) type TaskId = usize;
-
-#[derive(Default)]
 pub(in crate::execution) struct Exchange {
-    deliveries: Mutex<Vec<Delivery>>,
+    limit: Bytes,
+    /// The memory of every sheet, group and task that has not been sent yet.
+    held: Arc<Total>,
+    /// That of finished items. It is counted apart, so that reading a source on fails no other part.
+    buffered: Arc<Total>,
     tasks: AtomicUsize,
-    /// The memory of every sheet, part and task that has not been sent yet.
-    held: Arc<AtomicUsize>,
+    news: Arc<News>,
+    /// Whether the reader waits for a payload that has not been made yet.
+    is_producing: AtomicBool,
+    /// Tasks that the publisher has released, and that wait for the reader.
+    pub(super) awaiting_reader: Waiters,
+    /// Paused sources, which may hold a connection.
+    pub(super) paused_sources: Waiters,
+    /// Tasks that keep a resolver's result alive, which may hold one too.
+    pub(super) keeping_values: Waiters,
 }
 
 impl Exchange {
-    pub fn hold(&self, bytes: usize) -> Held {
-        self.held.fetch_add(bytes, Ordering::Relaxed);
-        Held {
-            total: self.held.clone(),
-            bytes,
-            others: 0,
+    pub fn new(limit: Bytes) -> Self {
+        Self {
+            limit,
+            held: Arc::default(),
+            buffered: Arc::default(),
+            tasks: AtomicUsize::new(0),
+            news: Arc::default(),
+            is_producing: AtomicBool::new(false),
+            awaiting_reader: Waiters::default(),
+            paused_sources: Waiters::default(),
+            keeping_values: Waiters::default(),
         }
     }
 
-    pub(super) fn new_task(&self, weight: usize) -> (Ticket, Arc<Gate>) {
-        let gate = Arc::new(Gate {
-            id: self.tasks.fetch_add(1, Ordering::Relaxed),
-            state: Mutex::default(),
-        });
-        (
-            Ticket {
-                gate: gate.clone(),
-                _held: self.hold(weight),
-            },
-            gate,
-        )
+    pub fn limit(&self) -> Bytes {
+        self.limit
     }
 
-    pub(super) fn deliver(&self, delivery: Delivery) {
-        lock(&self.deliveries).push(delivery);
+    pub fn new_share(&self) -> Share {
+        Share::of(&self.held)
     }
 
-    pub(super) fn take_deliveries(&self) -> Vec<Delivery> {
-        std::mem::take(&mut lock(&self.deliveries))
+    pub(super) fn new_buffer_share(&self) -> Share {
+        Share::of(&self.buffered)
+    }
+
+    pub(super) fn new_task(&self) -> (Ticket, Arc<Gate>) {
+        let gate = Gate::new(self.tasks.fetch_add(1, Relaxed), self.news.clone());
+        (Ticket::new(gate.clone(), self.new_share()), gate)
+    }
+
+    /// The released tasks that have something to send.
+    pub(super) fn take_news(&self) -> Vec<TaskId> {
+        std::mem::take(&mut lock(&self.news))
+    }
+
+    pub(super) fn is_producing(&self) -> bool {
+        self.is_producing.load(Relaxed)
+    }
+
+    pub(super) fn set_producing(&self, is_producing: bool) {
+        self.is_producing.store(is_producing, Relaxed);
+        if is_producing {
+            self.awaiting_reader.wake_all();
+        }
+    }
+
+    /// Whether there is memory for one more item.
+    pub(super) fn has_room(&self) -> bool {
+        self.held.get().output + self.buffered.get().output < self.limit.output
+    }
+
+    /// Whether there is memory for many unfinished items, with some to spare for the other parts.
+    pub(super) fn has_ample_room(&self) -> bool {
+        let held = self.held.get();
+        held.output < self.limit.output / 4 * 3 && held.bookkeeping < self.limit.bookkeeping / 4 * 3
+    }
+
+    /// Has the tasks that may hold a connection look at the clock, although their reader is away.
+    pub(super) fn expire(&self) {
+        self.paused_sources.wake_all();
+        self.keeping_values.wake_all();
     }
 }
 
-/// A share of the limit on the response's size, given back on drop.
-pub(in crate::execution) struct Held {
-    total: Arc<AtomicUsize>,
-    bytes: usize,
-    /// What was taken off the sheet's room for everyone else.
-    others: usize,
-}
-
-impl Held {
-    /// Records what `sheet` uses, and leaves it the room that the others do not.
-    pub fn share(&mut self, sheet: &mut Sheet<'_>, limits: &Limits) {
-        sheet.room += std::mem::take(&mut self.others);
-        let bytes = sheet.data.len() + limits.response_bytes().saturating_sub(sheet.room);
-        let others = self.total.fetch_add(bytes, Ordering::Relaxed) - self.bytes;
-        self.total
-            .fetch_sub(std::mem::replace(&mut self.bytes, bytes), Ordering::Relaxed);
-        self.others = others.min(sheet.room);
-        sheet.room -= self.others;
-    }
-}
-
-impl Drop for Held {
-    fn drop(&mut self) {
-        self.total.fetch_sub(self.bytes, Ordering::Relaxed);
-    }
-}
-
-/// Work that a sheet left for later.
-pub(in crate::execution) struct Postponed {
-    pub(super) ticket: Ticket,
-    pub(super) path: Arc<[PathSegment]>,
-    pub(super) kind: Kind,
-}
-
-pub(super) enum Kind {
-    /// Fields that belong to these deferred fragments.
-    Group(Arc<[Arc<Usage>]>),
-    /// The items of a list, from the index `next` on.
-    Stream {
-        label: Option<Arc<str>>,
-        next: usize,
-    },
-}
-
-/// The postponed work that no null has covered. Dropping the rest cancels it.
-pub(super) fn take_postponed(sheet: &mut Sheet<'_>) -> Vec<Postponed> {
-    let all = std::mem::take(&mut sheet.postponed).into_iter();
-    let live = all.filter(|(frame, _)| !frame.map_or(sheet.is_null, |frame| sheet.is_dead(frame)));
-    live.map(|(_, postponed)| postponed).collect()
-}
-
-pub(super) enum Delivery {
-    Group(TaskId, Part),
-    Item(TaskId, usize, Part),
-    /// The list has this many items.
-    End(TaskId, usize),
-}
-
-/// A finished sheet.
-pub(super) struct Part {
-    /// `None` if a null reached its root.
-    pub data: Option<Vec<u8>>,
-    /// Each has a comma before it.
-    pub errors: Vec<u8>,
-    pub postponed: Vec<Postponed>,
-    pub _held: Option<Held>,
-}
-
-/// Where a task waits for the publisher.
-pub(super) struct Gate {
-    pub id: TaskId,
-    state: Mutex<GateState>,
-}
-
+/// Tasks that are all woken together. Each time that happens, a new *round* begins.
 #[derive(Default)]
-struct GateState {
-    /// A group may run once this is above 0, and a stream may pull the items below it.
-    credit: usize,
-    is_cancelled: bool,
-    waker: Option<Waker>,
-}
+pub(super) struct Waiters(Mutex<(u64, Vec<Waker>)>);
 
-impl Gate {
-    /// `None` once the task is cancelled. `cx` is woken at the next change.
-    pub fn credit(&self, cx: &Context<'_>) -> Option<usize> {
-        let mut state = lock(&self.state);
-        state.waker = Some(cx.waker().clone());
-        (!state.is_cancelled).then_some(state.credit)
+/// One task's entry among some [`Waiters`]: the round in which it joined.
+#[derive(Default)]
+pub(super) struct Joined(Option<u64>);
+
+impl Waiters {
+    /// A task's waker never changes, so it is only added once in a round.
+    pub fn join(&self, joined: &mut Joined, cx: &Context<'_>) {
+        let (round, wakers) = &mut *lock(&self.0);
+        if joined.0.replace(*round) != Some(*round) {
+            wakers.push(cx.waker().clone());
+        }
     }
 
-    fn change(&self, change: impl FnOnce(&mut GateState)) {
-        let mut state = lock(&self.state);
-        change(&mut state);
-        let waker = state.waker.take();
-        drop(state);
-        waker.into_iter().for_each(Waker::wake);
-    }
-}
-
-/// The publisher's side of a [`Gate`]. Dropping it cancels the task.
-pub(super) struct Ticket {
-    gate: Arc<Gate>,
-    _held: Held,
-}
-
-impl Ticket {
-    pub fn id(&self) -> TaskId {
-        self.gate.id
+    /// Whether the task has been woken since it joined. That is only said once.
+    pub fn has_woken(&self, joined: &mut Joined) -> bool {
+        let round = lock(&self.0).0;
+        joined.0.take_if(|joined| *joined != round).is_some()
     }
 
-    pub fn grant(&self, credit: usize) {
-        self.gate.change(|state| state.credit = credit);
+    pub fn is_empty(&self) -> bool {
+        lock(&self.0).1.is_empty()
     }
-}
 
-impl Drop for Ticket {
-    fn drop(&mut self) {
-        self.gate.change(|state| state.is_cancelled = true);
+    pub fn wake_all(&self) {
+        let wakers = {
+            let (round, wakers) = &mut *lock(&self.0);
+            *round += 1;
+            std::mem::take(wakers)
+        };
+        wakers.into_iter().for_each(Waker::wake);
     }
 }

@@ -3,20 +3,19 @@
 //! A fragment is announced once its object, and the fragment around it, have been sent. It is sent
 //! when all its groups are finished, and fails when any of them does. A stream's items go in order.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::exchange::{Delivery, Kind, Part, Postponed, TaskId, Ticket};
+use super::exchange::Exchange;
+use super::gate::{Kind, Part, Postponed, TaskId, Ticket};
 use super::payload::{Announced, Payload};
+use super::stream::WINDOW;
 use crate::error::PathSegment;
 use crate::plan::Usage;
 use crate::request::IncrementalFormat;
 use crate::response::Response;
-
-/// How many items a stream may be ahead of its reader.
-const WINDOW: usize = 32;
 
 /// One `@defer` at one object.
 type FragmentKey = (usize, Arc<[PathSegment]>);
@@ -26,8 +25,6 @@ pub(super) struct Publisher {
     fragments: HashMap<FragmentKey, Fragment>,
     groups: HashMap<TaskId, Group>,
     streams: HashMap<TaskId, Stream>,
-    /// The streams that have new items.
-    stirred: Vec<TaskId>,
     /// What has become due. A queue, because releasing one thing can release many more.
     due: VecDeque<Release>,
     announced: usize,
@@ -60,8 +57,6 @@ struct Stream {
     ticket: Ticket,
     announced: Announced,
     next: usize,
-    early: BTreeMap<usize, Part>,
-    length: Option<usize>,
 }
 
 enum Release {
@@ -81,7 +76,6 @@ impl Publisher {
             fragments: HashMap::default(),
             groups: HashMap::default(),
             streams: HashMap::default(),
-            stirred: Vec::new(),
             due: VecDeque::new(),
             announced: 0,
             open: 0,
@@ -103,39 +97,32 @@ impl Publisher {
         self.payload.append_to(first);
     }
 
-    pub fn receive(&mut self, delivery: Delivery) {
-        match delivery {
-            Delivery::Group(id, part) => {
-                self.finish_group(id, part);
-                self.release_due();
-            }
-            Delivery::Item(id, index, part) => {
-                self.stir(id, |stream| drop(stream.early.insert(index, part)))
-            }
-            Delivery::End(id, length) => self.stir(id, |stream| stream.length = Some(length)),
-        }
-    }
-
-    fn stir(&mut self, id: TaskId, change: impl FnOnce(&mut Stream)) {
-        if let Some(stream) = self.streams.get_mut(&id) {
-            change(stream);
-            self.stirred.push(id);
-        }
-    }
-
     /// The next payload, if there is anything to say.
-    pub fn take_payload(&mut self) -> Option<Response> {
-        for id in std::mem::take(&mut self.stirred) {
-            self.send_items(id);
+    pub fn take_payload(&mut self, exchange: &Exchange) -> Option<Response> {
+        // A task that has run early has its results ready as soon as it is released.
+        while let news = exchange.take_news()
+            && !news.is_empty()
+        {
+            for id in &news {
+                let group = self.groups.get(id);
+                if let Some(part) = group.and_then(|group| group.ticket.take_results().group) {
+                    self.finish_group(*id, part);
+                    self.release_due();
+                }
+            }
+            news.into_iter().for_each(|id| self.send_items(id));
+            self.release_due();
         }
-        self.release_due();
         (!self.payload.is_empty() || !self.has_next()).then(|| self.payload.take(self.open > 0))
     }
 
     /// Notes a part's postponed work, and returns what sending that part will release.
     fn register(&mut self, postponed: Vec<Postponed>) -> Vec<Release> {
         let mut releases = Vec::new();
-        for Postponed { ticket, path, kind } in postponed {
+        for Postponed {
+            ticket, path, kind, ..
+        } in postponed
+        {
             match kind {
                 Kind::Stream { label, next } => releases.push(Release::Stream {
                     ticket,
@@ -225,8 +212,6 @@ impl Publisher {
                             ticket,
                             announced,
                             next,
-                            early: BTreeMap::new(),
-                            length: None,
                         },
                     );
                 }
@@ -366,38 +351,26 @@ impl Publisher {
     }
 
     fn send_items(&mut self, id: TaskId) {
-        let Some(mut stream) = self.streams.remove(&id) else {
+        let Some(stream) = self.streams.get_mut(&id) else {
             return;
         };
-        let first = stream.next;
-        let (mut items, mut errors, mut failure) = (Vec::new(), Vec::new(), None);
-        while let Some(part) = stream.early.remove(&stream.next) {
-            let Some(item) = part.data else {
-                failure = Some(part.errors);
-                break;
-            };
-            items.push(b',');
-            items.extend(item);
-            errors.extend(part.errors);
-            stream.next += 1;
-            let releases = self.register(part.postponed);
-            self.due.extend(releases);
-        }
-        if !items.is_empty() {
+        let Some(items) = stream.ticket.take_results().items else {
+            return;
+        };
+        if items.count > 0 {
             self.payload
-                .items(&stream.announced, first, &items, &errors);
+                .items(&stream.announced, stream.next, &items.data, &items.errors);
+            stream.next += items.count;
             stream.ticket.grant(stream.next + WINDOW);
         }
-        if failure.is_some() || stream.length == Some(stream.next) {
-            self.payload.complete_stream(
-                &stream.announced,
-                stream.next,
-                &failure.unwrap_or_default(),
-            );
+        if let Some(errors) = &items.end {
+            self.payload
+                .complete_stream(&stream.announced, stream.next, errors);
             self.open -= 1;
-        } else {
-            self.streams.insert(id, stream);
+            self.streams.remove(&id);
         }
+        let releases = self.register(items.postponed);
+        self.due.extend(releases);
     }
 }
 

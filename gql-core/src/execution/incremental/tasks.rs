@@ -1,35 +1,39 @@
-//! The tasks that write deferred groups and streamed items.
+//! Postpones deferred groups and streamed items, and runs the tasks that write them.
 
 use std::future::poll_fn;
-use std::pin::pin;
 use std::sync::Arc;
-use std::task::Poll;
+use std::task::{Context, Poll};
 
-use super::exchange::{Delivery, Exchange, Gate, Kind, Part, Postponed, take_postponed};
+use super::exchange::{Exchange, Joined};
+use super::gate::{Gate, Kind, Part, Postponed};
+use super::stream;
 use crate::error::{Error, PathSegment, codes};
 use crate::execution::invocation::path_weight;
-use crate::execution::lists::Source;
-use crate::execution::operation::Page;
-use crate::execution::parked::{Due, Parked};
-use crate::execution::position::{Parent, Position, Spot};
-use crate::execution::sheet::Bubble;
+use crate::execution::page::Page;
+use crate::execution::position::{Parent, Position};
+use crate::execution::sheet::{Bubble, Sheet};
+use crate::execution::source::Source;
 use crate::execution::writer::{Board, Writer};
-use crate::execution::{BoxFuture, Deadline, Env};
+use crate::execution::{Deadline, Env};
 use crate::language::ast::Directive;
 use crate::plan::{Deferral, Group, Node};
-use crate::resolver::{Object, Resolved, View};
+use crate::resolver::Object;
 
 /// Roughly what a task and the publisher's notes on it take.
 const TASK_WEIGHT: usize = 1024;
 
+/// Roughly what the future that writes one part takes.
+const PAGE_WEIGHT: usize = 1024;
+
 /// What every task knows.
-#[derive(Clone)]
-struct Job<'a> {
-    env: &'a Env<'a>,
-    exchange: &'a Exchange,
-    deadline: Deadline,
-    path: Arc<[PathSegment]>,
-    gate: Arc<Gate>,
+pub(super) struct Job<'a> {
+    pub env: &'a Env<'a>,
+    pub exchange: &'a Exchange,
+    pub deadline: Deadline,
+    pub gate: Arc<Gate>,
+    /// Whether a resolver's result lives until this task ends.
+    pub keeps_value: bool,
+    pub path: Arc<[PathSegment]>,
 }
 
 impl<'a, 'e> Writer<'_, 'a, 'e> {
@@ -45,7 +49,7 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
             if let Some(job) = self.postpone(Kind::Group(group.usages.clone()), weight, position) {
                 self.spawn(Box::pin(async move {
                     // The large future is only made once the group runs.
-                    if job.is_released().await {
+                    if job.may_start(group).await {
                         Box::pin(run_group(job, object, group)).await;
                     }
                 }));
@@ -94,7 +98,6 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
     pub(in crate::execution) fn stream_rest(
         &mut self,
         source: Source<'a>,
-        weight: usize,
         list: &Position<'_, 'e>,
     ) {
         let (env, spot) = (self.board.env, list.spot);
@@ -105,10 +108,10 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
                 label,
                 next: source.index,
             },
-            weight,
+            source.weight,
             Parent::Stack(list),
         ) {
-            self.spawn(Box::pin(run_stream(job, source, spot)));
+            self.spawn(Box::pin(stream::run(job, source, spot)));
         }
     }
 
@@ -125,24 +128,24 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
             0
         };
         let weight = TASK_WEIGHT + weight + label + 2 * path_weight(&path);
-        let (ticket, gate) = exchange.new_task(weight);
+        let (ticket, gate) = exchange.new_task();
         let frame = self.sheet.save_parent(position);
-        self.sheet.spend(weight);
-        self.sheet.postponed.push((
-            frame,
-            Postponed {
-                ticket,
-                path: path.clone(),
-                kind,
-            },
-        ));
-        // A full sheet is about to be given up.
-        (!self.sheet.is_full()).then_some(Job {
+        self.sheet.budget.reserve(weight);
+        let postponed = Postponed {
+            ticket,
+            path: path.clone(),
+            kind,
+            weight,
+        };
+        (self.sheet.postponed.get_or_insert_default()).add(frame, postponed);
+        // A full sheet is about to be given up, but the source of a write must still be drained.
+        (!self.sheet.is_full() || env.is_mutation()).then_some(Job {
             env,
             exchange,
             deadline,
-            path,
             gate,
+            keeps_value: self.keeps_value,
+            path,
         })
     }
 }
@@ -152,117 +155,81 @@ fn stream_directive<'e>(env: &Env<'e>, node: &Node) -> Option<&'e Directive> {
     document.directive(&document.selection(node.ids[0]).directives, "stream")
 }
 
+/// The postponed work that no null has covered.
+pub(super) fn take_postponed(sheet: &mut Sheet<'_>) -> Vec<Postponed> {
+    let postponed = sheet.postponed.take().filter(|_| !sheet.is_null);
+    postponed.map_or_else(Vec::new, |postponed| postponed.into_list())
+}
+
 impl Job<'_> {
-    /// Waits for the client to be told of this task. False if it is cancelled first.
-    async fn is_released(&self) -> bool {
-        poll_fn(|cx| match self.gate.credit(cx) {
-            Some(0) => Poll::Pending,
-            credit => Poll::Ready(credit.is_some()),
-        })
-        .await
+    pub fn is_response_waiting(&self) -> bool {
+        self.env.mailbox.is_some_and(|mailbox| mailbox.is_wanted())
     }
 
-    /// Delivers a settled page, then drives what it postponed, which borrows from it.
-    async fn deliver(&self, page: &mut Page<'_, '_>, wrap: impl FnOnce(Part) -> Delivery) {
+    /// Waits until the reader asks for a group, or the response may need what it holds. False if it is cancelled first.
+    fn may_start(&self, group: &Group) -> impl Future<Output = bool> {
+        let exchange = self.exchange;
+        let depth = group.fields.nodes.first().map_or(0, |node| node.depth);
+        let (mut awaiting_reader, mut keeping_value) = (Joined::default(), Joined::default());
+        let mut is_early = false;
+        poll_fn(move |cx| {
+            let Some(credit) = self.gate.credit(cx) else {
+                return Poll::Ready(false);
+            };
+            is_early |= exchange.keeping_values.has_woken(&mut keeping_value);
+            if is_early || credit > 0 && exchange.is_producing() {
+                return self.env.work.poll_field(depth, cx).map(|()| true);
+            }
+            if credit > 0 {
+                exchange.awaiting_reader.join(&mut awaiting_reader, cx);
+            }
+            if self.keeps_value {
+                exchange.keeping_values.join(&mut keeping_value, cx);
+            }
+            Poll::Pending
+        })
+    }
+
+    pub fn page<'a, 'e>(board: &'a Board<'e>) -> Page<'a, 'e> {
+        let mut page = Page::new(board, Vec::new());
+        page.sheet.budget.reserve(PAGE_WEIGHT);
+        page
+    }
+
+    /// Settles a page and delivers it. Then drives what it postponed, which borrows from it.
+    pub async fn finish(
+        page: &mut Page<'_, '_>,
+        is_wanted: impl Fn(&Context<'_>) -> bool,
+        deliver: impl FnOnce(Part),
+    ) {
+        let mut alarm = page.board.deadline.alarm();
+        poll_fn(|cx| {
+            page.sheet.is_null |= !is_wanted(cx);
+            page.poll_settled(0, &mut alarm, cx)
+        })
+        .await;
+        drop(alarm);
         let sheet = &mut page.sheet;
         let (mut data, mut errors) = (Vec::new(), Vec::new());
         sheet.write_data(&mut data);
         sheet.write_errors(&mut errors);
         (sheet.data, sheet.errors) = Default::default();
-        let postponed = take_postponed(sheet);
-        let has_more = !postponed.is_empty();
-        self.exchange.deliver(wrap(Part {
+        deliver(Part {
             data: (!sheet.is_null).then_some(data),
             errors,
-            postponed,
-            _held: page.held.take(),
-        }));
-        if has_more {
-            poll_fn(|cx| page.poll_postponed(cx)).await;
-        }
+            postponed: take_postponed(sheet),
+            _share: page.share.take(),
+        });
+        poll_fn(|cx| page.poll_postponed(cx)).await;
     }
 }
 
 async fn run_group(job: Job<'_>, object: &dyn Object, group: &Group) {
-    let board = Board::new(job.env, job.deadline, &job.path);
-    let mut page = Page::new(&board, Vec::new());
+    job.env.clock.read(job.deadline);
+    let board = Board::of_increment(job.env, job.deadline, &job.path, job.keeps_value);
+    let mut page = Job::page(&board);
     page.write(|writer| writer.write_fields(object, &group.fields, Parent::Root));
-    let is_wanted = {
-        let mut settle = pin!(page.settle(0));
-        poll_fn(|cx| {
-            job.gate.credit(cx).map_or(Poll::Ready(false), |_| {
-                settle.as_mut().poll(cx).map(|()| true)
-            })
-        })
-        .await
-    };
-    if is_wanted {
-        job.deliver(&mut page, |part| Delivery::Group(job.gate.id, part))
-            .await;
-    }
-}
-
-/// Pulls items while it has credit, and writes them concurrently.
-async fn run_stream<'a>(job: Job<'a>, mut source: Source<'a>, list: Spot<'a>) {
-    let mut items: Parked<BoxFuture<'_, ()>> = Parked::new();
-    let mut alarm = job.deadline.alarm();
-    let mut has_ended = false;
-    poll_fn(|cx| {
-        let credit = job.gate.credit(cx);
-        if credit.is_none() {
-            source.stop();
-        }
-        while !source.is_over() && credit.is_some_and(|credit| source.index < credit) {
-            let index = source.index;
-            let polled = if job.deadline.has_passed() {
-                Poll::Pending
-            } else {
-                source.poll(cx)
-            };
-            let item = match polled {
-                Poll::Ready(Some(item)) => item,
-                Poll::Pending if alarm.has_rung(cx) => {
-                    source.stop();
-                    source.index += 1;
-                    job.deadline.error().into()
-                }
-                _ => break,
-            };
-            items.spawn(Box::pin(run_item(&job, item, list, index)));
-        }
-        if source.is_over() && !std::mem::replace(&mut has_ended, true) {
-            job.exchange
-                .deliver(Delivery::End(job.gate.id, source.index));
-        }
-        items.start_round();
-        while let Some(Due { mut work, place }) = items.next_due() {
-            let polled = work.as_mut().poll(&mut place.context());
-            if polled.is_pending() {
-                place.keep(work)
-            } else {
-                place.vacate()
-            }
-        }
-        if has_ended && items.is_empty() {
-            return Poll::Ready(());
-        }
-        items.wake_on_progress(cx);
-        Poll::Pending
-    })
-    .await;
-}
-
-async fn run_item(job: &Job<'_>, item: Resolved<'_>, list: Spot<'_>, index: usize) {
-    let board = Board::new(job.env, job.deadline, &job.path);
-    let mut page = Page::new(&board, Vec::new());
-    page.write(|writer| {
-        let view = item.view().unwrap_or(View::Null);
-        writer.at(Parent::Root, list.item(index), |writer, at| {
-            writer.write_view(view, at)
-        })?;
-        writer.check_room(Parent::Root, list.item(index))
-    });
-    page.settle(0).await;
-    job.deliver(&mut page, |part| Delivery::Item(job.gate.id, index, part))
-        .await;
+    let is_wanted = |cx: &Context<'_>| job.gate.credit(cx).is_some();
+    let deliver = |part| job.gate.deliver(|results| results.group = Some(part));
+    Job::finish(&mut page, is_wanted, deliver).await;
 }
