@@ -15,11 +15,11 @@ pub fn all() -> Vec<Case> {
         .collect()
 }
 
-fn list(value: &Value) -> &[Value] {
+pub(crate) fn list(value: &Value) -> &[Value] {
     value.as_array().map_or(&[], Vec::as_slice)
 }
 
-fn ensure(holds: bool, fault: &'static str) -> Result<(), &'static str> {
+pub(crate) fn ensure(holds: bool, fault: &'static str) -> Result<(), &'static str> {
     if holds { Ok(()) } else { Err(fault) }
 }
 

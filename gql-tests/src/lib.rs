@@ -4,7 +4,9 @@ pub mod cases;
 pub mod conformance;
 mod docs;
 pub mod hostile;
+pub mod increments;
 mod serve;
+pub mod simulation;
 pub mod subgraphs;
 pub mod transport;
 

@@ -1,11 +1,10 @@
 //! `@defer`, `@stream`, and lists that come from streams.
 
-use std::collections::HashMap;
 use std::time::Duration;
 
 use futures_util::{Stream, StreamExt, stream};
 use gql_core::{Error, IncrementalFormat, Limits, Object, Request, Schema, State, resolvers};
-use gql_tests::{cases, conformance};
+use gql_tests::{cases, conformance, increments};
 use serde_json::{Value, json};
 
 use crate::support::{Tally, data, faults, json, run, run_all};
@@ -14,68 +13,8 @@ fn list(value: &Value) -> &[Value] {
     value.as_array().map_or(&[], Vec::as_slice)
 }
 
-fn descend<'v>(data: &'v mut Value, path: &[Value]) -> &'v mut Value {
-    path.iter().fold(data, |data, step| {
-        let found = match step {
-            Value::String(key) => data.get_mut(key),
-            index => data.get_mut(index.as_u64().unwrap() as usize),
-        };
-        found.unwrap_or_else(|| panic!("{path:?} has not been sent"))
-    })
-}
-
-fn apply(target: &mut Value, increment: &Value) {
-    for (key, value) in increment["data"].as_object().into_iter().flatten() {
-        assert_eq!(
-            target
-                .as_object_mut()
-                .unwrap()
-                .insert(key.clone(), value.clone()),
-            None,
-            "{key} was sent twice"
-        );
-    }
-    if let Some(items) = increment["items"].as_array() {
-        target.as_array_mut().unwrap().extend(items.iter().cloned());
-    }
-}
-
-/// Merges payloads as a client does, and checks the rules of the protocol on the way.
 fn merge(payloads: &[Value], format: IncrementalFormat) -> Value {
-    let mut data = payloads[0]["data"].clone();
-    let mut pending = HashMap::new();
-    for (index, payload) in payloads.iter().enumerate() {
-        let has_next = (payloads.len() > 1).then(|| json!(index + 1 < payloads.len()));
-        assert_eq!(payload.get("hasNext"), has_next.as_ref());
-        assert!(index == 0 || (payload.get("data").is_none() && payload.get("errors").is_none()));
-        for announced in list(&payload["pending"]) {
-            assert_eq!(
-                pending.insert(announced["id"].to_string(), list(&announced["path"])),
-                None
-            );
-        }
-        for increment in list(&payload["incremental"]) {
-            let mut path = match format {
-                IncrementalFormat::Draft2026 => [
-                    pending[&increment["id"].to_string()],
-                    list(&increment["subPath"]),
-                ]
-                .concat(),
-                _ => list(&increment["path"]).to_vec(),
-            };
-            let first = path.pop_if(|_| {
-                format != IncrementalFormat::Draft2026 && increment.get("items").is_some()
-            });
-            let target = descend(&mut data, &path);
-            assert!(first.is_none_or(|first| first == list(target).len()));
-            apply(target, increment);
-        }
-        for completed in list(&payload["completed"]) {
-            assert!(pending.remove(&completed["id"].to_string()).is_some());
-        }
-    }
-    assert!(pending.is_empty());
-    data
+    increments::merge(payloads, format).unwrap_or_else(|fault| panic!("{fault}: {payloads:?}"))
 }
 
 /// Adds `@defer` and `@stream` where they are allowed, and repeats some selections under a `@defer`.

@@ -22,5 +22,7 @@ mod properties;
 mod queries;
 mod relay;
 mod request_hooks;
+mod resources;
+mod simulation;
 mod subscriptions;
 mod support;

@@ -1,0 +1,171 @@
+//! Work past the memory budget starts later, and does not fail a small answer.
+
+use std::collections::HashMap;
+use std::hint::black_box;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+
+use futures_util::{Stream, stream};
+use gql_core::{
+    Batch, Context, Data, Limits, Loader, Object, Request, RequestData, Result, Schema, codes,
+    resolvers, subscriptions,
+};
+use serde_json::json;
+
+use super::{in_time, merged, wait};
+
+const FUTURE_BYTES: usize = 4096;
+
+/// Counts the large futures that are alive.
+#[derive(Default)]
+struct Census {
+    live: AtomicUsize,
+    peak: AtomicUsize,
+}
+
+impl Census {
+    async fn count<T>(&self, work: impl Future<Output = T>) -> T {
+        self.peak
+            .fetch_max(self.live.fetch_add(1, SeqCst) + 1, SeqCst);
+        let buffer = [1_u8; FUTURE_BYTES];
+        let output = work.await;
+        black_box(&buffer);
+        self.live.fetch_sub(1, SeqCst);
+        output
+    }
+}
+
+struct Ones;
+
+impl Batch for Ones {
+    type Key = usize;
+    type Value = i32;
+
+    async fn load(&self, keys: &[usize], _: &RequestData) -> Result<HashMap<usize, Result<i32>>> {
+        Ok(keys.iter().map(|key| (*key, Ok(1))).collect())
+    }
+}
+
+async fn admit_slowly(_: &Context<'_>) -> Result<()> {
+    wait(1).await;
+    Ok(())
+}
+
+#[derive(Object)]
+struct Item {
+    id: usize,
+}
+
+#[resolvers]
+impl Item {
+    async fn yielding(&self, census: &Data<Arc<Census>>) -> i32 {
+        census.count(tokio::task::yield_now()).await;
+        1
+    }
+
+    async fn loaded(&self, census: &Data<Arc<Census>>, ones: Loader<Ones>) -> Result<Option<i32>> {
+        census.count(ones.load(self.id)).await
+    }
+
+    #[gql(guard = admit_slowly)]
+    async fn guarded(&self, census: &Data<Arc<Census>>) -> i32 {
+        census.count(wait(1)).await;
+        1
+    }
+
+    async fn text(&self, census: &Data<Arc<Census>>) -> String {
+        census.count(wait(1)).await;
+        "x".repeat(FUTURE_BYTES)
+    }
+
+    fn list(&self, count: usize) -> Vec<Item> {
+        (0..count).map(|id| Item { id }).collect()
+    }
+
+    fn cursor(&self, count: usize) -> impl Stream<Item = Item> {
+        stream::iter(self.list(count))
+    }
+}
+
+#[derive(Object)]
+struct Query {
+    item: Item,
+}
+
+#[derive(Object)]
+struct Mutation {
+    item: Item,
+}
+
+struct Subscription;
+
+#[subscriptions]
+impl Subscription {
+    fn item(&self) -> impl Stream<Item = Item> {
+        stream::iter([Item { id: 0 }])
+    }
+}
+
+fn schema(limits: Limits) -> Schema {
+    Schema::builder(Query {
+        item: Item { id: 0 },
+    })
+    .mutation(Mutation {
+        item: Item { id: 0 },
+    })
+    .subscription(Subscription)
+    .loader(Ones)
+    .incremental_delivery(true)
+    .limits(limits)
+    .build()
+    .unwrap()
+}
+
+fn counted(query: &str) -> (Request, Arc<Census>) {
+    let census = Arc::new(Census::default());
+    (Request::new(query).with_data(census.clone()), census)
+}
+
+async fn assert_fits(schema: &Schema, query: &str, count: usize) {
+    let (request, census) = counted(query);
+    let data = merged(schema, request).await;
+    assert!(
+        data == json!({"item": {"all": vec![json!({"v": 1}); count]}}),
+        "{query}"
+    );
+    let peak = census.peak.load(SeqCst);
+    let most = schema.limits().response_bytes() / FUTURE_BYTES;
+    assert!((2..=most).contains(&peak), "{peak} at once in {query}");
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_long_list_of_large_futures_fits_the_default_limit() {
+    let query = "{ item { all: list(count: 20000) { v: yielding } } }";
+    assert_fits(&schema(Limits::default()), query, 20_000).await;
+}
+
+#[tokio::test(start_paused = true)]
+async fn large_futures_start_later_on_every_route() {
+    let schema = schema(Limits::default().with_response_bytes(1 << 20));
+    for field in ["yielding", "loaded", "guarded"] {
+        for template in [
+            "{ item { all: list(count: 500) { v: FIELD } } }",
+            "{ item { all: cursor(count: 500) { v: FIELD } } }",
+            "{ item { all: cursor(count: 500) @stream { v: FIELD } } }",
+            "{ item { ... @defer { all: list(count: 500) { v: FIELD } } } }",
+            "{ item { all: list(count: 500) { ... @defer { v: FIELD } } } }",
+            "mutation { item { all: list(count: 500) { v: FIELD } } }",
+            "subscription { item { all: list(count: 500) { v: FIELD } } }",
+        ] {
+            assert_fits(&schema, &template.replace("FIELD", field), 500).await;
+        }
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_large_answer_still_fails() {
+    let schema = schema(Limits::default().with_response_bytes(1 << 20));
+    let (request, _) = counted("{ item { list(count: 500) { text } } }");
+    let response = in_time(schema.execute(request)).await;
+    assert_eq!(response.errors()[0].code(), Some(codes::LIMIT_EXCEEDED));
+}
