@@ -29,6 +29,11 @@ pub(crate) fn both(one: Hint, other: Hint) -> Hint {
     }
 }
 
+/// Makes `hint` private if what it covers can depend on who asks.
+pub(crate) fn personal_if(is_personal: bool, hint: Hint) -> Hint {
+    both(hint, is_personal.then_some(PERSONAL))
+}
+
 pub(crate) fn strictest(hints: impl IntoIterator<Item = Hint>) -> Hint {
     hints.into_iter().fold(None, both)
 }
@@ -96,13 +101,11 @@ pub(crate) fn settle(model: &mut Model) {
             || varying.has(parent)
             || varying.has(field.ty.named)
             || (least.as_ref()).is_some_and(|least| least.field(parent, field.name).is_none())
-            // A hidden field of a key changes how an entity is looked up.
-            || has_rules && field.name == "_entities"
             || field.arguments.iter().any(|argument| {
                 let ty = argument.ty.named;
                 has_custom_hook(argument) || hooked[ty.0 as usize] || varying.has(ty)
             });
-        both(age(model, field), is_personal.then_some(PERSONAL))
+        personal_if(is_personal, age(model, field))
     };
     // An interface's field stands for that field of each implementation, and an object is its own only one.
     let of_selection = |parent: TypeId, name: &str| {
@@ -122,16 +125,9 @@ pub(crate) fn settle(model: &mut Model) {
     for (field, hint) in composites.flat_map(|it| it.fields.iter_mut()).zip(settled) {
         field.cache = hint;
     }
-    for field in model.introspection_fields.iter_mut() {
+    for field in model.meta_fields.iter_mut() {
         field.cache = Some(UNCACHEABLE);
     }
-}
-
-/// As [`settle`], for an entity resolver, which is no field of the schema.
-#[cfg(feature = "federation")]
-pub(crate) fn settle_entity_resolver(resolver: &mut FieldDef) {
-    let is_personal = !resolver.hooks.is_empty() || resolver.visible.is_some();
-    resolver.cache = both(resolver.cache, is_personal.then_some(PERSONAL));
 }
 
 /// A scalar without a hint is as fresh as its object. Anything else may be fetched anew.

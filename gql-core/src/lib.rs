@@ -124,3 +124,13 @@ pub use schema::{RequestHook, ResponseStream, Schema, SchemaBuilder};
 pub use sdl::SdlOptions;
 pub use types::{Directive, ID, Input, Maybe, ObjectType, Output, Partial, SubscriptionType};
 pub use value::{Map, Value};
+
+impl Schema {
+    /// Starts a schema whose query type is `query`.
+    pub fn builder(query: impl ObjectType + 'static) -> SchemaBuilder {
+        // This stands here, above both, so that `schema` need not know the add-ons that every schema has.
+        SchemaBuilder::new()
+            .addon(introspection::Introspection)
+            .query(query)
+    }
+}

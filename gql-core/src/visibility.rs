@@ -27,7 +27,7 @@ pub(crate) fn restrict(
 ) -> Model {
     let mut copy = model.clone();
     if !introspection {
-        copy.introspection_fields = Members::default();
+        copy.meta_fields = Members::default();
     }
     let mut hidden = HashSet::default();
     for (id, def) in (0..).map(TypeId).zip(&mut copy.types) {
@@ -160,7 +160,7 @@ fn reachable(model: &Model, orphans: &[TypeId]) -> HashSet<TypeId> {
             .chain(&model.subscription)
             .chain(orphans),
     );
-    pending.extend(model.introspection_fields.iter().map(|def| def.ty.named));
+    pending.extend(model.meta_fields.iter().map(|def| def.ty.named));
     pending.extend(
         model
             .directives

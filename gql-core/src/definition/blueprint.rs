@@ -1,13 +1,14 @@
 //! What a schema's builder has been given, and the steps that make a model of it.
 
-use super::BuildError;
+use std::any::Any;
+
 use super::annotations::Site;
 use super::meta::{Application, DirectiveKind, MetaFn, TypeUse};
 use super::objects::RootPart;
 use super::registry::Registry;
-use crate::introspection::{self, LazyCatalog};
+use super::{Addon, BuildError};
 use crate::language::ast::OperationKind;
-use crate::model::{Applied, DirectiveLocation, FieldDef, Members, Model, TypeId};
+use crate::model::{Applied, DirectiveLocation, Memo, Model, TypeId};
 use crate::resolver::{Object, TypeMap};
 use crate::types::{self, Directive, ObjectType, Output, SubscriptionRoot, SubscriptionType};
 
@@ -16,10 +17,10 @@ pub(crate) struct Blueprint {
     pub description: Option<String>,
     /// Whether the schema has `@defer` and `@stream`.
     pub incremental: bool,
-    #[cfg(feature = "federation")]
-    pub is_subgraph: bool,
+    addons: Vec<Box<dyn Addon>>,
     roots: Vec<Box<dyn Object>>,
     parts: Vec<(OperationKind, RootPart)>,
+    meta_part: Option<RootPart>,
     types: Vec<TypeUse>,
     directives: Vec<DirectiveKind>,
     applied: Vec<Application>,
@@ -43,6 +44,18 @@ impl Blueprint {
         self.parts.push((OperationKind::Subscription, part));
     }
 
+    /// Sets the fields that the query type has without listing them. Their names must start with `__`.
+    pub fn meta_root<T: ObjectType + 'static>(&mut self, root: T) {
+        self.meta_part = Some(self.keep(T::meta, Box::new(root)));
+    }
+
+    /// Adds an add-on, in place of an earlier one of its type.
+    pub fn addon<A: Addon>(&mut self, addon: A) {
+        self.addons
+            .retain(|other| !(&**other as &dyn Any).is::<A>());
+        self.addons.push(Box::new(addon));
+    }
+
     pub fn register<T: Output + ?Sized>(&mut self) {
         self.types.push(T::OUTPUT_TYPE);
     }
@@ -57,10 +70,10 @@ impl Blueprint {
     }
 
     pub fn build(mut self, state: &TypeMap) -> Result<Built, BuildError> {
-        #[cfg(feature = "federation")]
-        let subgraph = self
-            .is_subgraph
-            .then(|| crate::federation::Subgraph::prepare(&mut self));
+        let addons = std::mem::take(&mut self.addons);
+        for addon in &addons {
+            addon.prepare(&mut self);
+        }
         let mut registry = Registry::new(state);
         let query = self.root_type(OperationKind::Query, &mut registry);
         let mutation = self.root_type(OperationKind::Mutation, &mut registry);
@@ -71,10 +84,10 @@ impl Blueprint {
         registry.add_builtin_directives(self.incremental);
         let applied = self.add_extras(&mut registry);
         let typename_field = registry.typename_field();
-        let introspection_fields = self.introspection_fields(&mut registry);
+        let meta_fields = self.meta_part.map(|part| registry.loose_fields(part));
         registry.finish();
 
-        let model = Model {
+        let mut model = Model {
             description: self.description,
             types: registry.types,
             by_name: registry.by_name,
@@ -85,13 +98,15 @@ impl Blueprint {
             mutation,
             subscription,
             typename_field,
-            introspection_fields,
-            catalog: LazyCatalog::default(),
+            meta_fields: meta_fields.unwrap_or_default(),
+            memo: Memo::default(),
             varying_types: Default::default(),
         };
         let mut faults = registry.faults;
-        #[cfg(feature = "federation")]
-        let model = crate::federation::install(subgraph, model, &mut faults);
+        for addon in &addons {
+            addon.finish(&mut model, &mut faults);
+        }
+        report_unsupplied(&model, &mut faults);
         faults.extend(crate::checks::check(&model));
         if !faults.is_empty() {
             return Err(BuildError::new(faults));
@@ -131,9 +146,15 @@ impl Blueprint {
         }
         layers.iter().filter_map(|layer| layer.applied()).collect()
     }
+}
 
-    fn introspection_fields(&mut self, registry: &mut Registry<'_>) -> Members<FieldDef> {
-        let part = self.keep(introspection::Root::meta, Box::new(introspection::Root));
-        registry.loose_fields(part)
+/// An add-on takes the resolvers that it calls out of the model, so any that is left could never run.
+fn report_unsupplied(model: &Model, faults: &mut Vec<String>) {
+    for def in &model.types {
+        for field in def.composite().into_iter().flat_map(|it| it.fields.iter()) {
+            if let Some(supplied) = field.supplied {
+                faults.push(supplied.fault(def, field, supplied.if_unclaimed));
+            }
+        }
     }
 }

@@ -104,8 +104,7 @@ impl Registry<'_> {
             },
             is_async: false,
             takes_context: false,
-            #[cfg(feature = "federation")]
-            keys: None,
+            supplied: None,
             visible: annotations.visible,
             cost: annotations.cost,
             cache: annotations.cache,
@@ -132,10 +131,9 @@ impl Registry<'_> {
                     site.label,
                 )),
                 Need::Context => def.takes_context = true,
-                #[cfg(feature = "federation")]
-                Need::Keys(keys) => {
-                    if def.keys.replace(*keys).is_some() {
-                        self.faults.push(format!("{} takes `Keys` twice. Write a resolver for each.", site.label));
+                Need::Supplied(supplied) => {
+                    if def.supplied.replace(supplied).is_some() {
+                        self.faults.push(format!("{} takes `{}` twice. Write a resolver for each.", site.label, supplied.name));
                     }
                 }
                 _ => self.check_provided(*need, &site.label),

@@ -4,7 +4,9 @@ use std::any::TypeId;
 use std::sync::Arc;
 
 use crate::error::Error;
-use crate::model::{CachePolicy, Cost, DirectiveLocation, Instantiate, TypeRef, Visibility};
+use crate::model::{
+    CachePolicy, Cost, DirectiveLocation, Instantiate, Supplied, TypeRef, Visibility,
+};
 use crate::resolver::{HookSet, Hooks, Identity};
 use crate::value::{Map, Value};
 
@@ -216,9 +218,8 @@ pub enum Need {
         method: &'static str,
     },
     Context,
-    /// The keys of an entity resolver.
-    #[cfg(feature = "federation")]
-    Keys(crate::federation::KeyReader),
+    /// Something that an add-on supplies when it calls the resolver.
+    Supplied(&'static Supplied),
     /// Something that `build()` cannot check.
     Request,
 }

@@ -1,5 +1,6 @@
 //! From the metadata that the macros emit to a checked model.
 
+mod addon;
 mod annotations;
 mod blueprint;
 mod build_error;
@@ -15,5 +16,6 @@ mod named_types;
 mod objects;
 mod registry;
 
+pub(crate) use addon::Addon;
 pub(crate) use blueprint::Blueprint;
 pub use build_error::BuildError;

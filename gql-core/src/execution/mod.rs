@@ -12,7 +12,7 @@ mod fields;
 mod fit;
 mod forecast;
 mod holes;
-mod hooks;
+pub(crate) mod hooks;
 mod incremental;
 mod invocation;
 mod lists;
@@ -32,8 +32,6 @@ mod writer;
 use byte_budget::Bytes;
 use clock::Clock;
 pub(crate) use deadline::Deadline;
-#[cfg(feature = "federation")]
-pub(crate) use hooks::Chain;
 use incremental::Exchange;
 pub(crate) use operation::{run, run_now};
 pub(crate) use outlet::{Mailbox, Outlet, cancellation};

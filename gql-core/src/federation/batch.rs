@@ -6,7 +6,7 @@ use std::slice;
 use super::keys::AnyKey;
 use super::router::Routed;
 use crate::error::{Error, Result, catch_async};
-use crate::execution::Chain;
+use crate::execution::hooks::Chain;
 use crate::model::{FieldDef, Getter, InputValueDef};
 use crate::resolver::{Arguments, Binding, Call, Context, Merged, Object, Resolved, View};
 use crate::value::Value;
@@ -88,7 +88,7 @@ fn start<'a>(
         ));
     };
     let mut call = Call::within(context);
-    call.keys = Some(keys);
+    call.supply(keys);
     Ok(owner.resolve(block, index, &mut call))
 }
 

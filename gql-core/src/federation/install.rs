@@ -2,54 +2,48 @@
 
 use std::sync::{Arc, OnceLock};
 
+use super::keys::KeyReader;
 use super::link::{self, Link};
 use super::root::Root;
 use super::router::{Resolver, Router};
 use super::routes;
-use crate::caching;
-use crate::definition::Blueprint;
+use crate::definition::{Addon, Blueprint};
 use crate::language::ast::OperationKind;
-use crate::model::{FieldDef, Members, Model, TypeId};
+use crate::model::{FieldDef, Members, Model, TypeDef, TypeId};
+use crate::schema::SchemaBuilder;
+use crate::{caching, visibility};
 
-pub(crate) struct Subgraph(Arc<OnceLock<Router>>);
-
-impl Subgraph {
-    /// Adds what must be there before the types are gathered.
-    pub fn prepare(blueprint: &mut Blueprint) -> Self {
-        let router = Arc::default();
-        blueprint.root(
-            OperationKind::Query,
-            Root {
-                router: Arc::clone(&router),
-            },
-        );
-        blueprint.register_directive::<Link>();
-        Self(router)
+impl SchemaBuilder {
+    /// Makes the schema an Apollo Federation 2 subgraph, with `_service`, `_entities` and `@link`.
+    /// See [`federation`](crate::federation).
+    pub fn subgraph(self) -> Self {
+        self.addon(Subgraph::default())
     }
 }
 
-/// Moves the entity resolvers out of the query type and behind `_entities`.
-pub(crate) fn install(
-    subgraph: Option<Subgraph>,
-    mut model: Model,
-    faults: &mut Vec<String>,
-) -> Model {
-    let Some(Subgraph(slot)) = subgraph else {
-        report_keys(
-            &model,
-            "the schema is not a subgraph. Call the builder's `subgraph`",
-            faults,
-        );
-        return model;
-    };
-    let resolvers = take_resolvers(&mut model);
-    report_keys(&model, "only a resolver of the query type can", faults);
-    let router = routes::pair(&model, resolvers, faults);
-    define_entities(&mut model, &router);
-    link::link_to_federation(&mut model);
-    link::check_composed(&model, faults);
-    slot.get_or_init(|| router);
-    model
+#[derive(Default)]
+struct Subgraph {
+    /// The root needs it to run, but it can only be made from the complete model.
+    router: Arc<OnceLock<Router>>,
+}
+
+impl Addon for Subgraph {
+    fn prepare(&self, blueprint: &mut Blueprint) {
+        let router = Arc::clone(&self.router);
+        blueprint.root(OperationKind::Query, Root { router });
+        blueprint.register_directive::<Link>();
+    }
+
+    /// Moves the entity resolvers out of the query type and behind `_entities`.
+    fn finish(&self, model: &mut Model, faults: &mut Vec<String>) {
+        let resolvers = take_resolvers(model);
+        refuse_misplaced_keys(model, faults);
+        let router = routes::pair(model, resolvers, faults);
+        define_entities(model, &router);
+        link::link_to_federation(model);
+        link::check_composed(model, faults);
+        self.router.get_or_init(|| router);
+    }
 }
 
 fn query_fields(model: &mut Model) -> &mut Members<FieldDef> {
@@ -60,24 +54,29 @@ fn query_fields(model: &mut Model) -> &mut Members<FieldDef> {
 fn take_resolvers(model: &mut Model) -> Vec<Resolver> {
     let fields = query_fields(model);
     let resolver = |def: &FieldDef| {
-        let (keys, mut def) = (def.keys?, def.clone());
-        caching::settle_entity_resolver(&mut def);
+        let (keys, mut def) = (KeyReader::of(def)?, def.clone());
+        // It is no field of the model any more, so `caching::settle` will not see its hooks or its rule.
+        let is_personal = !def.hooks.is_empty() || def.visible.is_some();
+        def.cache = caching::personal_if(is_personal, def.cache);
         Some(Resolver { def, keys })
     };
     let resolvers = fields.iter().filter_map(resolver).collect();
-    fields.retain(|def| def.keys.is_none());
+    fields.retain(|def| KeyReader::of(def).is_none());
     resolvers
 }
 
-fn report_keys(model: &Model, reason: &str, faults: &mut Vec<String>) {
+fn refuse_misplaced_keys(model: &mut Model, faults: &mut Vec<String>) {
     for def in &model.types {
-        let fields = def.composite().into_iter().flat_map(|it| it.fields.iter());
-        for field in fields.filter(|field| field.keys.is_some()) {
-            faults.push(format!(
-                "`{}.{}` (`{}`) takes `Keys`, but {reason}.",
-                def.name, field.name, def.rust_name
-            ));
+        for field in def.composite().into_iter().flat_map(|it| it.fields.iter()) {
+            let keys = field.supplied.filter(|_| KeyReader::of(field).is_some());
+            let reason = "only a resolver of the query type can";
+            faults.extend(keys.map(|keys| keys.fault(def, field, reason)));
         }
+    }
+    // Otherwise they would also be reported as if the schema were no subgraph.
+    let composites = model.types.iter_mut().filter_map(TypeDef::composite_mut);
+    for field in composites.flat_map(|it| it.fields.iter_mut()) {
+        field.supplied.take_if(|it| it.details.is::<KeyReader>());
     }
 }
 
@@ -85,6 +84,7 @@ fn define_entities(model: &mut Model, router: &Router) {
     let is_object = |id: &TypeId| model.get(*id).is_object();
     let mut members: Vec<_> = router.routes.keys().copied().filter(is_object).collect();
     members.sort_unstable();
+    let hides_parts = !visibility::predicates(model).is_empty();
     let fields = query_fields(model);
     let is_ours = |def: &&mut FieldDef| def.name == "_entities" && def.arguments.len() == 1;
     let Some(field) = fields.iter_mut().find(is_ours) else {
@@ -92,6 +92,10 @@ fn define_entities(model: &mut Model, router: &Router) {
     };
     // The query type's hooks run around each entity resolver instead, so that a refusal costs only its entities.
     field.hooks.clear();
+    if field.cache.is_some() {
+        // A hidden field of a key changes how an entity is looked up.
+        field.cache = caching::personal_if(hides_parts, field.cache);
+    }
     let (union, any) = (field.ty.named, field.arguments[0].ty.named);
     if members.is_empty() {
         fields.retain(|def| def.name != "_entities");

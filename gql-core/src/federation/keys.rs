@@ -3,6 +3,7 @@ use std::ops::Deref;
 
 use crate::__private::Param;
 use crate::definition::meta::{Need, TypeUse};
+use crate::model::{FieldDef, Supplied};
 use crate::resolver::{Call, InputError, RequestData};
 use crate::types::Input;
 use crate::value::Value;
@@ -84,24 +85,35 @@ impl<'k, K> IntoIterator for &'k Keys<K> {
     }
 }
 
-pub(crate) type AnyKey = Box<dyn Any + Send>;
+pub(super) type AnyKey = Box<dyn Any + Send>;
 
 /// Reads keys one at a time, so that a malformed one fails alone.
 #[derive(Clone, Copy)]
-pub struct KeyReader {
-    pub(super) ty: TypeUse,
-    pub(super) read: fn(&Value, &RequestData) -> Result<AnyKey, InputError>,
+pub(super) struct KeyReader {
+    pub ty: TypeUse,
+    pub read: fn(&Value, &RequestData) -> Result<AnyKey, InputError>,
+}
+
+impl KeyReader {
+    /// Present if `field` is an entity resolver.
+    pub fn of(field: &FieldDef) -> Option<Self> {
+        field.supplied?.details.downcast_ref().copied()
+    }
 }
 
 #[diagnostic::do_not_recommend]
 impl<'a, K: Input + Send + 'static> Param<'a> for Keys<K> {
-    const NEED: Need = Need::Keys(KeyReader {
-        ty: K::INPUT_TYPE,
-        read: |value, data| Ok(Box::new(K::from_value(value, data)?)),
+    const NEED: Need = Need::Supplied(&Supplied {
+        name: "Keys",
+        details: &KeyReader {
+            ty: K::INPUT_TYPE,
+            read: |value, data| Ok(Box::new(K::from_value(value, data)?)),
+        },
+        if_unclaimed: "the schema is not a subgraph. Call the builder's `subgraph`",
     });
 
     fn take(call: &mut Call<'a>) -> Option<Self> {
-        let keys = call.keys.take()?.into_iter();
+        let keys = call.take_supplied::<Vec<AnyKey>>()?.into_iter();
         keys.map(|key| Some(*key.downcast().ok()?))
             .collect::<Option<_>>()
             .map(Self)

@@ -58,7 +58,5 @@ pub use directives::{
     ComposeDirective, Extends, External, Inaccessible, InterfaceObject, Key, Override, Provides,
     Requires, Shareable, Tag,
 };
-pub(crate) use install::{Subgraph, install};
 pub use keys::Keys;
-pub(crate) use keys::{AnyKey, KeyReader};
 pub use link::Link;

@@ -1,7 +1,5 @@
 //! A model laid out as introspection reads it, so that resolvers only borrow.
 
-use std::sync::OnceLock;
-
 use foldhash::HashMap;
 
 use super::members::{Directive, EnumValue, Field, InputValue};
@@ -12,20 +10,10 @@ use crate::model::{
 };
 use crate::sdl::print_value;
 
-/// Built for a model's first introspection.
-#[derive(Default)]
-pub(crate) struct LazyCatalog(OnceLock<Catalog>);
-
-/// A model is copied in order to be pruned, so the copy must not inherit what the original shows.
-impl Clone for LazyCatalog {
-    fn clone(&self) -> Self {
-        Self::default()
-    }
-}
-
 impl Model {
+    /// It is built when the model is first introspected.
     pub(super) fn catalog(&self) -> &Catalog {
-        self.catalog.0.get_or_init(|| Catalog::new(self))
+        self.memo.get_or_init(|| Catalog::new(self))
     }
 }
 

@@ -6,15 +6,24 @@ mod catalog;
 mod members;
 mod types;
 
-pub(crate) use catalog::LazyCatalog;
 use members::Directive;
 use types::Type;
 
+use crate::definition::{Addon, Blueprint};
 use crate::model::Model;
 use crate::{Object, resolvers};
 
+/// Gives the query type `__schema` and `__type`.
+pub(crate) struct Introspection;
+
+impl Addon for Introspection {
+    fn prepare(&self, blueprint: &mut Blueprint) {
+        blueprint.meta_root(Root);
+    }
+}
+
 #[derive(Object)]
-pub(crate) struct Root;
+struct Root;
 
 #[resolvers]
 impl Root {

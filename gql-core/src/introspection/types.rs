@@ -51,11 +51,13 @@ impl Type {
     }
 
     fn interfaces<'m>(&self, model: &'m Model) -> Option<Vec<&'m Type>> {
-        Some(model.catalog().all_named(self.interfaces.as_ref()?))
+        let interfaces = self.interfaces.as_ref()?;
+        Some(model.catalog().all_named(interfaces))
     }
 
     fn possible_types<'m>(&self, model: &'m Model) -> Option<Vec<&'m Type>> {
-        Some(model.catalog().all_named(self.possible.as_ref()?))
+        let possible = self.possible.as_ref()?;
+        Some(model.catalog().all_named(possible))
     }
 
     fn enum_values(
@@ -73,6 +75,7 @@ impl Type {
     }
 
     fn of_type<'m>(&self, model: &'m Model) -> Option<&'m Type> {
-        Some(model.catalog().follow(self.inner?))
+        let inner = self.inner?;
+        Some(model.catalog().follow(inner))
     }
 }

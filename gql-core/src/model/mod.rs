@@ -2,6 +2,8 @@
 
 mod cache_policy;
 mod directives;
+mod memo;
+mod supplied;
 mod type_ref;
 mod types;
 
@@ -11,6 +13,8 @@ use smol_str::SmolStr;
 pub use cache_policy::CachePolicy;
 pub(crate) use directives::{Applied, DirectiveDef};
 pub use directives::{DirectiveLocation, Instantiate};
+pub(crate) use memo::Memo;
+pub use supplied::Supplied;
 pub use type_ref::{TypeId, TypeRef};
 pub(crate) use types::{
     Composite, EnumValueDef, FieldDef, Getter, InputDef, InputValueDef, Members, ScalarCheck,
@@ -19,7 +23,6 @@ pub(crate) use types::{
 pub use types::{Cost, Visibility};
 
 use crate::caching::VaryingTypes;
-use crate::introspection::LazyCatalog;
 use crate::language::ast::{Document, OperationKind, Type};
 use crate::resolver::ObjectKey;
 
@@ -38,9 +41,9 @@ pub(crate) struct Model {
     pub mutation: Option<TypeId>,
     pub subscription: Option<TypeId>,
     pub typename_field: FieldDef,
-    /// `__schema` and `__type`, which the query type has without listing them.
-    pub introspection_fields: Members<FieldDef>,
-    pub catalog: LazyCatalog,
+    /// The fields that the query type has without listing them, such as `__schema`.
+    pub meta_fields: Members<FieldDef>,
+    pub memo: Memo,
     pub varying_types: VaryingTypes,
 }
 
@@ -77,7 +80,7 @@ impl Model {
         let fields = &self.get(parent).composite()?.fields;
         match name {
             "__typename" => Some(&self.typename_field),
-            "__schema" | "__type" if parent == self.query => self.introspection_fields.named(name),
+            _ if parent == self.query && name.starts_with("__") => self.meta_fields.named(name),
             _ => fields.named(name),
         }
     }

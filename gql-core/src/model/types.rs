@@ -5,7 +5,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use smol_str::SmolStr;
 
-use super::{Applied, CachePolicy, TypeId, TypeRef};
+use super::{Applied, CachePolicy, Supplied, TypeId, TypeRef};
 use crate::error::Error;
 use crate::resolver::{Hooks, RequestData};
 use crate::value::{Map, Value};
@@ -148,9 +148,8 @@ pub(crate) struct FieldDef {
     /// Whether the resolver returns a future or a stream.
     pub is_async: bool,
     pub takes_context: bool,
-    /// Present for an entity resolver.
-    #[cfg(feature = "federation")]
-    pub keys: Option<crate::federation::KeyReader>,
+    /// The parameter that an add-on must supply, if the resolver has one.
+    pub supplied: Option<&'static Supplied>,
     pub visible: Option<Visibility>,
     pub cost: Option<Cost>,
     /// Its hint while the schema is built, and then all that selecting it means for caching.

@@ -1,5 +1,6 @@
 //! The parameters of one call to a resolver or a hook.
 
+use std::any::Any;
 use std::sync::{Arc, Mutex};
 
 use super::{Context, InputError, RequestData, Resolved, TypeMap};
@@ -13,8 +14,7 @@ pub(crate) struct Provided<'a> {
     /// The schema as this request may see it.
     pub model: &'a Model,
     pub state: &'a TypeMap,
-    /// The parts of the root types, which have the entity resolvers.
-    #[cfg(feature = "federation")]
+    /// The parts of the root types, by the index in `Source::root`.
     pub roots: &'a [Box<dyn super::Object>],
     pub data: &'a RequestData,
     /// Present if the schema has loaders.
@@ -65,9 +65,13 @@ pub struct Call<'a> {
     pub(crate) context: Option<&'a Context<'a>>,
     arguments: Arguments<'a>,
     taken: usize,
-    /// Present for an entity resolver.
-    #[cfg(feature = "federation")]
-    pub(crate) keys: Option<Vec<crate::federation::AnyKey>>,
+    rare: Option<Box<Rare>>,
+}
+
+/// What few calls carry. It shares one box, so that the other calls have only a pointer to set and drop.
+#[derive(Default)]
+struct Rare {
+    supplied: Option<Box<dyn Any + Send>>,
     error: Option<Error>,
 }
 
@@ -79,9 +83,7 @@ impl<'a> Call<'a> {
             context: None,
             arguments,
             taken: 0,
-            #[cfg(feature = "federation")]
-            keys: None,
-            error: None,
+            rare: None,
         }
     }
 
@@ -90,6 +92,17 @@ impl<'a> Call<'a> {
             context: Some(context),
             ..Self::new(context.provided, context.arguments)
         }
+    }
+
+    /// Passes the value of a parameter that an add-on supplies.
+    pub fn supply(&mut self, value: impl Any + Send) {
+        self.rare.get_or_insert_default().supplied = Some(Box::new(value));
+    }
+
+    /// The value that was passed to [`Self::supply`], if it is a `T`.
+    pub fn take_supplied<T: Any>(&mut self) -> Option<T> {
+        let supplied = self.rare.as_mut()?.supplied.take()?;
+        supplied.downcast().ok().map(|value| *value)
     }
 
     /// The next argument, or `None` if it is absent.
@@ -108,14 +121,15 @@ impl<'a> Call<'a> {
     /// Records why a parameter cannot be provided.
     #[cold]
     pub(crate) fn reject(&mut self, error: Error) {
-        self.error = Some(error);
+        self.rare.get_or_insert_default().error = Some(error);
     }
 
     /// Why a parameter could not be provided.
     #[cold]
     pub fn rejection(&mut self) -> Error {
-        self.error
-            .take()
+        self.rare
+            .as_mut()
+            .and_then(|rare| rare.error.take())
             .unwrap_or_else(|| Error::masked("the schema names a resolver that does not exist"))
     }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::audience::Audiences;
 use super::request_hook::AnyRequestHook;
 use super::{RequestHook, Schema, Shared};
-use crate::definition::{Blueprint, BuildError};
+use crate::definition::{Addon, Blueprint, BuildError};
 use crate::error::{Reporter, ResponseError};
 use crate::execution::Settings;
 use crate::language::ast::OperationKind;
@@ -54,7 +54,7 @@ pub struct SchemaBuilder {
 }
 
 impl SchemaBuilder {
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self {
             blueprint: Blueprint::default(),
             state: TypeMap::default(),
@@ -65,6 +65,12 @@ impl SchemaBuilder {
             hides_introspection: false,
             traces_resolvers: false,
         }
+    }
+
+    /// Lets `addon` take part in [`Self::build`].
+    pub(crate) fn addon(mut self, addon: impl Addon) -> Self {
+        self.blueprint.addon(addon);
+        self
     }
 
     /// Adds the fields of `part` to the query type.
@@ -175,14 +181,6 @@ impl SchemaBuilder {
     /// Whether the schema has `@defer` and `@stream`. Off by default, because they are still proposals.
     pub fn incremental_delivery(mut self, allow: bool) -> Self {
         self.blueprint.incremental = allow;
-        self
-    }
-
-    /// Makes the schema an Apollo Federation 2 subgraph, with `_service`, `_entities` and `@link`.
-    /// See [`federation`](crate::federation).
-    #[cfg(feature = "federation")]
-    pub fn subgraph(mut self) -> Self {
-        self.blueprint.is_subgraph = true;
         self
     }
 

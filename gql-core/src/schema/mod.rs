@@ -26,7 +26,6 @@ use crate::request::Request;
 use crate::resolver::TypeMap;
 use crate::response::Response;
 use crate::sdl::{self, SdlOptions};
-use crate::types::ObjectType;
 
 /// A GraphQL schema, ready to run requests. Clones are cheap, and share one plan cache.
 ///
@@ -62,11 +61,6 @@ struct Shared {
 }
 
 impl Schema {
-    /// Starts a schema whose query type is `query`.
-    pub fn builder(query: impl ObjectType + 'static) -> SchemaBuilder {
-        SchemaBuilder::new().query(query)
-    }
-
     /// Runs a query or a mutation, and gives one complete response, whatever `@defer` and `@stream` ask for.
     ///
     /// Dropping the future cancels its resolvers.

@@ -258,7 +258,6 @@ impl Shared {
         let provided = Provided {
             model,
             state: &self.state,
-            #[cfg(feature = "federation")]
             roots: &self.settings.roots,
             data: request.data(),
             loaders,

@@ -48,7 +48,7 @@ pub(super) struct KnownField<'a> {
 
 impl<'a> Validator<'a> {
     pub fn new(model: &'a Model, document: &'a Document, limits: &'a Limits) -> Self {
-        let may_suggest = !model.introspection_fields.is_empty();
+        let may_suggest = !model.meta_fields.is_empty();
         Self {
             model,
             document,
