@@ -3,12 +3,13 @@
 //! What the schema shows is settled when it is built, and what the document shows when it is prepared. User code
 //! learns who asks only from the request's data, so the rest is known by whether anything read that data.
 
-use std::sync::Arc;
+use std::sync::Mutex;
 use std::time::Duration;
 
+use crate::cache_policy::CachePolicy;
+use crate::data::RequestData;
 use crate::language::ast::{Directive, Document, Operation, OperationKind, SelectionKind};
-use crate::model::{CachePolicy, FieldDef, InputValueDef, Model, TypeDef, TypeId, TypeKind};
-use crate::resolver::{Hooks, Provided, RequestData};
+use crate::model::{FieldDef, Hook, InputValueDef, Model, TypeDef, TypeId, TypeKind, VaryingTypes};
 use crate::response::Response;
 use crate::sync::lock;
 use crate::visibility;
@@ -66,10 +67,6 @@ impl TypeHint {
         nearest(own, strictest([part, self.strictest, gap]))
     }
 }
-
-/// The types that some requests see differently, or not at all. Empty if the schema has no `visible` rule.
-#[derive(Clone, Default)]
-pub(crate) struct VaryingTypes(Vec<bool>);
 
 impl VaryingTypes {
     fn has(&self, id: TypeId) -> bool {
@@ -151,7 +148,7 @@ fn input_fields(def: &TypeDef) -> &[InputValueDef] {
 
 /// The built-in checks, such as `@range`, look only at the value.
 fn has_custom_hook(input: &InputValueDef) -> bool {
-    let is_custom = |hook: &Arc<dyn Hooks>| !hook.is_builtin();
+    let is_custom = |hook: &Hook| !hook.is_builtin;
     input.hooks.iter().any(is_custom)
 }
 
@@ -219,13 +216,18 @@ pub(crate) fn watch(operation: Hint, data: &RequestData) {
     }
 }
 
-/// Gives the one response of an operation its policy.
+/// Gives the one response of an operation its policy. `limit` is what its resolvers have said about caching.
 #[inline]
-pub(crate) fn apply(operation: Hint, provided: &Provided<'_>, response: &mut Response) {
+pub(crate) fn apply(
+    operation: Hint,
+    limit: &Mutex<Hint>,
+    data: &RequestData,
+    response: &mut Response,
+) {
     if operation.is_some() && !response.has_errors() {
-        let policy = both(operation, *lock(&provided.cache_limit));
+        let policy = both(operation, *lock(limit));
         response.set_cache_policy(policy.filter(is_fresh));
-        restrict_if_read(provided.data, response);
+        restrict_if_read(data, response);
     }
 }
 

@@ -81,9 +81,11 @@ extern crate self as gql_core;
 
 #[doc(hidden)]
 pub mod __private;
+mod cache_policy;
 mod caching;
 mod checks;
 mod coercion;
+mod data;
 mod definition;
 pub mod directives;
 mod error;
@@ -105,20 +107,22 @@ mod schema;
 mod sdl;
 mod stack;
 mod sync;
+mod text;
 mod types;
 mod validation;
 mod value;
 mod visibility;
 
+pub use cache_policy::CachePolicy;
+pub use data::{Data, RequestData, State};
 pub use definition::BuildError;
 pub use error::{Error, Failure, FieldError, Location, PathSegment, ResponseError, Result, codes};
 pub use language::ast::OperationKind;
 pub use limits::Limits;
 pub use loader::{Batch, Loader};
 pub use macros::*;
-pub use model::CachePolicy;
 pub use request::{ErrorMode, IncrementalFormat, Request};
-pub use resolver::{Answer, Context, Data, Outcome, RequestData, Selection, State};
+pub use resolver::{Answer, Context, Outcome, Selection};
 pub use response::Response;
 pub use schema::{RequestHook, ResponseStream, Schema, SchemaBuilder};
 pub use sdl::SdlOptions;

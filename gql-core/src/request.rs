@@ -6,8 +6,9 @@ use std::time::Duration;
 
 use serde::de::{Deserialize, Deserializer};
 
-use crate::error::{Error, codes, excerpt};
-use crate::resolver::RequestData;
+use crate::data::RequestData;
+use crate::error::{Error, codes};
+use crate::text::excerpt;
 use crate::value::{Map, Value};
 
 /// A document with its variables, and how to run it. A `&str` or a `String` converts into one.

@@ -6,8 +6,8 @@ use std::sync::OnceLock;
 use serde::de::DeserializeOwned;
 use serde::ser::{Serialize, Serializer};
 
+use crate::cache_policy::CachePolicy;
 use crate::error::{Error, Failure, Place, Reporter, ResponseError};
-use crate::model::CachePolicy;
 use crate::value::{Map, Value, json};
 
 /// One response, already encoded as JSON. It prints as that JSON.

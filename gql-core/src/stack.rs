@@ -4,9 +4,8 @@
 //! input is read on top of the fields above it. So such recursions measure the stack itself, from one start.
 
 use std::cell::Cell;
+use std::fmt;
 use std::thread::LocalKey;
-
-use crate::error::{Error, codes};
 
 const KIB: usize = 1024;
 
@@ -69,31 +68,40 @@ fn used_since(start: &'static LocalKey<Cell<usize>>) -> usize {
 }
 
 /// Fails if there is no room for the fields of one more object.
-pub(crate) fn check_fields() -> Result<(), Error> {
+pub(crate) fn check_fields() -> Result<(), TooDeep> {
     if used_since(&REQUEST) > FIELD_BYTES {
-        return Err(too_deep(
-            "Fields nest too deeply for this build",
-            FIELD_BYTES,
-        ));
+        return Err(TooDeep::Fields);
     }
     Ok(())
 }
 
 /// Enters one level of an input. Keep the result until that level has been read.
 #[inline]
-pub(crate) fn enter_input() -> Result<Start, Error> {
+pub(crate) fn enter_input() -> Result<Start, TooDeep> {
     let start = Start::mark(&INPUT);
     if used_since(&INPUT) > INPUT_BYTES {
-        return Err(too_deep(DEEP_INPUT, INPUT_BYTES));
+        return Err(TooDeep::Input);
     }
     if used_since(&REQUEST) > TOTAL_BYTES {
-        return Err(too_deep(DEEP_INPUT, TOTAL_BYTES));
+        return Err(TooDeep::Total);
     }
     Ok(start)
 }
 
-#[cold]
-fn too_deep(excess: &str, limit: usize) -> Error {
-    Error::new(format!("{excess}: the limit is {limit} bytes of stack."))
-        .with_code(codes::LIMIT_EXCEEDED)
+/// Which bound was passed.
+pub(crate) enum TooDeep {
+    Fields,
+    Input,
+    Total,
+}
+
+impl fmt::Display for TooDeep {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (excess, limit) = match self {
+            Self::Fields => ("Fields nest too deeply for this build", FIELD_BYTES),
+            Self::Input => (DEEP_INPUT, INPUT_BYTES),
+            Self::Total => (DEEP_INPUT, TOTAL_BYTES),
+        };
+        write!(f, "{excess}: the limit is {limit} bytes of stack.")
+    }
 }

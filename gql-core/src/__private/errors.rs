@@ -2,9 +2,9 @@
 
 use std::fmt::{self, Display};
 
-use crate::definition::meta::TypeMeta;
 use crate::error::{Error, Failure, FieldError, codes};
 use crate::resolver::View;
+use crate::types::meta::TypeMeta;
 
 pub fn public_error(error: &dyn Display) -> Error {
     Error::new(error.to_string())

@@ -2,10 +2,10 @@
 
 use std::marker::PhantomData;
 use std::pin::Pin;
-use std::sync::Arc;
 
-use crate::error::{Error, Failure};
-use crate::resolver::{Answer, Call, Context, HookSet, Hooks, InputError, Step, Verdict};
+use crate::error::{Error, Failure, InputError};
+use crate::model::HookSet;
+use crate::resolver::{Answer, Call, Context, Hooks, Step, Verdict};
 
 pub const NO_HOOKS: HookSet = HookSet {
     before: false,
@@ -156,14 +156,14 @@ impl<G: Guard<M>, M: 'static> Hooks for Guarded<G, M> {
     }
 }
 
-pub fn guard<G: Guard<M>, M: 'static>(guard: G) -> Arc<dyn Hooks> {
-    Arc::new(Guarded(guard, PhantomData))
+pub fn guard<G: Guard<M>, M: 'static>(guard: G) -> Box<dyn Hooks> {
+    Box::new(Guarded(guard, PhantomData))
 }
 
 /// Tells a closure the type of its parameter.
 pub fn closure_guard<E: Failure + 'static>(
     closure: fn(&Context<'_>) -> Result<(), E>,
-) -> Arc<dyn Hooks> {
+) -> Box<dyn Hooks> {
     guard::<_, Immediate<E>>(closure)
 }
 
@@ -171,6 +171,6 @@ type Checking<'a, E> = Pin<Box<dyn Future<Output = Result<(), E>> + Send + 'a>>;
 
 pub fn async_closure_guard<E: Failure + 'static>(
     closure: for<'a> fn(&'a Context<'a>) -> Checking<'a, E>,
-) -> Arc<dyn Hooks> {
+) -> Box<dyn Hooks> {
     guard::<_, Eventual<E>>(closure)
 }

@@ -3,11 +3,12 @@
 use serde::de::DeserializeOwned;
 use smol_str::SmolStr;
 
-use crate::definition::meta::{Body, Member, TypeMeta, TypeUse};
-use crate::error::{Error, excerpt};
-use crate::resolver::{InputError, RequestData};
+use crate::data::RequestData;
+use crate::error::{Error, InputError};
 use crate::stack;
+use crate::text::excerpt;
 use crate::types::Input;
+use crate::types::meta::{Body, Member, TypeMeta, TypeUse};
 use crate::value::{Map, Value, is_same_key};
 
 /// A struct that derives `Input`.

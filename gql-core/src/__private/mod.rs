@@ -28,15 +28,14 @@ pub use parameters::*;
 pub use probes::*;
 pub use returns::*;
 
-pub use crate::definition::meta::*;
-pub use crate::error::{Error, FieldError};
+pub use crate::cache_policy::CachePolicy;
+pub use crate::data::RequestData;
+pub use crate::error::{Error, FieldError, InputError};
 pub use crate::language::printer::reprint;
-pub use crate::model::{CachePolicy, Cost, DirectiveLocation};
-pub use crate::resolver::{
-    Call, HookSet, Identity, InputError, Object, ObjectKey, Outcome, RequestData, Resolved, Step,
-    ToValue, View,
-};
+pub use crate::model::{Cost, DirectiveLocation, HookSet, Identity, ObjectKey};
+pub use crate::resolver::{Call, Object, Outcome, Resolved, Step, ToValue, View};
 pub use crate::schema::execute_as_stream;
+pub use crate::types::meta::*;
 pub use crate::types::scalars::{check, parse_text};
 pub use crate::types::{Directive, HookBlock, Input, ObjectType, Output, SubscriptionType, apply};
 pub use crate::value::{Map, Value};

@@ -2,12 +2,13 @@
 
 use std::any::{TypeId, type_name};
 
-use crate::definition::meta::Need;
-use crate::error::Error;
+use crate::data::{Data, State};
+use crate::error::{Error, InputError};
 use crate::loader::{Batch, Loader, Registered};
 use crate::model::Model;
-use crate::resolver::{Call, Context, Data, InputError, State};
+use crate::resolver::{Call, Context};
 use crate::types::Input;
+use crate::types::meta::Need;
 use crate::value::Value;
 
 #[diagnostic::on_unimplemented(

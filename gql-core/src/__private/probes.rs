@@ -4,8 +4,8 @@
 
 use std::marker::PhantomData;
 
-use crate::definition::meta::{Block, TypeMeta};
 use crate::resolver::{Call, Object, Resolved};
+use crate::types::meta::{Block, TypeMeta};
 
 /// What holds unless an inherent item says otherwise.
 pub trait Fallback {

@@ -7,9 +7,9 @@ use std::task::{Context, Poll};
 
 use futures_core::Stream;
 
-use crate::definition::meta::{Returns, TypeUse};
 use crate::error::Failure;
 use crate::resolver::{Call, Items, Resolved, Task, View};
+use crate::types::meta::{Returns, TypeUse};
 use crate::types::{Output, failed};
 
 pub struct Plain;

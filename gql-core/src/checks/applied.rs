@@ -3,8 +3,7 @@
 use std::fmt::Display;
 
 use super::Checker;
-use crate::model::{Applied, DirectiveLocation, InputValueDef, ScalarDef, TypeKind};
-use crate::resolver::InputShape;
+use crate::model::{Applied, DirectiveLocation, InputShape, InputValueDef, ScalarDef, TypeKind};
 
 impl Checker<'_> {
     pub(super) fn input_hooks(&mut self, place: impl Display, input: &InputValueDef) {
@@ -22,7 +21,8 @@ impl Checker<'_> {
             may_be_text,
             may_be_number,
         };
-        for misuse in input.hooks.iter().filter_map(|hook| hook.misuse(shape)) {
+        let ask = self.misuse;
+        for misuse in input.hooks.iter().filter_map(|hook| ask(hook, shape)) {
             let ty = self.model.type_name(input.ty);
             self.fault(&place, format_args!("is of type `{ty}` and has {misuse}"));
         }

@@ -12,12 +12,16 @@ use std::fmt::Display;
 use foldhash::HashSet;
 
 use crate::language::is_name;
-use crate::model::{DirectiveLocation, Model, TypeDef, TypeId, TypeKind};
+use crate::model::{DirectiveLocation, Hook, InputShape, Model, TypeDef, TypeId, TypeKind};
+
+/// Asks a hook's code whether it can stand on an input. If it cannot, the answer is its name and the reason.
+type Misuse<'m> = &'m dyn Fn(&Hook, InputShape<'_>) -> Option<String>;
 
 /// Every fault of the model, each as a sentence that names the Rust type behind it.
-pub(crate) fn check(model: &Model) -> Vec<String> {
+pub(crate) fn check(model: &Model, misuse: Misuse<'_>) -> Vec<String> {
     let mut checker = Checker {
         model,
+        misuse,
         rust_name: "",
         is_builtin: false,
         faults: Vec::new(),
@@ -34,6 +38,7 @@ pub(crate) fn check(model: &Model) -> Vec<String> {
 
 struct Checker<'m> {
     model: &'m Model,
+    misuse: Misuse<'m>,
     /// The Rust type behind the definition that is being checked.
     rust_name: &'static str,
     is_builtin: bool,

@@ -4,12 +4,12 @@ use foldhash::HashMap;
 use smol_str::SmolStr;
 
 use super::{Allowance, Literals};
-use crate::error::{Error, catch, excerpt};
+use crate::error::{Error, InputError, catch};
 use crate::language::ast::{Document, Operation};
 use crate::limits::Limits;
 use crate::model::{InputDef, Model, ScalarDef, TypeKind, TypeRef};
-use crate::resolver::InputError;
 use crate::stack;
+use crate::text::excerpt;
 use crate::value::{Map, Value, is_same_key};
 
 /// The variables that an operation declares.

@@ -1,11 +1,9 @@
 //! Reads the notes at one place, and checks the directives among them.
 
-use std::sync::Arc;
-
-use super::meta::{Application, DirectiveKind, DirectiveMeta, Note};
 use super::registry::Registry;
-use crate::model::{Applied, CachePolicy, Cost, DirectiveLocation, Visibility};
-use crate::resolver::{HookSet, Hooks};
+use crate::cache_policy::CachePolicy;
+use crate::model::{Applied, Cost, DirectiveLocation, Hook, HookSet, Visibility};
+use crate::types::meta::{Application, DirectiveKind, DirectiveMeta, Note};
 use crate::value::{Map, Value};
 
 /// A place that can have directives.
@@ -48,7 +46,7 @@ impl Site {
 #[derive(Clone)]
 pub(super) struct Layer {
     pub directive: Option<(&'static DirectiveMeta, Map)>,
-    pub hooks: Arc<dyn Hooks>,
+    pub hook: Hook,
 }
 
 impl Layer {
@@ -79,22 +77,19 @@ impl Annotations {
         self.layers.iter().filter_map(Layer::applied).collect()
     }
 
-    pub fn field_hooks(&self) -> Vec<Arc<dyn Hooks>> {
+    pub fn field_hooks(&self) -> Vec<Hook> {
         field_hooks(&self.layers)
     }
 
-    pub fn input_hooks(&self) -> Vec<Arc<dyn Hooks>> {
-        let hooks = self.layers.iter().map(|layer| &layer.hooks);
-        hooks.filter(|hooks| hooks.set().input).cloned().collect()
+    pub fn input_hooks(&self) -> Vec<Hook> {
+        let hooks = self.layers.iter().map(|layer| layer.hook);
+        hooks.filter(|hook| hook.set.input).collect()
     }
 }
 
-pub(super) fn field_hooks(layers: &[Layer]) -> Vec<Arc<dyn Hooks>> {
-    let hooks = layers.iter().map(|layer| &layer.hooks);
-    hooks
-        .filter(|hooks| runs_on_fields(hooks.set()))
-        .cloned()
-        .collect()
+pub(super) fn field_hooks(layers: &[Layer]) -> Vec<Hook> {
+    let hooks = layers.iter().map(|layer| layer.hook);
+    hooks.filter(|hook| runs_on_fields(hook.set)).collect()
 }
 
 pub(super) fn runs_on_fields(set: HookSet) -> bool {
@@ -121,7 +116,7 @@ impl Registry<'_> {
                 Note::Directive(make) => self.add_layer(make(), site, &mut all.layers),
                 Note::Guard(make) => all.layers.push(Layer {
                     directive: None,
-                    hooks: make(),
+                    hook: self.code.add_hook(make()),
                 }),
                 Note::Visible(visible) => all.visible = Some(*visible),
                 Note::Cost(cost) => all.cost = Some(*cost),
@@ -158,7 +153,7 @@ impl Registry<'_> {
         match fault {
             None => layers.push(Layer {
                 directive: Some((kind.meta, arguments)),
-                hooks,
+                hook: self.code.add_hook(hooks),
             }),
             Some(reason) => self.faults.push(format!(
                 "`@{}` (`{}`) cannot be applied to {}: {reason}.",

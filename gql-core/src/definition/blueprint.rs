@@ -3,13 +3,15 @@
 use std::any::Any;
 
 use super::annotations::Site;
-use super::meta::{Application, DirectiveKind, MetaFn, TypeUse};
 use super::objects::RootPart;
 use super::registry::Registry;
 use super::{Addon, BuildError};
+use crate::checks;
+use crate::data::TypeMap;
 use crate::language::ast::OperationKind;
 use crate::model::{Applied, DirectiveLocation, Memo, Model, TypeId};
-use crate::resolver::{Object, TypeMap};
+use crate::resolver::{Code, Object};
+use crate::types::meta::{Application, DirectiveKind, MetaFn, TypeUse};
 use crate::types::{self, Directive, ObjectType, Output, SubscriptionRoot, SubscriptionType};
 
 #[derive(Default)]
@@ -28,8 +30,7 @@ pub(crate) struct Blueprint {
 
 pub(crate) struct Built {
     pub model: Model,
-    /// Indexed by `Source::root`.
-    pub roots: Vec<Box<dyn Object>>,
+    pub code: Code,
 }
 
 impl Blueprint {
@@ -102,19 +103,18 @@ impl Blueprint {
             memo: Memo::default(),
             varying_types: Default::default(),
         };
-        let mut faults = registry.faults;
+        let (mut code, mut faults) = (registry.code, registry.faults);
+        code.roots = self.roots;
         for addon in &addons {
             addon.finish(&mut model, &mut faults);
         }
         report_unsupplied(&model, &mut faults);
-        faults.extend(crate::checks::check(&model));
+        let found = checks::check(&model, &|hook, input| code.hook(hook).misuse(input));
+        faults.extend(found);
         if !faults.is_empty() {
             return Err(BuildError::new(faults));
         }
-        Ok(Built {
-            model,
-            roots: self.roots,
-        })
+        Ok(Built { model, code })
     }
 
     fn keep(&mut self, meta: MetaFn, root: Box<dyn Object>) -> RootPart {

@@ -1,11 +1,11 @@
 //! The definitions of directives: the user's, and the built-in ones.
 
 use super::annotations::{Site, idle_hooks, runs_on_fields};
-use super::meta::{DirectiveKind, Need, TypeUse};
 use super::named_types::Owner;
 use super::registry::Registry;
 use crate::model::{DirectiveDef, DirectiveLocation as At, InputValueDef};
 use crate::types::Input;
+use crate::types::meta::{DirectiveKind, Need, TypeUse};
 use crate::value::Value;
 
 /// Where clients can put a directive.
@@ -50,7 +50,10 @@ impl Registry<'_> {
             locations: meta.locations,
             is_repeatable: meta.is_repeatable,
             is_builtin: false,
-            behaviour: runs_for_clients.then_some((kind.set, kind.instantiate)),
+            behaviour: runs_for_clients.then(|| {
+                self.code.client_directives.push(kind.instantiate);
+                self.code.client_directives.len() - 1
+            }),
         });
         self.directives[index].arguments = self.directive_arguments(meta.arguments, &owner);
         self.check_hooks(kind, &owner);

@@ -1,11 +1,12 @@
 //! One output field, from a struct's field or a method.
 
 use super::annotations::{Layer, Site};
-use super::meta::{InterfaceMeta, Method, Need, Note, Parameter, TypeUse};
 use super::named_types::Owner;
 use super::registry::{Draft, Registry};
-use crate::model::{CachePolicy, DirectiveLocation as At, FieldDef, Getter, Source};
+use crate::cache_policy::CachePolicy;
+use crate::model::{DirectiveLocation as At, FieldDef, Getter, Source};
 use crate::types::Output;
+use crate::types::meta::{InterfaceMeta, Method, Need, Note, Parameter, TypeUse};
 
 pub(super) struct FieldDraft {
     pub def: FieldDef,

@@ -3,10 +3,10 @@
 use foldhash::HashMap;
 
 use super::annotations::Site;
-use super::meta::{Body, InputMeta, Member, Note, TypeUse};
 use super::named_types::Owner;
 use super::registry::Registry;
 use crate::model::{DirectiveLocation as At, InputDef, InputValueDef, TypeId, TypeKind};
+use crate::types::meta::{Body, InputMeta, Member, Note, TypeUse};
 
 impl Registry<'_> {
     pub(super) fn input_value(

@@ -10,8 +10,6 @@ mod fields;
 mod hierarchy;
 mod inference;
 mod inputs;
-#[allow(missing_docs)]
-pub(crate) mod meta;
 mod named_types;
 mod objects;
 mod registry;

@@ -5,12 +5,12 @@ use std::sync::Arc;
 use smol_str::SmolStr;
 
 use super::annotations::Site;
-use super::meta::{Body, BuiltinScalar, EnumValue, TypeMeta, TypeUse, Variant};
 use super::registry::{Draft, Registry};
 use crate::error::Error;
 use crate::model::{
     Composite, DirectiveLocation, EnumValueDef, ScalarCheck, ScalarDef, TypeId, TypeKind, TypeRef,
 };
+use crate::types::meta::{Body, BuiltinScalar, EnumValue, TypeMeta, TypeUse, Variant};
 use crate::value::Value;
 
 impl Registry<'_> {

@@ -4,14 +4,14 @@ use foldhash::HashMap;
 
 use super::annotations::{Annotations, Layer, Site, field_hooks};
 use super::fields::FieldDraft;
-use super::meta::{Body, Member, Method, ObjectMeta, TypeMeta};
 use super::named_types::Owner;
 use super::registry::{Draft, Registry};
+use crate::cache_policy::CachePolicy;
 use crate::caching;
 use crate::model::{
-    Applied, CachePolicy, DirectiveLocation as At, FieldDef, Getter, Members, Source, TypeId,
-    Visibility,
+    Applied, DirectiveLocation as At, FieldDef, Getter, Members, Source, TypeId, Visibility,
 };
+use crate::types::meta::{Body, Member, Method, ObjectMeta, TypeMeta};
 
 /// One of the values that make a root type.
 #[derive(Clone, Copy)]

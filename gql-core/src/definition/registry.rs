@@ -7,10 +7,11 @@ use smol_str::SmolStr;
 
 use super::annotations::Annotations;
 use super::fields::FieldDraft;
-use super::meta::{Body, TypeMeta, TypeUse};
 use super::objects::RootPart;
+use crate::data::TypeMap;
 use crate::model::{Composite, DirectiveDef, TypeDef, TypeId, TypeKind, TypeRef};
-use crate::resolver::TypeMap;
+use crate::resolver::Code;
+use crate::types::meta::{Body, TypeMeta, TypeUse};
 
 pub(super) struct Registry<'a> {
     pub state: &'a TypeMap,
@@ -21,6 +22,7 @@ pub(super) struct Registry<'a> {
     pub objects: HashMap<usize, Vec<(&'static str, TypeId)>>,
     pub directives: Vec<DirectiveDef>,
     pub roots: HashMap<TypeId, Vec<RootPart>>,
+    pub code: Code,
     pub faults: Vec<String>,
     known: HashMap<(usize, &'static str), TypeId>,
     /// The Rust type that came first for each of `types`.
@@ -49,6 +51,7 @@ impl<'a> Registry<'a> {
             objects: HashMap::default(),
             directives: Vec::new(),
             roots: HashMap::default(),
+            code: Code::default(),
             faults: Vec::new(),
             known: HashMap::default(),
             metas: Vec::new(),

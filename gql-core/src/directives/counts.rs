@@ -3,8 +3,9 @@
 use std::ops::{Bound, RangeBounds};
 
 use super::{Check, each_string, hook_block, refusal};
-use crate::Directive;
-use crate::resolver::{InputError, InputShape};
+use crate::error::InputError;
+use crate::macros::Directive;
+use crate::model::InputShape;
 use crate::value::Value;
 
 /// Bounds the number of characters (Unicode scalar values) in a string, or in each string of a list.

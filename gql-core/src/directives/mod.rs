@@ -55,7 +55,8 @@ pub use counts::{ItemCount, Length, item_count, length};
 pub use pattern::{Pattern, pattern};
 pub use range::{Range, range};
 
-use crate::resolver::{InputError, InputShape};
+use crate::error::{Error, InputError};
+use crate::model::InputShape;
 use crate::value::Value;
 
 /// What `#[hooks]` cannot say: a path into a list, and a reason to fail `build()`.
@@ -75,6 +76,7 @@ macro_rules! hook_block {
                     ..gql::NO_HOOKS
                 };
                 const NEEDS: &'static [gql::Need] = &[];
+                const IS_BUILTIN: bool = true;
 
                 fn run_input(
                     &self,
@@ -126,5 +128,5 @@ fn each_string(
 }
 
 fn refusal(reason: String) -> InputError {
-    crate::Error::new(reason).into()
+    Error::new(reason).into()
 }

@@ -5,9 +5,10 @@ use std::sync::OnceLock;
 use regex::Regex;
 
 use super::{Check, each_string, hook_block, refusal};
-use crate::resolver::{InputError, InputShape};
+use crate::error::{Error, InputError};
+use crate::macros::Directive;
+use crate::model::InputShape;
 use crate::value::Value;
-use crate::{Directive, Error};
 
 /// Requires a string, or each string of a list, to match a regular expression.
 #[derive(Clone, Debug, Directive)]

@@ -5,9 +5,10 @@ use std::fmt;
 use std::ops::{Bound, RangeBounds};
 
 use super::{Check, each_leaf, hook_block, refusal};
-use crate::resolver::{InputError, InputShape};
+use crate::error::{Error, InputError};
+use crate::macros::{Directive, Scalar};
+use crate::model::InputShape;
 use crate::value::Value;
-use crate::{Directive, Error, Scalar};
 
 /// Bounds a number, or each number of a list.
 #[derive(Clone, Debug, Directive)]

@@ -1,7 +1,9 @@
 //! Errors, from what a resolver returns to what a client reads.
 
 pub mod codes;
+mod conversions;
 mod failure;
+mod input_error;
 mod panic;
 mod reporter;
 mod response_error;
@@ -13,11 +15,13 @@ use std::sync::Arc;
 use serde::Serialize;
 
 pub use failure::{Failure, FieldError};
+pub use input_error::InputError;
 pub(crate) use panic::{Contained, catch, catch_async, discard};
 pub(crate) use reporter::{Place, Reporter, dotted};
 pub(crate) use response_error::write_path;
 pub use response_error::{Location, PathSegment, ResponseError};
 
+use crate::stack::TooDeep;
 use crate::value::{Map, Value};
 
 /// A `Result` whose error is [`Error`] unless you name another.
@@ -201,21 +205,17 @@ impl<E: FieldError> From<E> for Error {
     }
 }
 
+#[diagnostic::do_not_recommend]
+impl From<TooDeep> for Error {
+    #[cold]
+    fn from(excess: TooDeep) -> Self {
+        Self::new(excess.to_string()).with_code(codes::LIMIT_EXCEEDED)
+    }
+}
+
 #[cfg(feature = "anyhow")]
 impl From<anyhow::Error> for Error {
     fn from(error: anyhow::Error) -> Self {
         Self::internal(error.reallocate_into_boxed_dyn_error_without_backtrace())
-    }
-}
-
-/// The start of a piece of input, short enough to quote in a message.
-pub(crate) fn excerpt(text: &str) -> Cow<'_, str> {
-    shorten(text, 64)
-}
-
-pub(crate) fn shorten(text: &str, characters: usize) -> Cow<'_, str> {
-    match text.char_indices().nth(characters) {
-        Some((end, _)) => format!("{}…", &text[..end]).into(),
-        None => text.into(),
     }
 }

@@ -3,6 +3,7 @@
 use std::error::Error as StdError;
 
 use super::{Error, Failure, Location, PathSegment, ResponseError, catch};
+use crate::text::excerpt;
 use crate::value::Map;
 
 const MASK: &str = "Internal server error";
@@ -128,6 +129,6 @@ fn chain(mut text: String, original: &(dyn StdError + 'static)) -> String {
 pub(crate) fn dotted(path: &[PathSegment]) -> String {
     let segments = path
         .iter()
-        .map(|segment| super::excerpt(&segment.to_string()).into_owned());
+        .map(|segment| excerpt(&segment.to_string()).into_owned());
     segments.collect::<Vec<_>>().join(".")
 }

@@ -193,7 +193,7 @@ pub(super) fn owner<'a>(
     let outer = definition
         .source
         .root
-        .map_or(object, |part| &*env.provided.roots[part as usize]);
+        .map_or(object, |part| &*env.settings.code.roots[part as usize]);
     definition
         .source
         .through

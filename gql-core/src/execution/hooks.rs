@@ -4,18 +4,16 @@
 //! must not skip a guard. Then the schema's `after`s run from the inside out, starting outside the hook that
 //! answered or refused. The client's come last, so that nothing in the schema keeps what a client changed.
 
-use std::sync::Arc;
-
 use super::fit;
-use crate::error::{catch, catch_async};
-use crate::model::{InputValueDef, TypeKind, TypeRef};
+use crate::error::{InputError, catch, catch_async};
+use crate::model::{Hook, InputValueDef, TypeKind, TypeRef};
 use crate::plan::has_input_hooks;
-use crate::resolver::{Call, Context, Hooks, InputError, Outcome, Resolved, Step, Verdict};
+use crate::resolver::{Call, Context, Hooks, Outcome, Resolved, Step, Verdict};
 use crate::value::Value;
 
 pub(crate) struct Chain<'a> {
     pub context: &'a Context<'a>,
-    pub client: &'a [Arc<dyn Hooks>],
+    pub client: &'a [Box<dyn Hooks>],
 }
 
 /// What the `before` hooks decided.
@@ -27,8 +25,16 @@ pub(crate) struct Entry<'o> {
 }
 
 impl Chain<'_> {
-    fn schema(&self) -> &[Arc<dyn Hooks>] {
+    fn schema(&self) -> &[Hook] {
         &self.context.field.definition.hooks
+    }
+
+    /// The schema's hooks come first, and then the client's.
+    fn hook(&self, index: usize) -> &dyn Hooks {
+        match self.schema().get(index) {
+            Some(hook) => self.context.provided.code.hook(hook),
+            None => &*self.client[index - self.schema().len()],
+        }
     }
 
     pub async fn before<'o>(&self) -> Entry<'o> {
@@ -37,7 +43,8 @@ impl Chain<'_> {
             instead: None,
             entered: count,
         };
-        for (index, hook) in self.schema().iter().chain(self.client).enumerate() {
+        for index in 0..count + self.client.len() {
+            let hook = self.hook(index);
             let step = catch(|| hook.before(&mut Call::within(self.context)));
             match decide(step).await {
                 Ok(Some(answer)) if entry.instead.is_none() => {
@@ -89,7 +96,9 @@ impl Chain<'_> {
 
     /// The second half of [`Self::around`].
     pub async fn after<'o>(&self, mut outcome: Outcome<'o>, entered: usize) -> Resolved<'o> {
-        for hook in self.schema()[..entered].iter().rev().chain(self.client) {
+        let count = self.schema().len();
+        for index in (0..entered).rev().chain(count..count + self.client.len()) {
+            let hook = self.hook(index);
             let seen = &mut outcome;
             let step = catch(|| hook.after(seen, &mut Call::within(self.context)));
             match decide(step).await {
@@ -137,6 +146,7 @@ pub(super) fn check_input(
     let mut check = || {
         check_fields(context, input.ty, value)?;
         for hook in &input.hooks {
+            let hook = context.provided.code.hook(hook);
             if !value.is_null() {
                 catch(|| hook.input(value, &mut Call::within(context)))??;
             }

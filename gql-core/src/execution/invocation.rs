@@ -3,7 +3,6 @@
 
 use std::future::poll_fn;
 use std::pin::pin;
-use std::sync::Arc;
 use std::task::{self, Poll, Waker};
 
 use super::Env;
@@ -30,7 +29,7 @@ pub(super) struct Invocation<'a> {
     path: Vec<PathSegment>,
     /// In place of the node's, if those will not do.
     bindings: Option<Vec<Binding>>,
-    pub client: Vec<Arc<dyn Hooks>>,
+    pub client: Vec<Box<dyn Hooks>>,
     /// The memory that its own arguments take.
     weight: usize,
 }
@@ -100,7 +99,7 @@ impl<'a> Invocation<'a> {
             let Some(definition) = model.directive(literals.document.text(directive.name)) else {
                 continue;
             };
-            let Some((_, instantiate)) = definition.behaviour else {
+            let Some(behaviour) = definition.behaviour else {
                 continue;
             };
             let mut arguments = literals.arguments(&definition.arguments, &directive.arguments)?;
@@ -111,6 +110,7 @@ impl<'a> Invocation<'a> {
                         .get_mut(argument.name)
                         .map_or(Ok(()), |value| check_input(&context, argument, value))?;
                 }
+                let instantiate = self.env.provided.code.client_directives[behaviour];
                 instantiate(&Value::Object(arguments), self.env.provided.data)
             })?;
             self.client.push(hooks.map_err(|error| {

@@ -43,14 +43,13 @@ use crate::limits::Limits;
 use crate::model::Model;
 use crate::plan::Planner;
 use crate::request::ErrorMode;
-use crate::resolver::{Object, Provided};
+use crate::resolver::{Code, Provided};
 
 pub(crate) type BoxFuture<'a, T> = std::pin::Pin<Box<dyn Future<Output = T> + Send + 'a>>;
 
 /// What a schema fixes for all its requests.
 pub(crate) struct Settings {
-    /// The parts of the root types. The first is the query's.
-    pub roots: Vec<Box<dyn Object>>,
+    pub code: Code,
     pub reporter: Reporter,
     pub limits: Limits,
     pub traces_resolvers: bool,

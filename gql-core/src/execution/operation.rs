@@ -75,7 +75,12 @@ async fn query_or_mutate(
 fn finish(env: &Env<'_>, sheet: &mut Sheet<'_>) -> Response {
     let mut response = sheet.take_response();
     let policy = env.planner.prepared.cache_policy();
-    caching::apply(policy, &env.provided, &mut response);
+    caching::apply(
+        policy,
+        &env.provided.cache_limit,
+        env.provided.data,
+        &mut response,
+    );
     response
 }
 
@@ -108,7 +113,7 @@ async fn mutate(page: &mut Page<'_, '_>) {
         env.clear_loader_caches();
         page.writer().fill(*frame, |writer, at| match env.mailbox {
             Some(mailbox) if mailbox.is_closed() => writer.fail(&cancellation(), at),
-            _ => writer.write_field(&*env.provided.roots[0], at),
+            _ => writer.write_field(&*env.settings.code.roots[0], at),
         });
         page.settle(frames.len() - index - 1).await;
     }
@@ -116,7 +121,7 @@ async fn mutate(page: &mut Page<'_, '_>) {
 
 impl<'e> Writer<'_, '_, 'e> {
     fn write_query(&mut self) {
-        let root = &*self.board.env.provided.roots[0];
+        let root = &*self.board.env.settings.code.roots[0];
         self.write_root(|writer| {
             let fields = writer.root_fields()?;
             writer.write_fields(root, fields, Parent::Root)

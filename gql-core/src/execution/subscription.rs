@@ -38,7 +38,7 @@ pub(super) async fn run(
     let place = || (locations(env, node), path());
     let refuse = |failure: &dyn Failure| Some(Response::refusal_at(reporter, failure, &place));
 
-    let invocation = match Invocation::new(env, node, &*env.provided.roots[0], path()) {
+    let invocation = match Invocation::new(env, node, &*env.settings.code.roots[0], path()) {
         Ok(invocation) => invocation,
         Err(error) => return refuse(&error),
     };

@@ -94,7 +94,7 @@ fn start<'a>(
 
 /// The part of the query root that has the resolver.
 fn owner<'a>(def: &FieldDef, context: &Context<'a>) -> Option<&'a dyn Object> {
-    let root = &*context.provided.roots[def.source.root? as usize];
+    let root = &*context.provided.code.roots[def.source.root? as usize];
     def.source
         .through
         .iter()

@@ -1,8 +1,9 @@
 //! The directives of the federation specification. They run no code: a gateway reads them.
 
+use crate::macros::{Directive, Scalar, hooks};
 use crate::model::{Applied, Model};
+use crate::types::Directive;
 use crate::value::Value;
-use crate::{Directive, Scalar, hooks};
 
 /// A selection of fields, without its outer braces.
 #[derive(Clone, Debug, Scalar)]

@@ -10,14 +10,12 @@ use std::task::{self, Poll};
 use super::batch::Batch;
 use super::pending::Pending;
 use super::router::Router;
-use crate::definition::meta::{Body, Note, TypeMeta, TypeUse};
 use crate::error::{Error, Failure, Result, catch, catch_async};
 use crate::execution::BoxFuture;
-use crate::model::{FieldDef, Model, TypeId};
-use crate::resolver::{
-    Context, Identity, Items, Lender, List, Resolved, Task, View, Viewable, WithErrors,
-};
+use crate::model::{FieldDef, Identity, Model, TypeId};
+use crate::resolver::{Context, Items, Lender, List, Resolved, Task, View, Viewable, WithErrors};
 use crate::types::Output;
+use crate::types::meta::{Body, Note, TypeMeta, TypeUse};
 use crate::value::Value;
 
 static IDENTITY: Identity = Identity { is_generic: false };

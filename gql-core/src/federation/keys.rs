@@ -2,10 +2,12 @@ use std::any::Any;
 use std::ops::Deref;
 
 use crate::__private::Param;
-use crate::definition::meta::{Need, TypeUse};
+use crate::data::RequestData;
+use crate::error::InputError;
 use crate::model::{FieldDef, Supplied};
-use crate::resolver::{Call, InputError, RequestData};
+use crate::resolver::Call;
 use crate::types::Input;
+use crate::types::meta::{Need, TypeUse};
 use crate::value::Value;
 
 /// The keys of the entities that a gateway asks for.

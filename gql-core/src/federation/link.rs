@@ -1,9 +1,10 @@
 //! `@link`, and the link to the federation specification.
 
 use super::directives::{self, ComposeDirective, Override, text, uses};
+use crate::macros::{Directive, Enum, Scalar, hooks};
 use crate::model::{Applied, Model};
+use crate::types::Directive;
 use crate::value::{Map, Value};
-use crate::{Directive, Enum, Scalar, hooks};
 
 const FEDERATION: &str = "https://specs.apollo.dev/federation/v";
 

@@ -6,10 +6,10 @@ use super::entities::Entities;
 use super::router::Router;
 use super::service;
 use crate::error::{Error, Result};
+use crate::macros::{Object, Scalar, resolvers};
 use crate::model::Model;
 use crate::resolver::Context;
 use crate::value::{Map, Value};
-use crate::{Object, Scalar, resolvers};
 
 #[derive(Object)]
 pub(super) struct Root {

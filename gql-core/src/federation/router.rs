@@ -5,9 +5,10 @@ use foldhash::HashMap;
 use super::field_set::{FieldSet, TYPENAME};
 use super::keys::{AnyKey, KeyReader};
 use super::shape::Shape;
-use crate::error::{Error, Result, catch, excerpt};
+use crate::error::{Error, InputError, Result, catch};
 use crate::model::{FieldDef, TypeId};
-use crate::resolver::{InputError, Provided};
+use crate::resolver::Provided;
+use crate::text::excerpt;
 use crate::value::Value;
 
 pub(super) struct Router {

@@ -1,8 +1,8 @@
 //! How the `K` of `Keys<K>` is cut from a representation, which may hold more than `K` wants.
 
 use super::field_set::{FieldSet, TYPENAME};
-use crate::definition::meta::{Body, InputMeta, Member, Note, TypeUse};
 use crate::model::{Model, TypeId, TypeRef};
+use crate::types::meta::{Body, InputMeta, Member, Note, TypeUse};
 use crate::value::{Map, Value};
 
 pub(super) enum Shape {

@@ -2,8 +2,8 @@
 
 use super::catalog::{Link, Listing};
 use super::types::Type;
+use crate::macros::{Enum, Object, resolvers};
 use crate::model::{DirectiveLocation, Model};
-use crate::{Enum, Object, resolvers};
 
 /// A field of an object or an interface.
 #[derive(Object)]

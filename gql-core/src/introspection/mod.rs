@@ -10,8 +10,8 @@ use members::Directive;
 use types::Type;
 
 use crate::definition::{Addon, Blueprint};
+use crate::macros::{Object, resolvers};
 use crate::model::Model;
-use crate::{Object, resolvers};
 
 /// Gives the query type `__schema` and `__type`.
 pub(crate) struct Introspection;

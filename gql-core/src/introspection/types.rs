@@ -2,8 +2,8 @@
 
 use super::catalog::{Link, Listing};
 use super::members::{EnumValue, Field, InputValue};
+use crate::macros::{Enum, Object, resolvers};
 use crate::model::{Model, TypeId};
-use crate::{Enum, Object, resolvers};
 
 /// What sort of type a `__Type` is.
 #[derive(Enum, Clone, Copy, Default)]

@@ -63,8 +63,8 @@ fn advance(mut location: Location, bytes: &[u8], from: usize, to: usize) -> Loca
 
 #[cfg(test)]
 mod tests {
-    use crate::Limits;
     use crate::language::parse;
+    use crate::limits::Limits;
 
     #[test]
     fn counts_characters_and_every_kind_of_line_end() {

@@ -9,7 +9,7 @@ use std::task::{Context, Poll, Waker};
 use super::Batch;
 use super::queue::{AnyQueue, Fetch, Queue};
 use super::round::{Claim, Polled};
-use crate::resolver::{RequestData, State};
+use crate::data::{RequestData, State};
 use crate::sync::lock;
 
 /// All the loaders of one request.

@@ -15,8 +15,8 @@ pub(crate) use dispatch::{Dispatcher, Loaders};
 use queue::{Loaded, Queue};
 use round::Claim;
 
+use crate::data::{RequestData, State};
 use crate::error::Result;
-use crate::resolver::{RequestData, State};
 
 /// A source that fetches many keys at once. Register it with
 /// [`SchemaBuilder::loader`](crate::SchemaBuilder::loader), and use it through a [`Loader`] parameter.

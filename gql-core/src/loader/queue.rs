@@ -9,8 +9,8 @@ use foldhash::HashMap;
 
 use super::Batch;
 use super::round::{Claim, Promise, Round};
+use crate::data::{RequestData, State};
 use crate::error::{Result, catch_async};
-use crate::resolver::{RequestData, State};
 use crate::sync::lock;
 
 pub(super) type Fetch = Pin<Box<dyn Future<Output = ()> + Send>>;

@@ -1,13 +1,7 @@
 //! Directives: their definitions, and their uses in the schema.
 
-use std::sync::Arc;
-
 use super::InputValueDef;
-use crate::resolver::{HookSet, Hooks, InputError, RequestData};
-use crate::value::{Map, Value};
-
-/// Builds a directive from its coerced arguments, which come as one object.
-pub type Instantiate = fn(&Value, &RequestData) -> Result<Arc<dyn Hooks>, InputError>;
+use crate::value::Map;
 
 #[derive(Clone)]
 pub(crate) struct DirectiveDef {
@@ -20,7 +14,8 @@ pub(crate) struct DirectiveDef {
     /// Defined by the specification, so SDL leaves it out.
     pub is_builtin: bool,
     /// For a directive that clients put on fields, and that runs code.
-    pub behaviour: Option<(HookSet, Instantiate)>,
+    /// It is an index into `Code::client_directives`.
+    pub behaviour: Option<usize>,
 }
 
 /// A directive as SDL shows it at one place.

@@ -1,7 +1,8 @@
 //! The schema as data. Every stage reads it, and none changes it.
 
-mod cache_policy;
 mod directives;
+mod hook;
+mod identity;
 mod memo;
 mod supplied;
 mod type_ref;
@@ -10,9 +11,11 @@ mod types;
 use foldhash::HashMap;
 use smol_str::SmolStr;
 
-pub use cache_policy::CachePolicy;
+pub use directives::DirectiveLocation;
 pub(crate) use directives::{Applied, DirectiveDef};
-pub use directives::{DirectiveLocation, Instantiate};
+pub(crate) use hook::Hook;
+pub use hook::{HookSet, InputShape};
+pub use identity::{Identity, ObjectKey};
 pub(crate) use memo::Memo;
 pub use supplied::Supplied;
 pub use type_ref::{TypeId, TypeRef};
@@ -22,9 +25,7 @@ pub(crate) use types::{
 };
 pub use types::{Cost, Visibility};
 
-use crate::caching::VaryingTypes;
 use crate::language::ast::{Document, OperationKind, Type};
-use crate::resolver::ObjectKey;
 
 #[derive(Clone)]
 pub(crate) struct Model {
@@ -139,3 +140,7 @@ impl Model {
         }
     }
 }
+
+/// The types that some requests see differently, or not at all. Empty if the schema has no `visible` rule.
+#[derive(Clone, Default)]
+pub(crate) struct VaryingTypes(pub Vec<bool>);

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use smol_str::SmolStr;
 
-use super::{Applied, CachePolicy, Supplied, TypeId, TypeRef};
+use super::{Applied, Hook, Supplied, TypeId, TypeRef};
+use crate::cache_policy::CachePolicy;
+use crate::data::RequestData;
 use crate::error::Error;
-use crate::resolver::{Hooks, RequestData};
 use crate::value::{Map, Value};
 
 /// Decides whether a request may see a type or a field.
@@ -113,7 +114,7 @@ pub(crate) struct InputValueDef {
     pub default: Option<Value>,
     pub directives: Vec<Applied>,
     /// The directives with an `input` hook, in the order they run.
-    pub hooks: Vec<Arc<dyn Hooks>>,
+    pub hooks: Vec<Hook>,
 }
 
 impl InputValueDef {
@@ -143,7 +144,7 @@ pub(crate) struct FieldDef {
     /// As SDL shows them on this field.
     pub directives: Vec<Applied>,
     /// Every `before` and `after` hook that covers an object's field, outermost first.
-    pub hooks: Vec<Arc<dyn Hooks>>,
+    pub hooks: Vec<Hook>,
     pub source: Source,
     /// Whether the resolver returns a future or a stream.
     pub is_async: bool,

@@ -5,12 +5,13 @@
 use foldhash::HashMap;
 
 use super::node::Route;
+use crate::cache_policy::CachePolicy;
 use crate::caching;
 use crate::coercion::VariableDefs;
 use crate::language::ast::{
     Directive, Document, Field, LiteralKind, Operation, SelectionId, SelectionKind, SelectionSet,
 };
-use crate::model::{CachePolicy, FieldDef, Model, TypeId};
+use crate::model::{FieldDef, Model, TypeId};
 
 pub(super) struct Analysis {
     pub root: Traits,

@@ -22,12 +22,14 @@ pub(crate) use deferral::{Deferral, Group, Usage};
 pub(crate) use node::{Children, Fields, Node, Route, has_input_hooks};
 pub(crate) use planner::Planner;
 
+use crate::cache_policy::CachePolicy;
 use crate::coercion::{VariableDefs, Variables};
-use crate::error::{Error, codes, excerpt};
+use crate::error::{Error, codes};
 use crate::language::ast::{Operation, OperationKind};
 use crate::limits::Limits;
-use crate::model::{CachePolicy, Model, TypeId};
+use crate::model::{Model, TypeId};
 use crate::sync::lock;
+use crate::text::excerpt;
 use crate::validation::Valid;
 use crate::value::{Map, Value};
 

@@ -114,7 +114,7 @@ impl Route {
             || field
                 .hooks
                 .iter()
-                .map(|hook| hook.set())
+                .map(|hook| hook.set)
                 .any(|set| set.after || set.before_is_async)
             || field
                 .arguments

@@ -1,9 +1,10 @@
 //! The types that clients see.
 
-use crate::definition::meta::TypeUse;
 use crate::error::{Error, Result};
+use crate::macros::{Object, resolvers};
 use crate::resolver::View;
-use crate::{Object, Output, resolvers};
+use crate::types::Output;
+use crate::types::meta::TypeUse;
 
 /// One page of a list, which a [`Page`](super::Page) makes. `Connection<User>` is named `UserConnection`.
 ///

@@ -4,8 +4,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::{Connection, Edge, cursor};
-use crate::error::{Error, Result};
-use crate::resolver::InputError;
+use crate::error::{Error, InputError, Result};
 
 /// How one list is paged. It can be a `const`. The [module](super) has an example.
 #[derive(Clone, Copy, Debug)]

@@ -3,10 +3,12 @@
 use std::any::Any;
 use std::sync::{Arc, Mutex};
 
-use super::{Context, InputError, RequestData, Resolved, TypeMap};
-use crate::error::Error;
+use super::{Code, Context, Resolved};
+use crate::cache_policy::CachePolicy;
+use crate::data::{RequestData, TypeMap};
+use crate::error::{Error, InputError};
 use crate::loader::Loaders;
-use crate::model::{CachePolicy, InputValueDef, Model};
+use crate::model::{InputValueDef, Model};
 use crate::value::Value;
 
 /// What a request provides to all its resolvers.
@@ -14,8 +16,7 @@ pub(crate) struct Provided<'a> {
     /// The schema as this request may see it.
     pub model: &'a Model,
     pub state: &'a TypeMap,
-    /// The parts of the root types, by the index in `Source::root`.
-    pub roots: &'a [Box<dyn super::Object>],
+    pub code: &'a Code,
     pub data: &'a RequestData,
     /// Present if the schema has loaders.
     pub loaders: Option<&'a Arc<Loaders>>,

@@ -1,9 +1,10 @@
 use std::fmt;
 
-use super::{Arguments, Merged, Provided, Selection, Selections, State};
+use super::{Arguments, Merged, Provided, Selection, Selections};
+use crate::cache_policy::CachePolicy;
 use crate::caching;
+use crate::data::State;
 use crate::error::PathSegment;
-use crate::model::CachePolicy;
 use crate::sync::lock;
 use crate::value::Value;
 

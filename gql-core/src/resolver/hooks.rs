@@ -2,8 +2,9 @@
 
 use std::pin::Pin;
 
-use super::{Answer, Call, InputError, Outcome};
-use crate::error::Failure;
+use super::{Answer, Call, Outcome};
+use crate::error::{Failure, InputError};
+use crate::model::{HookSet, InputShape};
 use crate::value::Value;
 
 /// What a hook decided: go on, answer in the resolver's place, or refuse.
@@ -15,28 +16,6 @@ pub enum Step<'a> {
     Ready(Verdict),
     /// From an async hook.
     Pending(Pin<Box<dyn Future<Output = Verdict> + Send + 'a>>),
-}
-
-/// Which hooks a directive has, so that the plan pays only for those.
-#[derive(Clone, Copy, Default)]
-pub struct HookSet {
-    /// It runs before a field.
-    pub before: bool,
-    /// That hook may return [`Step::Pending`].
-    pub before_is_async: bool,
-    /// It runs after a field.
-    pub after: bool,
-    /// It runs on an input.
-    pub input: bool,
-}
-
-/// What the schema knows of an input's values.
-#[derive(Clone, Copy)]
-pub struct InputShape<'a> {
-    pub(crate) default: Option<&'a Value>,
-    pub(crate) is_list: bool,
-    pub(crate) may_be_text: bool,
-    pub(crate) may_be_number: bool,
 }
 
 /// A directive or a guard. Each [`Call`] has a context.

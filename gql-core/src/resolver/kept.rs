@@ -144,3 +144,8 @@ fn map_items<T>(list: &dyn List, convert: fn(View<'_>) -> Option<T>) -> Option<V
     });
     items
 }
+
+/// Gives `new` the errors of `old`, which it replaces.
+pub(crate) fn inherit_errors(new: Box<dyn Viewable>, old: View<'_>) -> Box<dyn Viewable> {
+    Box::new(Kept::whole(new).with_errors_of(old))
+}

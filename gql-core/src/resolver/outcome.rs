@@ -6,7 +6,6 @@ use std::sync::Arc;
 use super::kept::{Kept, each_failure, to_value_despite_errors};
 use super::{Resolved, View, Viewable};
 use crate::error::Error;
-use crate::types::Output;
 use crate::value::Value;
 
 /// What a field resolved to, before its sub-fields are selected. A directive's `after` hook gets it,
@@ -58,22 +57,13 @@ impl Outcome<'_> {
         Kept::of(self.resolved.view()?).map(|kept| Answer(Arc::new(kept)))
     }
 
-    /// Replaces the result or the error. A value that does not fit the field's type becomes an error.
-    ///
-    /// Errors that came beside the old value stay. So does a failed item's, if a new list of scalars has null there.
-    pub fn replace(&mut self, value: impl Output + 'static) {
-        let has_errors = |old: &View<'_>| {
+    /// The result, if it has errors that must outlive a replacement.
+    pub(crate) fn flawed_result(&self) -> Option<View<'_>> {
+        self.result().filter(|old| {
             let mut any = false;
             each_failure(*old, &mut |_| any = true);
             any
-        };
-        self.resolved = match self.result().filter(has_errors) {
-            Some(old) => {
-                Resolved::Owned(Box::new(Kept::whole(Box::new(value)).with_errors_of(old)))
-            }
-            None => value.into_resolved(),
-        };
-        self.is_replaced = true;
+        })
     }
 
     fn result(&self) -> Option<View<'_>> {
@@ -92,14 +82,7 @@ impl fmt::Debug for Outcome<'_> {
 ///
 /// Its sub-fields are selected and guarded as usual. If it does not fit the field's type, it becomes an error.
 #[derive(Clone)]
-pub struct Answer(Arc<dyn Viewable>);
-
-impl Answer {
-    /// Anything that a resolver could return. A [`Value`] can stand for any scalar or enum, or a list of them.
-    pub fn new(value: impl Output + 'static) -> Self {
-        Self(Arc::new(value))
-    }
-}
+pub struct Answer(pub(crate) Arc<dyn Viewable>);
 
 impl Viewable for Answer {
     fn as_view(&self) -> View<'_> {

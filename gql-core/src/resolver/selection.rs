@@ -5,11 +5,10 @@ use std::fmt;
 
 use smallvec::SmallVec;
 
-use super::RequestData;
+use crate::data::RequestData;
 use crate::language::ast::SelectionId;
 use crate::model::{FieldDef, TypeDef, TypeId};
-use crate::types::Directive;
-use crate::value::{Map, Value};
+use crate::value::Map;
 
 /// The fields of a document that make one entry of a response.
 #[derive(Clone)]
@@ -74,7 +73,7 @@ pub struct Selection<'a> {
     field: Merged<'a>,
     sources: SmallVec<[Source; 2]>,
     operation: &'a dyn Selections,
-    data: &'a RequestData,
+    pub(crate) data: &'a RequestData,
 }
 
 impl<'a> Selection<'a> {
@@ -107,22 +106,6 @@ impl<'a> Selection<'a> {
         self.operation.arguments(&self.field)
     }
 
-    /// Each use of the directive `D`: those on the field's type and on the field in the schema, then the client's.
-    pub fn directives<D: Directive>(&self) -> Vec<D> {
-        let applied = self
-            .field
-            .parent
-            .directives
-            .iter()
-            .chain(&self.field.definition.directives);
-        let in_schema = applied
-            .filter(|applied| applied.name == D::NAME)
-            .map(|applied| applied.arguments.clone());
-        let all = in_schema.chain(self.operation.directives(&self.field, D::NAME));
-        all.filter_map(|arguments| D::from_arguments(&Value::Object(arguments), self.data).ok())
-            .collect()
-    }
-
     /// The sub-fields, in response order. Under an interface or a union, those for any of its types.
     pub fn fields(&self) -> Vec<Self> {
         self.subfields(None)
@@ -146,6 +129,20 @@ impl<'a> Selection<'a> {
         let others = named.filter(|other| other.response_key() == key);
         first.sources.extend(others.flat_map(|other| other.sources));
         Some(first)
+    }
+
+    /// The arguments of each use of the directive `name`: those in the schema, then the client's.
+    pub(crate) fn directive_arguments(&self, name: &str) -> impl Iterator<Item = Map> {
+        let applied = self
+            .field
+            .parent
+            .directives
+            .iter()
+            .chain(&self.field.definition.directives);
+        let in_schema = applied
+            .filter(move |applied| applied.name == name)
+            .map(|applied| applied.arguments.clone());
+        in_schema.chain(self.operation.directives(&self.field, name))
     }
 
     fn subfields(&self, object: Option<&str>) -> Vec<Self> {

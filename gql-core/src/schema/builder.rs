@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::audience::Audiences;
 use super::request_hook::AnyRequestHook;
 use super::{RequestHook, Schema, Shared};
+use crate::data::{State, TypeMap};
 use crate::definition::{Addon, Blueprint, BuildError};
 use crate::error::{Reporter, ResponseError};
 use crate::execution::Settings;
@@ -13,7 +14,6 @@ use crate::language::ast::OperationKind;
 use crate::limits::Limits;
 use crate::loader::{Batch, Registered};
 use crate::plan::PlanCache;
-use crate::resolver::{State, TypeMap};
 use crate::types::{Directive, ObjectType, Output, SubscriptionType};
 
 /// Gathers the roots, the state and the settings of a [`Schema`]. Get one from [`Schema::builder`].
@@ -211,7 +211,7 @@ impl SchemaBuilder {
             audiences: Audiences::new(built.model, !self.hides_introspection),
             cache: PlanCache::new(limits.plan_cache_bytes()),
             settings: Settings {
-                roots: built.roots,
+                code: built.code,
                 reporter,
                 limits,
                 traces_resolvers,

@@ -17,13 +17,13 @@ use request_hook::AnyRequestHook;
 pub use request_hook::RequestHook;
 pub use stream::{ResponseStream, execute_as_stream};
 
+use crate::data::TypeMap;
 use crate::error::{Error, catch};
 use crate::execution::Settings;
 use crate::language::ast::OperationKind;
 use crate::limits::Limits;
 use crate::plan::PlanCache;
 use crate::request::Request;
-use crate::resolver::TypeMap;
 use crate::response::Response;
 use crate::sdl::{self, SdlOptions};
 

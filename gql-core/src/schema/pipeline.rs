@@ -7,7 +7,7 @@ use tracing::{Instrument, Span};
 
 use super::Shared;
 use crate::coercion::{Allowance, Variables};
-use crate::error::{Error, Failure, Location, catch, catch_async, codes, excerpt};
+use crate::error::{Error, Failure, Location, catch, catch_async, codes};
 use crate::execution::{self, BoxFuture, Deadline, Env, Mailbox, Outlet, cancellation};
 use crate::language::ast::OperationKind;
 use crate::loader::Loaders;
@@ -15,6 +15,7 @@ use crate::plan::{Cached, Key, Plan, Planner, Prepared};
 use crate::request::{ErrorMode, IncrementalFormat, Request};
 use crate::resolver::Provided;
 use crate::response::Response;
+use crate::text::excerpt;
 use crate::value::Map;
 use crate::{caching, language, validation};
 
@@ -258,7 +259,7 @@ impl Shared {
         let provided = Provided {
             model,
             state: &self.state,
-            roots: &self.settings.roots,
+            code: &self.settings.code,
             data: request.data(),
             loaders,
             cache_limit: Mutex::new(None),

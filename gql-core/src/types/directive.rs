@@ -1,7 +1,8 @@
-use std::sync::Arc;
-
-use crate::definition::meta::{Application, DirectiveKind, DirectiveMeta, Member, Need};
-use crate::resolver::{Call, HookSet, Hooks, InputError, InputShape, Outcome, RequestData, Step};
+use super::meta::{Application, DirectiveKind, DirectiveMeta, Member, Need};
+use crate::data::RequestData;
+use crate::error::InputError;
+use crate::model::{HookSet, InputShape};
+use crate::resolver::{Call, Hooks, Outcome, Selection, Step};
 use crate::value::{Map, Value};
 
 /// A directive, whose fields are its arguments. Only the derive may implement it.
@@ -42,6 +43,7 @@ pub trait Directive: HookBlock + Sized + Send + Sync + 'static {
 pub trait HookBlock: Send + Sync + 'static {
     const SET: HookSet;
     const NEEDS: &'static [Need];
+    const IS_BUILTIN: bool = false;
 
     fn run_before<'a>(&'a self, _: &mut Call<'a>) -> Step<'a> {
         Step::Ready(Ok(None))
@@ -64,7 +66,7 @@ struct Hooked<D>(D);
 
 impl<D: Directive> Hooks for Hooked<D> {
     fn is_builtin(&self) -> bool {
-        std::any::type_name::<D>().starts_with("gql_core::directives::")
+        D::IS_BUILTIN
     }
 
     fn set(&self) -> HookSet {
@@ -93,7 +95,7 @@ pub(crate) fn directive_kind<D: Directive>() -> DirectiveKind {
         meta: D::META,
         set: D::SET,
         needs: D::NEEDS,
-        instantiate: |arguments, data| Ok(Arc::new(Hooked(D::from_arguments(arguments, data)?))),
+        instantiate: |arguments, data| Ok(Box::new(Hooked(D::from_arguments(arguments, data)?))),
     }
 }
 
@@ -104,6 +106,15 @@ pub fn apply<D: Directive>(directive: D) -> Application {
     Application {
         kind: directive_kind::<D>(),
         arguments,
-        hooks: Arc::new(Hooked(directive)),
+        hooks: Box::new(Hooked(directive)),
+    }
+}
+
+impl Selection<'_> {
+    /// Each use of the directive `D`: those on the field's type and on the field in the schema, then the client's.
+    pub fn directives<D: Directive>(&self) -> Vec<D> {
+        let all = self.directive_arguments(D::NAME);
+        all.filter_map(|arguments| D::from_arguments(&Value::Object(arguments), self.data).ok())
+            .collect()
     }
 }

@@ -3,9 +3,11 @@ use std::ops::Deref;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use super::meta::TypeUse;
 use super::{Input, Output, scalars};
-use crate::definition::meta::TypeUse;
-use crate::resolver::{InputError, RequestData, Resolved, View};
+use crate::data::RequestData;
+use crate::error::InputError;
+use crate::resolver::{Resolved, View};
 use crate::value::Value;
 
 /// The scalar `ID`. It is sent as a string, and clients may give a string or an integer.

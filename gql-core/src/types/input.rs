@@ -1,5 +1,6 @@
-use crate::definition::meta::TypeUse;
-use crate::resolver::{InputError, RequestData};
+use super::meta::TypeUse;
+use crate::data::RequestData;
+use crate::error::InputError;
 use crate::value::Value;
 
 /// A type that an argument can have. Name it in the bounds of generic code.

@@ -6,10 +6,11 @@ use std::hash::{BuildHasher, Hash};
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use super::meta::TypeUse;
 use super::{Input, Output};
-use crate::definition::meta::TypeUse;
-use crate::error::Error;
-use crate::resolver::{InputError, List, RequestData, View};
+use crate::data::RequestData;
+use crate::error::{Error, InputError};
+use crate::resolver::{List, View};
 use crate::value::Value;
 
 macro_rules! output {

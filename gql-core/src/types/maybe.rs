@@ -1,6 +1,7 @@
 use super::Input;
-use crate::definition::meta::TypeUse;
-use crate::resolver::{InputError, RequestData};
+use super::meta::TypeUse;
+use crate::data::RequestData;
+use crate::error::InputError;
 use crate::value::Value;
 
 /// A nullable input that tells "left out" from "null", as a patch needs to.

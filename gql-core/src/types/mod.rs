@@ -1,10 +1,13 @@
 //! How Rust types map to GraphQL types.
 
+mod answers;
 mod directive;
 mod id;
 mod input;
 mod lists;
 mod maybe;
+#[allow(missing_docs)]
+pub(crate) mod meta;
 mod object;
 mod output;
 mod partial;

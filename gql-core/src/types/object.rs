@@ -3,8 +3,9 @@
 use std::any::{Any, type_name};
 use std::sync::Arc;
 
-use crate::definition::meta::{Block, TypeMeta, TypeUse};
-use crate::resolver::{Call, Object, ObjectKey, Resolved, View};
+use super::meta::{Block, TypeMeta, TypeUse};
+use crate::model::ObjectKey;
+use crate::resolver::{Call, Object, Resolved, View};
 
 /// A struct that derives [`Object`](macro@crate::Object), or a pointer to one. It can be a query or mutation root.
 ///

@@ -1,4 +1,4 @@
-use crate::definition::meta::TypeUse;
+use super::meta::TypeUse;
 use crate::resolver::{Resolved, View, Viewable};
 
 /// A type that a field can have. Name it in the bounds of generic code.

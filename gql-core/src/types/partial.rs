@@ -1,5 +1,5 @@
 use super::Output;
-use crate::definition::meta::TypeUse;
+use super::meta::TypeUse;
 use crate::error::{Error, Failure};
 use crate::resolver::{Resolved, View, WithErrors};
 

@@ -3,10 +3,11 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use super::meta::TypeUse;
 use super::{Input, Output};
-use crate::definition::meta::TypeUse;
-use crate::error::Failure;
-use crate::resolver::{InputError, RequestData, Resolved, View};
+use crate::data::RequestData;
+use crate::error::{Failure, InputError};
+use crate::resolver::{Resolved, View};
 use crate::value::Value;
 
 impl<T: Output> Output for Option<T> {

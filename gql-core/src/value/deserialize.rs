@@ -6,32 +6,15 @@ use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, MapAccess, Seq
 use smol_str::SmolStr;
 
 use super::{Map, Value, markers};
-use crate::error::{Error, codes, excerpt};
 use crate::limits::MAX_NESTING;
+use crate::text::excerpt;
 
 /// Room for a batch, a request and its `variables` around the deepest value that a schema can allow.
-const MAX_DEPTH: usize = MAX_NESTING + 4;
-const TOO_DEEP: &str =
+pub(crate) const MAX_DEPTH: usize = MAX_NESTING + 4;
+pub(crate) const TOO_DEEP: &str =
     "the JSON nests more deeply than any setting of `Limits::with_nesting` allows";
 
 impl Value {
-    /// Parses JSON.
-    ///
-    /// # Errors
-    ///
-    /// Fails if the text is not JSON, repeats a key in one object, or nests too deeply to be handled safely.
-    pub fn from_json(json: &[u8]) -> Result<Self, Error> {
-        Self::parse(json, MAX_DEPTH).map_err(|error| {
-            let reason = error.to_string();
-            let code = if reason.starts_with(TOO_DEEP) {
-                codes::LIMIT_EXCEEDED
-            } else {
-                codes::BAD_REQUEST
-            };
-            Error::new(format!("The JSON cannot be read: {reason}.")).with_code(code)
-        })
-    }
-
     pub(crate) fn parse(json: &[u8], levels: usize) -> serde_json::Result<Self> {
         fn read<'de>(
             source: impl serde_json::de::Read<'de>,

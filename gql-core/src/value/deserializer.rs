@@ -6,27 +6,10 @@ use serde::de::value::{
 use serde::de::{Deserialize, Deserializer, Error as _, IntoDeserializer, Visitor};
 
 use super::{Map, Value, markers};
-use crate::error::{Error, codes};
 use crate::stack;
 
-impl Value {
-    /// Reads this value as a `T`.
-    ///
-    /// # Errors
-    ///
-    /// Fails, with the code `BAD_USER_INPUT`, if the value does not have the shape of a `T`.
-    pub fn deserialize_into<'de, T: Deserialize<'de>>(&'de self) -> Result<T, Error> {
-        T::deserialize(Reader(self)).map_err(|mismatch| {
-            // The message is shortened, because serde quotes the whole offending string.
-            let reason = crate::error::shorten(&mismatch.to_string(), 300).into_owned();
-            let is_deep = reason.starts_with(stack::DEEP_INPUT);
-            Error::new(reason).with_code(if is_deep {
-                codes::LIMIT_EXCEEDED
-            } else {
-                codes::BAD_USER_INPUT
-            })
-        })
-    }
+pub(crate) fn deserialize<'de, T: Deserialize<'de>>(value: &'de Value) -> Result<T, Mismatch> {
+    T::deserialize(Reader(value))
 }
 
 struct Reader<'de>(&'de Value);

@@ -11,8 +11,13 @@ use std::fmt;
 
 use serde::ser::{Serialize, Serializer};
 
+pub(crate) use deserialize::{MAX_DEPTH, TOO_DEEP};
+pub(crate) use deserializer::deserialize;
 pub use map::Map;
 pub(crate) use map::is_same_key;
+pub(crate) use serializer::serialize;
+
+use crate::text::excerpt;
 
 /// A GraphQL input value, or any JSON value.
 ///
@@ -117,7 +122,7 @@ impl Value {
     /// A short form for error messages, which never grows with the input.
     pub(crate) fn brief(&self) -> String {
         match self {
-            Self::String(text) => format!("{:?}", crate::error::excerpt(text)),
+            Self::String(text) => format!("{:?}", excerpt(text)),
             Self::List(_) => "a list".to_owned(),
             Self::Object(_) => "an object".to_owned(),
             Self::Float(number) => format!("{number:?}"),

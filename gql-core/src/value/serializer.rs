@@ -5,18 +5,10 @@
 use serde::de::value::Error as Unfit;
 use serde::ser::{self, Error as _, Serialize};
 
-use super::{Map, Value, markers, widen};
-use crate::error::Error;
+use super::{MAX_DEPTH, Map, Value, markers, widen};
 
-impl Value {
-    /// Converts anything serializable, in the shape that it would have as JSON.
-    ///
-    /// # Errors
-    ///
-    /// Fails, with an internal error, on what JSON cannot hold: NaN, infinity, or a map key that is not text.
-    pub fn from_serialize<T: Serialize + ?Sized>(value: &T) -> Result<Self, Error> {
-        value.serialize(Builder).map_err(Error::internal)
-    }
+pub(crate) fn serialize<T: Serialize + ?Sized>(value: &T) -> Result<Value, Unfit> {
+    value.serialize(Builder)
 }
 
 struct Builder;
@@ -212,7 +204,7 @@ items!(
 
 #[derive(Default)]
 struct Entries {
-    /// That of a struct.
+    /// The name of the struct, if it is one.
     name: &'static str,
     variant: Option<&'static str>,
     map: Map,
@@ -248,7 +240,7 @@ impl ser::SerializeMap for Entries {
                 markers::number(text).ok_or_else(|| Unfit::custom("a number is out of range"))
             }
             (markers::RAW, [(_, Value::String(json))]) => {
-                Value::from_json(json.as_bytes()).map_err(Unfit::custom)
+                Value::parse(json.as_bytes(), MAX_DEPTH).map_err(Unfit::custom)
             }
             _ => Ok(tagged(
                 self.variant,

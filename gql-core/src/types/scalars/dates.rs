@@ -6,9 +6,11 @@ use std::any::type_name;
 use std::fmt::Display;
 
 use super::{check, text, unreadable};
-use crate::definition::meta::{Body, Note, TypeMeta, TypeUse};
-use crate::error::{Error, codes};
-use crate::resolver::{Identity, InputError, RequestData, ToValue, View};
+use crate::data::RequestData;
+use crate::error::{Error, InputError, codes};
+use crate::model::Identity;
+use crate::resolver::{ToValue, View};
+use crate::types::meta::{Body, Note, TypeMeta, TypeUse};
 use crate::types::{Input, Output};
 use crate::value::Value;
 

@@ -1,8 +1,10 @@
 //! Types of other crates that are sent as the text they print.
 
 use super::scalar;
-use crate::definition::meta::TypeUse;
-use crate::resolver::{InputError, RequestData, View};
+use crate::data::RequestData;
+use crate::error::InputError;
+use crate::resolver::View;
+use crate::types::meta::TypeUse;
 use crate::types::{Input, Output};
 use crate::value::Value;
 

@@ -1,10 +1,11 @@
 //! The scalar `JSON`.
 
 use super::scalar;
-use crate::definition::meta::TypeUse;
-use crate::error::Error;
-use crate::resolver::{InputError, RequestData, ToValue, View};
+use crate::data::RequestData;
+use crate::error::{Error, InputError};
+use crate::resolver::{ToValue, View};
 use crate::stack;
+use crate::types::meta::TypeUse;
 use crate::types::{Input, Output};
 use crate::value::Value;
 

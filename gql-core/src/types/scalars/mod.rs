@@ -19,9 +19,9 @@ use std::str::FromStr;
 pub(crate) use numbers::whole_number;
 
 use super::Input;
-use crate::definition::meta::{BuiltinScalar, TypeUse};
-use crate::error::Error;
-use crate::resolver::{InputError, RequestData};
+use crate::data::RequestData;
+use crate::error::{Error, InputError};
+use crate::types::meta::{BuiltinScalar, TypeUse};
 use crate::value::Value;
 
 /// A scalar's `TypeUse`. `$rust` stands for all the Rust types that share it.
@@ -31,8 +31,8 @@ macro_rules! scalar {
             Body::Scalar { check: $crate::types::scalars::check::<$rust>, inner: None })
     };
     (@with $name:literal, $rust:ty, $notes:expr, $body:expr) => {{
-        use $crate::definition::meta::{Body, Note, TypeMeta, TypeUse};
-        static IDENTITY: $crate::resolver::Identity = $crate::resolver::Identity { is_generic: false };
+        use $crate::types::meta::{Body, Note, TypeMeta, TypeUse};
+        static IDENTITY: $crate::model::Identity = $crate::model::Identity { is_generic: false };
         static META: TypeMeta = TypeMeta {
             identity: &IDENTITY,
             rust_name: std::any::type_name::<$rust>,

@@ -3,8 +3,10 @@
 use std::num::NonZero;
 
 use super::{BOOLEAN, FLOAT, INT, scalar};
-use crate::definition::meta::TypeUse;
-use crate::resolver::{InputError, RequestData, Resolved, View};
+use crate::data::RequestData;
+use crate::error::InputError;
+use crate::resolver::{Resolved, View};
+use crate::types::meta::TypeUse;
 use crate::types::{Input, Output};
 use crate::value::{Value, widen};
 

@@ -4,8 +4,10 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::STRING;
-use crate::definition::meta::TypeUse;
-use crate::resolver::{InputError, RequestData, Resolved, View};
+use crate::data::RequestData;
+use crate::error::InputError;
+use crate::resolver::{Resolved, View};
+use crate::types::meta::TypeUse;
 use crate::types::{Input, Output};
 use crate::value::Value;
 

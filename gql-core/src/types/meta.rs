@@ -1,13 +1,11 @@
 //! What the macros say about the user's types. All of it is constant data, which is cheap to compile.
 
 use std::any::TypeId;
-use std::sync::Arc;
 
+use crate::cache_policy::CachePolicy;
 use crate::error::Error;
-use crate::model::{
-    CachePolicy, Cost, DirectiveLocation, Instantiate, Supplied, TypeRef, Visibility,
-};
-use crate::resolver::{HookSet, Hooks, Identity};
+use crate::model::{Cost, DirectiveLocation, HookSet, Identity, Supplied, TypeRef, Visibility};
+use crate::resolver::{Hooks, Instantiate};
 use crate::value::{Map, Value};
 
 /// A function, because constants cannot refer to each other in a cycle as types do.
@@ -230,7 +228,7 @@ pub enum Note {
     Deprecated(&'static str),
     Default(fn() -> Result<Option<Value>, Error>),
     Directive(fn() -> Application),
-    Guard(fn() -> Arc<dyn Hooks>),
+    Guard(fn() -> Box<dyn Hooks>),
     Visible(Visibility),
     Cost(Cost),
     Cache(CachePolicy),
@@ -257,9 +255,8 @@ pub(crate) struct DirectiveKind {
 }
 
 /// One use of a directive.
-#[derive(Clone)]
 pub struct Application {
     pub(crate) kind: DirectiveKind,
     pub(crate) arguments: Map,
-    pub(crate) hooks: Arc<dyn Hooks>,
+    pub(crate) hooks: Box<dyn Hooks>,
 }

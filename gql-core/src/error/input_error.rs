@@ -1,6 +1,8 @@
 use std::fmt::{Display, Write};
 
-use crate::error::{Error, PathSegment, codes, excerpt, shorten};
+use super::{Error, PathSegment, codes};
+use crate::stack::TooDeep;
+use crate::text::{excerpt, shorten};
 use crate::value::Value;
 
 /// A refused input, which gathers its path as it travels outward.
@@ -73,5 +75,12 @@ impl InputError {
 impl From<Error> for InputError {
     fn from(error: Error) -> Self {
         Self(Box::new((error, Vec::new())))
+    }
+}
+
+impl From<TooDeep> for InputError {
+    #[cold]
+    fn from(excess: TooDeep) -> Self {
+        Error::from(excess).into()
     }
 }
