@@ -22,7 +22,7 @@ pub(super) struct RootPart {
 
 /// The way from an object to one of its parts, and what covers the fields there.
 #[derive(Clone, Default)]
-struct Route {
+struct PartPath {
     root: Option<u32>,
     through: Vec<u32>,
     rust_names: Vec<&'static str>,
@@ -32,7 +32,7 @@ struct Route {
     deprecation: Option<&'static str>,
 }
 
-impl Route {
+impl PartPath {
     fn pass(&mut self, annotations: Annotations) {
         self.layers.extend(annotations.layers);
         self.visible.extend(annotations.visible);
@@ -49,7 +49,7 @@ struct Gatherer<'r, 'a> {
     /// The Rust type that gave each field.
     origins: HashMap<&'static str, &'static str>,
     /// Trait methods, which become fields only if nothing else has their name.
-    fallbacks: Vec<(Route, u32, &'static Method)>,
+    fallbacks: Vec<(PartPath, u32, &'static Method)>,
 }
 
 impl Registry<'_> {
@@ -67,19 +67,19 @@ impl Registry<'_> {
         let root = parts.first().map(|part| part.index);
         gatherer.add_type(
             meta,
-            Route {
+            PartPath {
                 root,
                 cache,
-                ..Route::default()
+                ..PartPath::default()
             },
         );
         for part in parts.iter().skip(1) {
             gatherer.add_part(
                 part.meta,
-                Route {
+                PartPath {
                     root: Some(part.index),
                     cache,
-                    ..Route::default()
+                    ..PartPath::default()
                 },
             );
         }
@@ -95,9 +95,9 @@ impl Registry<'_> {
         let mut draft = Draft::default();
         Gatherer::new(self, &owner, &mut draft).add_part(
             part.meta,
-            Route {
+            PartPath {
                 root: Some(part.index),
-                ..Route::default()
+                ..PartPath::default()
             },
         );
         draft.fields.into_iter().map(|field| field.def).collect()
@@ -115,9 +115,9 @@ impl<'r, 'a> Gatherer<'r, 'a> {
         }
     }
 
-    /// The object, as faults name it within the part at the end of `route`.
-    fn owner_at(&self, route: &Route) -> Owner {
-        let rust_name = route
+    /// The object, as faults name it within the part at the end of `path`.
+    fn owner_at(&self, path: &PartPath) -> Owner {
+        let rust_name = path
             .rust_names
             .last()
             .copied()
@@ -128,28 +128,28 @@ impl<'r, 'a> Gatherer<'r, 'a> {
         }
     }
 
-    fn add_part(&mut self, meta: &'static TypeMeta, mut route: Route) {
+    fn add_part(&mut self, meta: &'static TypeMeta, mut path: PartPath) {
         let owner = Owner {
             name: self.owner.name.clone(),
             rust_name: (meta.rust_name)(),
         };
-        if route.rust_names.contains(&owner.rust_name) {
+        if path.rust_names.contains(&owner.rust_name) {
             return self
                 .registry
                 .faults
                 .push(format!("{owner} is flattened into itself."));
         }
-        route.pass(self.registry.annotate(meta.notes, &owner.site(&meta.body)));
-        self.add_type(meta, route);
+        path.pass(self.registry.annotate(meta.notes, &owner.site(&meta.body)));
+        self.add_type(meta, path);
     }
 
-    fn add_type(&mut self, meta: &'static TypeMeta, mut route: Route) {
+    fn add_type(&mut self, meta: &'static TypeMeta, mut path: PartPath) {
         let Body::Object(object) = &meta.body else {
             return;
         };
-        route.rust_names.push((meta.rust_name)());
-        self.add_struct_fields(object, &route);
-        self.add_resolvers(object, &route);
+        path.rust_names.push((meta.rust_name)());
+        self.add_struct_fields(object, &path);
+        self.add_resolvers(object, &path);
         for (block, ty) in (1..).zip(object.implements) {
             self.draft.implements.push(self.registry.resolve(*ty).named);
             if let Body::Interface(interface) = &(ty.named)().body {
@@ -157,44 +157,44 @@ impl<'r, 'a> Gatherer<'r, 'a> {
                     interface
                         .methods
                         .iter()
-                        .map(|method| (route.clone(), block, method)),
+                        .map(|method| (path.clone(), block, method)),
                 );
             }
         }
     }
 
-    fn add_struct_fields(&mut self, object: &ObjectMeta, route: &Route) {
-        let owner = self.owner_at(route);
+    fn add_struct_fields(&mut self, object: &ObjectMeta, path: &PartPath) {
+        let owner = self.owner_at(path);
         for (index, member) in (0..).zip(object.fields) {
             match member {
                 Member::Field(name, ty, notes) => {
                     let site = Site::new(owner.member(name), At::FieldDefinition)
                         .with_twin(object.is_input, At::InputFieldDefinition);
                     let (def, layers) = self.registry.field(name, *ty, notes, &site);
-                    self.add(def, layers, Getter::Field(index), route);
+                    self.add(def, layers, Getter::Field(index), path);
                 }
                 Member::Flattened(part, notes) => {
                     let site =
                         Site::new(format!("a flattened field of {owner}"), At::FieldDefinition)
                             .or(At::Object);
-                    let mut route = route.clone();
-                    route.through.push(index);
-                    route.pass(self.registry.annotate(notes, &site));
-                    self.add_part((part.named)(), route);
+                    let mut path = path.clone();
+                    path.through.push(index);
+                    path.pass(self.registry.annotate(notes, &site));
+                    self.add_part((part.named)(), path);
                 }
             }
         }
     }
 
-    fn add_resolvers(&mut self, object: &ObjectMeta, route: &Route) {
+    fn add_resolvers(&mut self, object: &ObjectMeta, path: &PartPath) {
         let Some(block) = object.block else { return };
-        let owner = self.owner_at(route);
+        let owner = self.owner_at(path);
         let site =
             Site::new(format!("the resolvers of {owner}"), At::FieldDefinition).or(At::Object);
         let shared = self.registry.annotate(block.notes, &site);
-        let mut route = route.clone();
-        route.visible.extend(shared.visible);
-        route.cache = caching::nearest(shared.cache, route.cache);
+        let mut path = path.clone();
+        path.visible.extend(shared.visible);
+        path.cache = caching::nearest(shared.cache, path.cache);
         for method in block.methods {
             let (def, own) = self.registry.method(method, &owner);
             let layers = shared.layers.iter().cloned().chain(own).collect();
@@ -205,13 +205,13 @@ impl<'r, 'a> Gatherer<'r, 'a> {
                     block: 0,
                     index: method.index,
                 },
-                &route,
+                &path,
             );
         }
     }
 
     fn add_fallbacks(&mut self) {
-        for (route, block, method) in std::mem::take(&mut self.fallbacks) {
+        for (path, block, method) in std::mem::take(&mut self.fallbacks) {
             if self.origins.contains_key(method.name) {
                 continue;
             }
@@ -230,40 +230,40 @@ impl<'r, 'a> Gatherer<'r, 'a> {
                     block,
                     index: method.index,
                 },
-                &route,
+                &path,
             );
         }
     }
 
-    fn add(&mut self, mut def: FieldDef, inner: Vec<Layer>, getter: Getter, route: &Route) {
-        let owner = self.owner_at(route);
+    fn add(&mut self, mut def: FieldDef, inner: Vec<Layer>, getter: Getter, path: &PartPath) {
+        let owner = self.owner_at(path);
         if let Some(first) = self.origins.insert(def.name, owner.rust_name) {
             return self.registry.faults.push(format!(
                 "`{}` has two fields named `{}`, from `{first}` and `{}`. Rename or skip one.",
                 owner.name, def.name, owner.rust_name,
             ));
         }
-        if route.visible.len() + usize::from(def.visible.is_some()) > 1 {
+        if path.visible.len() + usize::from(def.visible.is_some()) > 1 {
             self.registry.faults.push(format!(
                 "{} is under more than one `visible` function. Keep one, and call the others from it.",
                 owner.member(def.name),
             ));
         }
-        def.visible = def.visible.or(route.visible.first().copied());
-        def.deprecation = def.deprecation.or(route.deprecation);
+        def.visible = def.visible.or(path.visible.first().copied());
+        def.deprecation = def.deprecation.or(path.deprecation);
         def.source = Source {
-            root: route.root,
-            through: route.through.as_slice().into(),
+            root: path.root,
+            through: path.through.as_slice().into(),
             getter,
         };
         def.hooks = self.draft.annotations.field_hooks();
-        def.hooks.extend(field_hooks(&route.layers));
+        def.hooks.extend(field_hooks(&path.layers));
         let outer_hooks = def.hooks.len();
         def.hooks.extend(field_hooks(&inner));
-        def.directives = shown_on_field(route.layers.iter().chain(&inner));
+        def.directives = shown_on_field(path.layers.iter().chain(&inner));
         self.draft.fields.push(FieldDraft {
             outer_hooks,
-            part_cache: route.cache,
+            part_cache: path.cache,
             ..FieldDraft::new(def)
         });
     }

@@ -14,7 +14,7 @@ use crate::value::Value;
 pub(super) struct Router {
     pub resolvers: Vec<Resolver>,
     /// Each entity's resolvable keys, largest first.
-    pub routes: HashMap<TypeId, Vec<Route>>,
+    pub routes: HashMap<TypeId, Vec<KeyRoute>>,
 }
 
 pub(super) struct Resolver {
@@ -22,7 +22,7 @@ pub(super) struct Resolver {
     pub keys: KeyReader,
 }
 
-pub(super) struct Route {
+pub(super) struct KeyRoute {
     pub key: FieldSet,
     pub written: String,
     pub resolver: usize,
@@ -103,7 +103,7 @@ impl Router {
         &self,
         entity: TypeId,
         provided: &Provided<'_>,
-    ) -> impl Iterator<Item = &Route> {
+    ) -> impl Iterator<Item = &KeyRoute> {
         self.routes
             .get(&entity)
             .into_iter()

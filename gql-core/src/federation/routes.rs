@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use super::directives::{InterfaceObject, Key, Provides, Requires, text, uses};
 use super::field_set::FieldSet;
-use super::router::{Resolver, Route, Router};
+use super::router::{KeyRoute, Resolver, Router};
 use super::shape::{self, Shape};
 use crate::model::{Applied, Model, TypeDef, TypeId};
 use crate::value::Value;
@@ -120,14 +120,14 @@ impl Pairing<'_> {
             return;
         };
         let routes = self.router.routes.entry(id).or_default();
-        let is_rival = |other: &&Route| other.resolver == resolver && other.key != key;
+        let is_rival = |other: &&KeyRoute| other.resolver == resolver && other.key != key;
         if let (Shape::Field(_), Some(other)) = (&shape, routes.iter().find(is_rival)) {
             self.faults.push(format!(
                 "{place} cannot be told from the key `{}` by its type alone. Have `{}` take a struct that derives `Input` and names the field.",
                 other.written, self.router.resolvers[resolver].def.name,
             ));
         }
-        routes.push(Route {
+        routes.push(KeyRoute {
             key,
             written: written.into(),
             resolver,

@@ -9,10 +9,10 @@ pub(super) enum Shape {
     Whole,
     /// The value of the key's one field.
     Field(&'static str),
-    Object(Vec<Slot>),
+    Object(Vec<ShapedField>),
 }
 
-pub(super) struct Slot {
+pub(super) struct ShapedField {
     name: &'static str,
     /// `None` if the field does not come with this key.
     shape: Option<Shape>,
@@ -68,7 +68,7 @@ impl Shape {
         if !key.into_iter().flat_map(FieldSet::names).all(is_taken) {
             return None;
         }
-        let mut slots = Vec::new();
+        let mut shaped = Vec::new();
         for field in fields {
             let in_key = key.and_then(|key| key.get(field.0));
             let is_extra = key.is_some() && in_key.is_none() && field.0 != TYPENAME;
@@ -84,13 +84,13 @@ impl Shape {
                 }
                 (sent, _) => sent.map(|_| Self::Whole),
             };
-            slots.push(Slot {
+            shaped.push(ShapedField {
                 name: field.0,
                 shape,
                 default: field.default(),
             });
         }
-        Some(Self::Object(slots))
+        Some(Self::Object(shaped))
     }
 
     pub fn cut(&self, value: &Value) -> Value {
@@ -99,15 +99,15 @@ impl Shape {
             (Self::Object(_), Value::List(items)) => {
                 Value::List(items.iter().map(|item| self.cut(item)).collect())
             }
-            (Self::Object(slots), Value::Object(given)) => {
+            (Self::Object(shaped), Value::Object(given)) => {
                 let mut fields = Map::new();
-                for slot in slots {
-                    let given = slot.shape.as_ref().zip(given.get(slot.name));
+                for field in shaped {
+                    let given = field.shape.as_ref().zip(given.get(field.name));
                     if let Some(value) = given
                         .map(|(shape, value)| shape.cut(value))
-                        .or_else(|| slot.default.clone())
+                        .or_else(|| field.default.clone())
                     {
-                        fields.push(smol_str::SmolStr::new_static(slot.name), value);
+                        fields.push(smol_str::SmolStr::new_static(field.name), value);
                     }
                 }
                 Value::Object(fields)

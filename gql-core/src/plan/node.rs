@@ -32,7 +32,7 @@ pub(crate) struct Node {
     pub may_wait: bool,
     pub parent: TypeId,
     pub key: Span,
-    pub(super) slot: Slot,
+    pub(super) field_ref: FieldRef,
     /// The fields of the document that it merges.
     pub ids: Ids,
     /// One for each argument of the definition. Empty if [`Self::has_templates`].
@@ -51,12 +51,12 @@ pub(crate) struct Node {
 
 /// Where a node's definition is in the model.
 #[derive(Clone, Copy)]
-pub(super) enum Slot {
+pub(super) enum FieldRef {
     Field(usize),
     Meta(&'static str),
 }
 
-impl Slot {
+impl FieldRef {
     pub(super) fn find<'m>(
         model: &'m Model,
         parent: TypeId,
@@ -81,12 +81,12 @@ impl Node {
 
     #[inline]
     pub fn definition<'m>(&self, model: &'m Model) -> &'m FieldDef {
-        let definition = match self.slot {
-            Slot::Field(index) => model
+        let definition = match self.field_ref {
+            FieldRef::Field(index) => model
                 .get(self.parent)
                 .composite()
                 .map(|parent| &parent.fields[index]),
-            Slot::Meta(name) => model.field(self.parent, name),
+            FieldRef::Meta(name) => model.field(self.parent, name),
         };
         definition.expect("a plan is only used with the model that it was made for")
     }

@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::collect::{Collected, Collector};
 use super::deferral::{Inheritance, partition};
-use super::node::{Slot, has_templates};
+use super::node::{FieldRef, has_templates};
 use super::prefix::Prefix;
 use super::{Children, Fields, Node, Plan, Prepared, Route, Usage};
 use crate::coercion::{Allowance, Literals, Variables};
@@ -143,8 +143,8 @@ impl<'a> Planner<'a> {
             ..
         } = self.prepared;
         let name = document.text(field.first.name);
-        let (slot, definition) =
-            Slot::find(model, object, name).expect("validation checks that every field exists");
+        let (field_ref, definition) =
+            FieldRef::find(model, object, name).expect("validation checks that every field exists");
 
         let has_templates = has_templates(field.first);
         let directives = self.client_directives(&field.ids);
@@ -182,7 +182,7 @@ impl<'a> Planner<'a> {
             may_wait: definition.is_async || route == Route::Managed,
             parent: object,
             key: field.first.key,
-            slot,
+            field_ref,
             bindings,
             literal_weight,
             has_templates,
