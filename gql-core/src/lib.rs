@@ -79,62 +79,36 @@
 
 extern crate self as gql_core;
 
-#[doc(hidden)]
-pub mod __private;
-mod cache_policy;
-mod caching;
-mod checks;
-mod coercion;
-mod data;
+mod addons;
+mod base;
 mod definition;
-pub mod directives;
-mod error;
 mod execution;
-#[cfg(feature = "federation")]
-pub mod federation;
-mod introspection;
 mod language;
-mod limits;
-mod loader;
 mod macros;
 mod model;
 mod plan;
-pub mod relay;
-mod request;
 mod resolver;
-mod response;
 mod schema;
-mod sdl;
-mod stack;
-mod sync;
-mod text;
 mod types;
 mod validation;
-mod value;
-mod visibility;
 
-pub use cache_policy::CachePolicy;
-pub use data::{Data, RequestData, State};
+#[cfg(feature = "federation")]
+pub use addons::federation;
+pub use addons::{directives, relay};
+pub use base::cache_policy::CachePolicy;
+pub use base::data::{Data, RequestData, State};
+pub use base::error::{
+    Error, Failure, FieldError, Location, PathSegment, ResponseError, Result, codes,
+};
+pub use base::limits::Limits;
+pub use base::request::{ErrorMode, IncrementalFormat, Request};
+pub use base::response::Response;
+pub use base::value::{Map, Value};
 pub use definition::BuildError;
-pub use error::{Error, Failure, FieldError, Location, PathSegment, ResponseError, Result, codes};
 pub use language::ast::OperationKind;
-pub use limits::Limits;
-pub use loader::{Batch, Loader};
 pub use macros::*;
-pub use request::{ErrorMode, IncrementalFormat, Request};
+pub use model::sdl::SdlOptions;
+pub use resolver::loader::{Batch, Loader};
 pub use resolver::{Answer, Context, Outcome, Selection};
-pub use response::Response;
 pub use schema::{RequestHook, ResponseStream, Schema, SchemaBuilder};
-pub use sdl::SdlOptions;
 pub use types::{Directive, ID, Input, Maybe, ObjectType, Output, Partial, SubscriptionType};
-pub use value::{Map, Value};
-
-impl Schema {
-    /// Starts a schema whose query type is `query`.
-    pub fn builder(query: impl ObjectType + 'static) -> SchemaBuilder {
-        // This stands here, above both, so that `schema` need not know the add-ons that every schema has.
-        SchemaBuilder::new()
-            .addon(introspection::Introspection)
-            .query(query)
-    }
-}

@@ -1,10 +1,10 @@
 //! Reads the notes at one place, and checks the directives among them.
 
 use super::registry::Registry;
-use crate::cache_policy::CachePolicy;
+use crate::base::cache_policy::CachePolicy;
+use crate::base::value::{Map, Value};
 use crate::model::{Applied, Cost, DirectiveLocation, Hook, HookSet, Visibility};
 use crate::types::meta::{Application, DirectiveKind, DirectiveMeta, Note};
-use crate::value::{Map, Value};
 
 /// A place that can have directives.
 pub(super) struct Site {

@@ -4,7 +4,7 @@ use foldhash::HashMap;
 
 use super::fields::FieldDraft;
 use super::registry::Registry;
-use crate::caching::{self, TypeHint};
+use crate::model::caching::{self, TypeHint};
 use crate::model::{FieldDef, TypeId};
 
 impl Registry<'_> {

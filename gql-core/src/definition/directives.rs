@@ -3,10 +3,10 @@
 use super::annotations::{Site, idle_hooks, runs_on_fields};
 use super::named_types::Owner;
 use super::registry::Registry;
+use crate::base::value::Value;
 use crate::model::{DirectiveDef, DirectiveLocation as At, InputValueDef};
 use crate::types::Input;
 use crate::types::meta::{DirectiveKind, Need, TypeUse};
-use crate::value::Value;
 
 /// Where clients can put a directive.
 const EXECUTABLE: [At; 8] = [

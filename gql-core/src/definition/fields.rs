@@ -3,7 +3,7 @@
 use super::annotations::{Layer, Site};
 use super::named_types::Owner;
 use super::registry::{Draft, Registry};
-use crate::cache_policy::CachePolicy;
+use crate::base::cache_policy::CachePolicy;
 use crate::model::{DirectiveLocation as At, FieldDef, Getter, Source};
 use crate::types::Output;
 use crate::types::meta::{InterfaceMeta, Method, Need, Note, Parameter, TypeUse};

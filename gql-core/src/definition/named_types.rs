@@ -6,12 +6,12 @@ use smol_str::SmolStr;
 
 use super::annotations::Site;
 use super::registry::{Draft, Registry};
-use crate::error::Error;
+use crate::base::error::Error;
+use crate::base::value::Value;
 use crate::model::{
     Composite, DirectiveLocation, EnumValueDef, ScalarCheck, ScalarDef, TypeId, TypeKind, TypeRef,
 };
 use crate::types::meta::{Body, BuiltinScalar, EnumValue, TypeMeta, TypeUse, Variant};
-use crate::value::Value;
 
 impl Registry<'_> {
     pub(super) fn define(&mut self, id: TypeId, meta: &'static TypeMeta) {

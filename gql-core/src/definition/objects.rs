@@ -6,10 +6,10 @@ use super::annotations::{Annotations, Layer, Site, field_hooks};
 use super::fields::FieldDraft;
 use super::named_types::Owner;
 use super::registry::{Draft, Registry};
-use crate::cache_policy::CachePolicy;
-use crate::caching;
+use crate::base::cache_policy::CachePolicy;
 use crate::model::{
     Applied, DirectiveLocation as At, FieldDef, Getter, Members, Source, TypeId, Visibility,
+    caching,
 };
 use crate::types::meta::{Body, Member, Method, ObjectMeta, TypeMeta};
 

@@ -8,7 +8,7 @@ use smol_str::SmolStr;
 use super::annotations::Annotations;
 use super::fields::FieldDraft;
 use super::objects::RootPart;
-use crate::data::TypeMap;
+use crate::base::data::TypeMap;
 use crate::model::{Composite, DirectiveDef, TypeDef, TypeId, TypeKind, TypeRef};
 use crate::resolver::Code;
 use crate::types::meta::{Body, TypeMeta, TypeUse};

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::sheet::Sheet;
-use crate::response::{DATA_PREFIX, Response};
+use crate::base::response::{DATA_PREFIX, Response};
 
 fn slice(bytes: &[u8], range: Range<u32>) -> &[u8] {
     &bytes[range.start as usize..range.end as usize]

@@ -9,7 +9,7 @@ use tokio::task::coop::has_budget_remaining;
 use tokio::time::Instant;
 
 use super::Deadline;
-use crate::sync::lock;
+use crate::base::sync::lock;
 
 /// Reading the time costs as much as a small resolver, so it is only read now and then.
 const CALLS_PER_READING: u32 = 16;

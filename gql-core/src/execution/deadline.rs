@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use tokio::time::{Instant, Sleep, sleep_until};
 
-use crate::error::{Error, codes};
+use crate::base::error::{Error, codes};
 
 /// When a request's time runs out, if ever.
 #[derive(Clone, Copy, Default)]

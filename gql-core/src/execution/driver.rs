@@ -10,8 +10,8 @@ use tokio::task::coop::has_budget_remaining;
 use super::incremental::ReadOn;
 use super::turn::Turn;
 use super::{BoxFuture, Env};
-use crate::loader::Dispatcher;
-use crate::sync::lock;
+use crate::base::sync::lock;
+use crate::resolver::loader::Dispatcher;
 
 /// A request that is never idle, because something in it spins, is taken for idle after this many polls.
 const MAX_BUSY_POLLS: u32 = 256;

@@ -9,11 +9,11 @@ use super::position::{Parent, Position, Spot};
 use super::sheet::Flow;
 use super::values::write_simple;
 use super::writer::Writer;
-use crate::error::{Error, catch, dotted};
+use crate::base::error::{Error, catch, dotted};
+use crate::base::stack;
 use crate::model::{FieldDef, Getter};
 use crate::plan::{Children, Fields, Node, Route};
 use crate::resolver::{Arguments, Binding, Call, Object, Resolved, Task, View};
-use crate::stack;
 
 /// Arguments up to this size are free, since the limit on the response already bounds their number.
 pub(super) const FREE_ARGUMENT_WEIGHT: usize = 512;
@@ -228,7 +228,7 @@ pub(super) fn fetch<'a>(
 pub(super) fn resolver_span(
     env: &Env<'_>,
     node: &Node,
-    path: &[crate::error::PathSegment],
+    path: &[crate::base::error::PathSegment],
 ) -> tracing::Span {
     let (parent, field) = (
         env.model().get(node.parent).name.as_str(),

@@ -3,10 +3,10 @@
 use std::ops::ControlFlow;
 
 use super::values::invalid;
-use crate::error::catch;
+use crate::base::error::catch;
+use crate::base::value::Value;
 use crate::model::{Model, ScalarDef, TypeKind, TypeRef};
 use crate::resolver::{List, Outcome, Resolved, View, to_value};
-use crate::value::Value;
 
 /// Makes an error of a replacement that does not fit.
 pub(super) fn ensure(model: &Model, outcome: &mut Outcome<'_>, ty: TypeRef) {

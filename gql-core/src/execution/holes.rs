@@ -14,9 +14,9 @@ use super::sheet::{Bubble, Flow, Progress};
 use super::source::Source;
 use super::work_budget::Charge;
 use super::writer::{Board, Writer};
-use crate::error::{Contained, catch, discard};
+use crate::base::error::{Contained, catch, discard};
+use crate::base::stack;
 use crate::resolver::{Lender, Object, Resolved, Task, Viewable};
-use crate::stack;
 
 pub(super) type Holes<'a> = Parked<Waiting<'a>>;
 

@@ -5,11 +5,11 @@
 //! answered or refused. The client's come last, so that nothing in the schema keeps what a client changed.
 
 use super::fit;
-use crate::error::{InputError, catch, catch_async};
+use crate::base::error::{InputError, catch, catch_async};
+use crate::base::value::Value;
 use crate::model::{Hook, InputValueDef, TypeKind, TypeRef};
 use crate::plan::has_input_hooks;
 use crate::resolver::{Call, Context, Hooks, Outcome, Resolved, Step, Verdict};
-use crate::value::Value;
 
 pub(crate) struct Chain<'a> {
     pub context: &'a Context<'a>,
@@ -125,7 +125,7 @@ impl Chain<'_> {
     }
 }
 
-async fn decide(step: Result<Step<'_>, crate::error::Error>) -> Verdict {
+async fn decide(step: Result<Step<'_>, crate::base::error::Error>) -> Verdict {
     let decided = match step {
         Ok(Step::Ready(verdict)) => Ok(verdict),
         Ok(Step::Pending(verdict)) => catch_async(verdict).await,

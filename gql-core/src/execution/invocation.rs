@@ -12,11 +12,11 @@ use super::hooks::{Chain, check_input};
 use super::position::{FrameId, Parent, Position};
 use super::sheet::Flow;
 use super::writer::{Board, Writer};
-use crate::coercion::Literals;
-use crate::error::{Contained, Error, PathSegment, catch};
+use crate::base::error::{Contained, Error, PathSegment, catch};
+use crate::base::value::Value;
+use crate::plan::coercion::Literals;
 use crate::plan::{Node, has_input_hooks};
 use crate::resolver::{Arguments, Binding, Call, Context, Hooks, Merged, Object, Resolved};
-use crate::value::Value;
 
 /// Roughly what a field takes while its hooks wait.
 const HOOK_WEIGHT: usize = 1024;

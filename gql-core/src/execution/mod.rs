@@ -37,12 +37,12 @@ pub(crate) use operation::{run, run_now};
 pub(crate) use outlet::{Mailbox, Outlet, cancellation};
 use work_budget::WorkBudget;
 
-use crate::error::Reporter;
+use crate::base::error::Reporter;
+use crate::base::limits::Limits;
+use crate::base::request::ErrorMode;
 use crate::language::ast::OperationKind;
-use crate::limits::Limits;
 use crate::model::Model;
 use crate::plan::Planner;
-use crate::request::ErrorMode;
 use crate::resolver::{Code, Provided};
 
 pub(crate) type BoxFuture<'a, T> = std::pin::Pin<Box<dyn Future<Output = T> + Send + 'a>>;

@@ -9,11 +9,11 @@ use super::position::{Parent, Spot};
 use super::sheet::{Bubble, Sheet};
 use super::writer::{Board, Writer};
 use super::{BoxFuture, Deadline, Env, Outlet, incremental, subscription};
-use crate::caching;
-use crate::error::{Error, codes};
+use crate::base::error::{Error, codes};
+use crate::base::response::Response;
 use crate::language::ast::OperationKind;
+use crate::model::caching;
 use crate::plan::{Fields, Route};
-use crate::response::Response;
 
 /// Runs a query in which nothing can wait, without making a future.
 pub(crate) fn run_now(env: &Env<'_>, deadline: Deadline) -> Response {

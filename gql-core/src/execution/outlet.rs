@@ -7,10 +7,10 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::task::{Context, Poll, ready};
 
 use super::BoxFuture;
-use crate::error::{Error, codes};
-use crate::request::IncrementalFormat;
-use crate::response::Response;
-use crate::sync::lock;
+use crate::base::error::{Error, codes};
+use crate::base::request::IncrementalFormat;
+use crate::base::response::Response;
+use crate::base::sync::lock;
 
 /// Takes every response of an operation but its last.
 pub(crate) trait Outlet: Sync {

@@ -8,7 +8,7 @@ use super::deadline::Alarm;
 use super::holes::Holes;
 use super::sheet::{Flow, Sheet};
 use super::writer::{Board, Writer};
-use crate::response::DATA_PREFIX;
+use crate::base::response::DATA_PREFIX;
 
 /// Enough for most small responses, and within the allocator's quickest sizes.
 const INITIAL_CAPACITY: usize = 512;

@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 use std::sync::{Arc, Mutex};
 use std::task::{Context, Wake, Waker};
 
-use crate::error::discard;
-use crate::sync::lock;
+use crate::base::error::discard;
+use crate::base::sync::lock;
 
 pub(super) struct Parked<T> {
     slots: Vec<Slot<T>>,

@@ -9,7 +9,7 @@ use std::task::Waker;
 use super::byte_budget::ByteBudget;
 use super::incremental::Postponements;
 use super::position::{FrameId, Parent, Position, Spot, Step};
-use crate::error::PathSegment;
+use crate::base::error::PathSegment;
 use crate::language::ast::Document;
 
 /// A position failed, and its null is on the way up.

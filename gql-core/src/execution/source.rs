@@ -4,7 +4,7 @@ use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 
 use super::Env;
-use crate::error::{catch, discard};
+use crate::base::error::{catch, discard};
 use crate::resolver::{Items, Resolved, Task, View};
 
 /// A stream of items, which ends early at a terminal error or a panic.

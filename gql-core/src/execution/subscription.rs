@@ -12,10 +12,10 @@ use super::sheet::Flow;
 use super::source::{Source, is_terminal};
 use super::writer::{Board, Writer, locations};
 use super::{Deadline, Env, Outlet};
-use crate::error::{Contained, Error, Failure, Location, PathSegment};
+use crate::base::error::{Contained, Error, Failure, Location, PathSegment};
+use crate::base::response::Response;
 use crate::plan::Node;
 use crate::resolver::{Resolved, View};
-use crate::response::Response;
 
 /// Returns the response that ends the subscription, if an error does. The source is dropped by then.
 pub(super) async fn run(

@@ -6,9 +6,9 @@ use super::holes::{Holes, Work, hold, hold_lender};
 use super::position::{Parent, Position};
 use super::sheet::Flow;
 use super::writer::Writer;
-use crate::error::{Error, catch, codes, discard};
+use crate::base::error::{Error, catch, codes, discard};
+use crate::base::value::{Value, json};
 use crate::resolver::{Resolved, View};
-use crate::value::{Value, json};
 
 /// Writes a scalar that cannot fail, and says whether `view` was one.
 #[inline(always)]

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, AtomicUsize};
 use std::task::{Context, Poll, Waker};
 
 use super::byte_budget::Bytes;
-use crate::sync::lock;
+use crate::base::sync::lock;
 
 /// The futures that one request has started, and the work that waits for their memory.
 ///

@@ -8,11 +8,11 @@ use super::holes::Holes;
 use super::position::{FrameId, Parent, Position, Spot};
 use super::sheet::{Bubble, Flow, Progress, Sheet};
 use super::{Deadline, Env};
-use crate::error::{Error, Failure, Location, PathSegment};
+use crate::base::error::{Error, Failure, Location, PathSegment};
+use crate::base::request::ErrorMode;
+use crate::base::stack;
+use crate::base::sync::lock;
 use crate::plan::Node;
-use crate::request::ErrorMode;
-use crate::stack;
-use crate::sync::lock;
 
 /// An error points at no more than this many of the fields that were merged.
 const MAX_LOCATIONS: usize = 8;

@@ -3,7 +3,7 @@
 use super::ast::{Fragment, Operation, OperationKind, Type, VariableDefinition};
 use super::literals::Variables;
 use super::parser::Parser;
-use crate::error::Result;
+use crate::base::error::Result;
 
 impl Parser<'_> {
     pub fn document(&mut self) -> Result<()> {

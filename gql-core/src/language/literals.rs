@@ -2,7 +2,7 @@
 
 use super::ast::{Argument, Directive, Literal, LiteralKind};
 use super::parser::Parser;
-use crate::error::Result;
+use crate::base::error::Result;
 
 /// Variables are refused inside the definition of a variable.
 #[derive(Clone, Copy, PartialEq)]

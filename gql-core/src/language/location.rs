@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use super::ast::Document;
-use crate::error::Location;
+use crate::base::error::Location;
 
 /// A lookup reads fewer bytes than this, however long the line is.
 const STRIDE: usize = 32;
@@ -63,8 +63,8 @@ fn advance(mut location: Location, bytes: &[u8], from: usize, to: usize) -> Loca
 
 #[cfg(test)]
 mod tests {
+    use crate::base::limits::Limits;
     use crate::language::parse;
-    use crate::limits::Limits;
 
     #[test]
     fn counts_characters_and_every_kind_of_line_end() {

@@ -4,9 +4,9 @@ use foldhash::HashMap;
 
 use super::ast::{Argument, Document, Fragment, Operation, Selection, SelectionKind, Span};
 use super::location::{self, LineIndex};
-use crate::error::{Error, Result, codes};
-use crate::limits::Limits;
-use crate::text::excerpt;
+use crate::base::error::{Error, Result, codes};
+use crate::base::limits::Limits;
+use crate::base::text::excerpt;
 
 /// Roughly what the allocator adds to each block.
 const BLOCK_OVERHEAD: usize = 16;

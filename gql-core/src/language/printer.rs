@@ -4,9 +4,9 @@ use super::ast::{
     Argument, Directive, Document, Fragment, Literal, LiteralKind, Operation, Selection,
     SelectionKind, SelectionSet, Span, Type, VariableDefinition,
 };
-use crate::error::Result;
-use crate::limits::Limits;
-use crate::value::json;
+use crate::base::error::Result;
+use crate::base::limits::Limits;
+use crate::base::value::json;
 
 /// Parses a document and prints it again, for round-trip tests and fuzzing.
 pub fn reprint(source: &str) -> Result<String> {

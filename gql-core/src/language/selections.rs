@@ -3,7 +3,7 @@
 use super::ast::{Field, FragmentSpread, InlineFragment, Selection, SelectionKind, SelectionSet};
 use super::literals::Variables;
 use super::parser::Parser;
-use crate::error::Result;
+use crate::base::error::Result;
 
 impl Parser<'_> {
     pub fn selection_set(&mut self) -> Result<SelectionSet> {

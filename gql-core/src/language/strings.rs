@@ -1,7 +1,7 @@
 //! Quoted strings and block strings.
 
 use super::parser::Parser;
-use crate::error::Result;
+use crate::base::error::Result;
 
 const BLOCK_QUOTE: &str = "\"\"\"";
 const ESCAPED_BLOCK_QUOTE: &str = "\\\"\"\"";

@@ -2,7 +2,7 @@
 
 use super::ast::{LiteralKind, Span};
 use super::parser::Parser;
-use crate::error::Result;
+use crate::base::error::Result;
 
 const BYTE_ORDER_MARK: &[u8] = "\u{FEFF}".as_bytes();
 

@@ -1,7 +1,7 @@
 //! Literals that no input type describes: those of custom scalars.
 
 use super::ast::{Document, Literal, LiteralKind, Span};
-use crate::value::{Map, Value};
+use crate::base::value::{Map, Value};
 
 impl Document {
     /// The literal as the JSON that a variable would carry. An object's keys must be distinct.

@@ -1,7 +1,7 @@
 //! Directives: their definitions, and their uses in the schema.
 
 use super::InputValueDef;
-use crate::value::Map;
+use crate::base::value::Map;
 
 #[derive(Clone)]
 pub(crate) struct DirectiveDef {

@@ -1,6 +1,6 @@
 //! What the model knows of directives and guards. Their code stands beside the model, in `resolver::Code`.
 
-use crate::value::Value;
+use crate::base::value::Value;
 
 /// One use of a directive or a guard in the schema.
 #[derive(Clone, Copy)]

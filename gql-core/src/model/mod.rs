@@ -1,12 +1,19 @@
 //! The schema as data. Every stage reads it, and none changes it.
+//!
+//! Four modules read a whole model: [`checks`] applies the specification's rules to it, [`sdl`] prints it,
+//! [`visibility`] prunes it for one audience, and [`caching`] decides how its responses may be cached.
 
+pub(crate) mod caching;
+pub(crate) mod checks;
 mod directives;
 mod hook;
 mod identity;
 mod memo;
+pub(crate) mod sdl;
 mod supplied;
 mod type_ref;
 mod types;
+pub(crate) mod visibility;
 
 use foldhash::HashMap;
 use smol_str::SmolStr;

@@ -6,10 +6,10 @@ use foldhash::HashMap;
 use smol_str::SmolStr;
 
 use super::{Applied, Hook, Supplied, TypeId, TypeRef};
-use crate::cache_policy::CachePolicy;
-use crate::data::RequestData;
-use crate::error::Error;
-use crate::value::{Map, Value};
+use crate::base::cache_policy::CachePolicy;
+use crate::base::data::RequestData;
+use crate::base::error::Error;
+use crate::base::value::{Map, Value};
 
 /// Decides whether a request may see a type or a field.
 pub type Visibility = fn(&RequestData) -> bool;

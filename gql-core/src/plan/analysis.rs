@@ -5,13 +5,12 @@
 use foldhash::HashMap;
 
 use super::node::Route;
-use crate::cache_policy::CachePolicy;
-use crate::caching;
-use crate::coercion::VariableDefs;
+use crate::base::cache_policy::CachePolicy;
 use crate::language::ast::{
     Directive, Document, Field, LiteralKind, Operation, SelectionId, SelectionKind, SelectionSet,
 };
-use crate::model::{FieldDef, Model, TypeId};
+use crate::model::{FieldDef, Model, TypeId, caching};
+use crate::plan::coercion::VariableDefs;
 
 pub(super) struct Analysis {
     pub root: Traits,

@@ -13,7 +13,7 @@ use quick_cache::sync::{Cache, DefaultLifecycle};
 use quick_cache::{OptionsBuilder, Weighter};
 
 use super::Prepared;
-use crate::sync::lock;
+use crate::base::sync::lock;
 
 const STRIPES: usize = 16;
 const SLOTS: usize = 64;

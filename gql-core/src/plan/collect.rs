@@ -6,12 +6,12 @@ use foldhash::{HashMap, HashSet};
 
 use super::node::Ids;
 use super::{Planner, Prepared, Usage};
-use crate::error::{Error, codes};
+use crate::base::error::{Error, codes};
+use crate::base::text::excerpt;
 use crate::language::ast::{
     Directive, Field, LiteralKind, Selection, SelectionId, SelectionKind, SelectionSet, Span,
 };
 use crate::model::TypeId;
-use crate::text::excerpt;
 
 /// With few keys, comparing each is quicker than hashing.
 const FEW_KEYS: usize = 12;

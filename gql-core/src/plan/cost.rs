@@ -6,7 +6,7 @@
 use foldhash::HashMap;
 
 use super::Planner;
-use crate::error::{Error, catch};
+use crate::base::error::{Error, catch};
 use crate::language::ast::{Field, SelectionKind, SelectionSet};
 use crate::model::{Cost, FieldDef, TypeId};
 

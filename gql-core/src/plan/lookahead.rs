@@ -3,10 +3,10 @@
 use foldhash::{HashMap, HashSet};
 
 use super::{Planner, Prepared};
+use crate::base::value::Map;
 use crate::language::ast::{Field, SelectionId, SelectionKind, SelectionSet, Span};
 use crate::model::{FieldDef, TypeId};
 use crate::resolver::{Merged, Selections, Source, Subfield};
-use crate::value::Map;
 
 /// What looking at one selection takes from the allowance, so that lookahead cannot multiply a document's cost.
 const STEP_WEIGHT: usize = 4;

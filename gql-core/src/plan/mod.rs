@@ -5,6 +5,7 @@
 
 mod analysis;
 mod cache;
+pub(crate) mod coercion;
 mod collect;
 mod cost;
 mod deferral;
@@ -22,16 +23,16 @@ pub(crate) use deferral::{Deferral, Group, Usage};
 pub(crate) use node::{Children, Fields, Node, Route, has_input_hooks};
 pub(crate) use planner::Planner;
 
-use crate::cache_policy::CachePolicy;
-use crate::coercion::{VariableDefs, Variables};
-use crate::error::{Error, codes};
+use crate::base::cache_policy::CachePolicy;
+use crate::base::error::{Error, codes};
+use crate::base::limits::Limits;
+use crate::base::sync::lock;
+use crate::base::text::excerpt;
+use crate::base::value::{Map, Value};
 use crate::language::ast::{Operation, OperationKind};
-use crate::limits::Limits;
 use crate::model::{Model, TypeId};
-use crate::sync::lock;
-use crate::text::excerpt;
+use crate::plan::coercion::{VariableDefs, Variables};
 use crate::validation::Valid;
-use crate::value::{Map, Value};
 
 /// Past this many ways to set an operation's switches, a request plans for itself.
 const MAX_VARIANTS: usize = 32;

@@ -7,10 +7,10 @@ use super::deferral::{Inheritance, partition};
 use super::node::{FieldRef, has_templates};
 use super::prefix::Prefix;
 use super::{Children, Fields, Node, Plan, Prepared, Route, Usage};
-use crate::coercion::{Allowance, Literals, Variables};
-use crate::error::Error;
+use crate::base::error::Error;
 use crate::language::ast::{Field, LiteralKind, SelectionId};
 use crate::model::{FieldDef, TypeId};
+use crate::plan::coercion::{Allowance, Literals, Variables};
 use crate::resolver::Binding;
 
 /// Each selection that is looked at counts as this many bytes, so that the limit on memory also bounds time.

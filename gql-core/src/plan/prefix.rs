@@ -1,6 +1,6 @@
 //! The bytes that go before a field's value.
 
-use crate::value::json;
+use crate::base::value::json;
 
 /// With its length and the enum's tag, a prefix of this many bytes fills four words.
 const SHORT: usize = 30;

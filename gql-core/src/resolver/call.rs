@@ -4,12 +4,12 @@ use std::any::Any;
 use std::sync::{Arc, Mutex};
 
 use super::{Code, Context, Resolved};
-use crate::cache_policy::CachePolicy;
-use crate::data::{RequestData, TypeMap};
-use crate::error::{Error, InputError};
-use crate::loader::Loaders;
+use crate::base::cache_policy::CachePolicy;
+use crate::base::data::{RequestData, TypeMap};
+use crate::base::error::{Error, InputError};
+use crate::base::value::Value;
 use crate::model::{InputValueDef, Model};
-use crate::value::Value;
+use crate::resolver::loader::Loaders;
 
 /// What a request provides to all its resolvers.
 pub(crate) struct Provided<'a> {

@@ -1,8 +1,8 @@
 use super::{Hooks, Object};
-use crate::data::RequestData;
-use crate::error::InputError;
+use crate::base::data::RequestData;
+use crate::base::error::InputError;
+use crate::base::value::Value;
 use crate::model::Hook;
-use crate::value::Value;
 
 /// Builds a directive from its coerced arguments, which come as one object.
 pub type Instantiate = fn(&Value, &RequestData) -> Result<Box<dyn Hooks>, InputError>;

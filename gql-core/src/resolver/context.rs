@@ -1,12 +1,12 @@
 use std::fmt;
 
 use super::{Arguments, Merged, Provided, Selection, Selections};
-use crate::cache_policy::CachePolicy;
-use crate::caching;
-use crate::data::State;
-use crate::error::PathSegment;
-use crate::sync::lock;
-use crate::value::Value;
+use crate::base::cache_policy::CachePolicy;
+use crate::base::data::State;
+use crate::base::error::PathSegment;
+use crate::base::sync::lock;
+use crate::base::value::Value;
+use crate::model::caching;
 
 /// The field being resolved, and its request. Resolvers, hooks and guards take it as `&Context<'_>`.
 ///

@@ -3,9 +3,9 @@
 use std::pin::Pin;
 
 use super::{Answer, Call, Outcome};
-use crate::error::{Failure, InputError};
+use crate::base::error::{Failure, InputError};
+use crate::base::value::Value;
 use crate::model::{HookSet, InputShape};
-use crate::value::Value;
 
 /// What a hook decided: go on, answer in the resolver's place, or refuse.
 pub type Verdict = Result<Option<Answer>, Box<dyn Failure>>;

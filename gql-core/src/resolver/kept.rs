@@ -3,8 +3,8 @@
 use std::ops::ControlFlow;
 
 use super::{List, Object, View, Viewable, WithErrors};
-use crate::error::{Error, Failure};
-use crate::value::Value;
+use crate::base::error::{Error, Failure};
+use crate::base::value::Value;
 
 pub(super) enum Kept {
     Leaf(Value),

@@ -5,6 +5,7 @@ mod code;
 mod context;
 mod hooks;
 mod kept;
+pub(crate) mod loader;
 mod outcome;
 mod resolved;
 mod selection;

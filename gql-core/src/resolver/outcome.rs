@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::kept::{Kept, each_failure, to_value_despite_errors};
 use super::{Resolved, View, Viewable};
-use crate::error::Error;
-use crate::value::Value;
+use crate::base::error::Error;
+use crate::base::value::Value;
 
 /// What a field resolved to, before its sub-fields are selected. A directive's `after` hook gets it,
 /// as in the example of [`#[hooks]`](macro@crate::hooks).

@@ -4,7 +4,7 @@ use std::pin::Pin;
 use std::task::{Context, Poll};
 
 use super::{View, Viewable};
-use crate::error::{Error, Failure};
+use crate::base::error::{Error, Failure};
 
 /// A resolver's result. Only an owned object or list needs a box.
 pub enum Resolved<'a> {

@@ -5,10 +5,10 @@ use std::fmt;
 
 use smallvec::SmallVec;
 
-use crate::data::RequestData;
+use crate::base::data::RequestData;
+use crate::base::value::Map;
 use crate::language::ast::SelectionId;
 use crate::model::{FieldDef, TypeDef, TypeId};
-use crate::value::Map;
 
 /// The fields of a document that make one entry of a response.
 #[derive(Clone)]

@@ -5,9 +5,9 @@ use std::fmt::Display;
 use std::ops::ControlFlow;
 
 use super::{Call, Resolved};
-use crate::error::{Error, Failure};
+use crate::base::error::{Error, Failure};
+use crate::base::value::Value;
 use crate::model::ObjectKey;
-use crate::value::Value;
 
 /// One level of a result, borrowed.
 #[derive(Clone, Copy)]

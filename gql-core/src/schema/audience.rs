@@ -4,9 +4,8 @@ use std::sync::Arc;
 
 use quick_cache::sync::Cache;
 
-use crate::model::{Model, Visibility};
-use crate::request::Request;
-use crate::visibility;
+use crate::base::request::Request;
+use crate::model::{Model, Visibility, visibility};
 
 /// Audiences come from the server's own rules, not from clients, so there are few.
 const MODELS_KEPT: usize = 64;

@@ -6,9 +6,9 @@ use std::task::{Context, Poll, Waker};
 
 use tokio::runtime::Handle;
 
+use crate::base::response::Response;
+use crate::base::sync::lock;
 use crate::execution::{BoxFuture, Mailbox};
-use crate::response::Response;
-use crate::sync::lock;
 
 /// The reader's side. Dropping it drops the operation at once, and ends the task.
 pub(super) struct Background(Arc<Mutex<State>>);

@@ -6,14 +6,14 @@ use std::sync::Arc;
 use super::audience::Audiences;
 use super::request_hook::AnyRequestHook;
 use super::{RequestHook, Schema, Shared};
-use crate::data::{State, TypeMap};
+use crate::base::data::{State, TypeMap};
+use crate::base::error::{Reporter, ResponseError};
+use crate::base::limits::Limits;
 use crate::definition::{Addon, Blueprint, BuildError};
-use crate::error::{Reporter, ResponseError};
 use crate::execution::Settings;
 use crate::language::ast::OperationKind;
-use crate::limits::Limits;
-use crate::loader::{Batch, Registered};
 use crate::plan::PlanCache;
+use crate::resolver::loader::{Batch, Registered};
 use crate::types::{Directive, ObjectType, Output, SubscriptionType};
 
 /// Gathers the roots, the state and the settings of a [`Schema`]. Get one from [`Schema::builder`].
@@ -206,7 +206,7 @@ impl SchemaBuilder {
             ..
         } = self;
         let mut built = blueprint.build(&state)?;
-        crate::caching::settle(&mut built.model);
+        crate::model::caching::settle(&mut built.model);
         Ok(Schema(Arc::new(Shared {
             audiences: Audiences::new(built.model, !self.hides_introspection),
             cache: PlanCache::new(limits.plan_cache_bytes()),

@@ -1,4 +1,6 @@
 //! The front door: builds a schema, and takes each request through the stages.
+//!
+//! [`Schema::builder`] is defined in `addons`, because every schema starts with the add-on for introspection.
 
 mod audience;
 mod background;
@@ -17,15 +19,15 @@ use request_hook::AnyRequestHook;
 pub use request_hook::RequestHook;
 pub use stream::{ResponseStream, execute_as_stream};
 
-use crate::data::TypeMap;
-use crate::error::{Error, catch};
+use crate::base::data::TypeMap;
+use crate::base::error::{Error, catch};
+use crate::base::limits::Limits;
+use crate::base::request::Request;
+use crate::base::response::Response;
 use crate::execution::Settings;
 use crate::language::ast::OperationKind;
-use crate::limits::Limits;
+use crate::model::sdl::{self, SdlOptions};
 use crate::plan::PlanCache;
-use crate::request::Request;
-use crate::response::Response;
-use crate::sdl::{self, SdlOptions};
 
 /// A GraphQL schema, ready to run requests. Clones are cheap, and share one plan cache.
 ///

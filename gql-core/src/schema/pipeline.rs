@@ -6,18 +6,19 @@ use std::sync::{Arc, Mutex, OnceLock};
 use tracing::{Instrument, Span};
 
 use super::Shared;
-use crate::coercion::{Allowance, Variables};
-use crate::error::{Error, Failure, Location, catch, catch_async, codes};
+use crate::base::error::{Error, Failure, Location, catch, catch_async, codes};
+use crate::base::request::{ErrorMode, IncrementalFormat, Request};
+use crate::base::response::Response;
+use crate::base::text::excerpt;
+use crate::base::value::Map;
 use crate::execution::{self, BoxFuture, Deadline, Env, Mailbox, Outlet, cancellation};
 use crate::language::ast::OperationKind;
-use crate::loader::Loaders;
+use crate::model::caching;
+use crate::plan::coercion::{Allowance, Variables};
 use crate::plan::{Cached, Key, Plan, Planner, Prepared};
-use crate::request::{ErrorMode, IncrementalFormat, Request};
 use crate::resolver::Provided;
-use crate::response::Response;
-use crate::text::excerpt;
-use crate::value::Map;
-use crate::{caching, language, validation};
+use crate::resolver::loader::Loaders;
+use crate::{language, validation};
 
 pub(super) enum Started<'s> {
     Finished(Response),

@@ -1,8 +1,8 @@
-use crate::caching;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::request::Request;
+use crate::base::response::Response;
 use crate::execution::BoxFuture;
-use crate::request::Request;
-use crate::response::Response;
+use crate::model::caching;
 
 /// Code around every request. Add it with [`SchemaBuilder::request_hook`](crate::SchemaBuilder::request_hook).
 ///

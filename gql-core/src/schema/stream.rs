@@ -8,9 +8,9 @@ use futures_core::{FusedStream, Stream};
 
 use super::background::Background;
 use super::{Schema, Shared};
+use crate::base::request::Request;
+use crate::base::response::Response;
 use crate::execution::{BoxFuture, Mailbox};
-use crate::request::Request;
-use crate::response::Response;
 
 /// The responses of one operation, from [`Schema::subscribe`](crate::Schema::subscribe).
 ///

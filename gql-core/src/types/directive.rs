@@ -1,9 +1,9 @@
 use super::meta::{Application, DirectiveKind, DirectiveMeta, Member, Need};
-use crate::data::RequestData;
-use crate::error::InputError;
+use crate::base::data::RequestData;
+use crate::base::error::InputError;
+use crate::base::value::{Map, Value};
 use crate::model::{HookSet, InputShape};
 use crate::resolver::{Call, Hooks, Outcome, Selection, Step};
-use crate::value::{Map, Value};
 
 /// A directive, whose fields are its arguments. Only the derive may implement it.
 #[diagnostic::on_unimplemented(

@@ -5,10 +5,10 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::meta::TypeUse;
 use super::{Input, Output, scalars};
-use crate::data::RequestData;
-use crate::error::InputError;
+use crate::base::data::RequestData;
+use crate::base::error::InputError;
+use crate::base::value::Value;
 use crate::resolver::{Resolved, View};
-use crate::value::Value;
 
 /// The scalar `ID`. It is sent as a string, and clients may give a string or an integer.
 ///

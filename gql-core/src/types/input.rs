@@ -1,7 +1,7 @@
 use super::meta::TypeUse;
-use crate::data::RequestData;
-use crate::error::InputError;
-use crate::value::Value;
+use crate::base::data::RequestData;
+use crate::base::error::InputError;
+use crate::base::value::Value;
 
 /// A type that an argument can have. Name it in the bounds of generic code.
 ///

@@ -8,10 +8,10 @@ use std::sync::Arc;
 
 use super::meta::TypeUse;
 use super::{Input, Output};
-use crate::data::RequestData;
-use crate::error::{Error, InputError};
+use crate::base::data::RequestData;
+use crate::base::error::{Error, InputError};
+use crate::base::value::Value;
 use crate::resolver::{List, View};
-use crate::value::Value;
 
 macro_rules! output {
     ($([$($generics:tt)*] $list:ty;)*) => {$(

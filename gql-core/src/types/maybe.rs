@@ -1,8 +1,8 @@
 use super::Input;
 use super::meta::TypeUse;
-use crate::data::RequestData;
-use crate::error::InputError;
-use crate::value::Value;
+use crate::base::data::RequestData;
+use crate::base::error::InputError;
+use crate::base::value::Value;
 
 /// A nullable input that tells "left out" from "null", as a patch needs to.
 ///

@@ -2,11 +2,11 @@
 
 use std::any::TypeId;
 
-use crate::cache_policy::CachePolicy;
-use crate::error::Error;
+use crate::base::cache_policy::CachePolicy;
+use crate::base::error::Error;
+use crate::base::value::{Map, Value};
 use crate::model::{Cost, DirectiveLocation, HookSet, Identity, Supplied, TypeRef, Visibility};
 use crate::resolver::{Hooks, Instantiate};
-use crate::value::{Map, Value};
 
 /// A function, because constants cannot refer to each other in a cycle as types do.
 pub type MetaFn = fn() -> &'static TypeMeta;

@@ -1,6 +1,6 @@
 use super::Output;
 use super::meta::TypeUse;
-use crate::error::{Error, Failure};
+use crate::base::error::{Error, Failure};
 use crate::resolver::{Resolved, View, WithErrors};
 
 /// A value together with errors. The client gets both, and each error has the value's path.

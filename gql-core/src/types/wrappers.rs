@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use super::meta::TypeUse;
 use super::{Input, Output};
-use crate::data::RequestData;
-use crate::error::{Failure, InputError};
+use crate::base::data::RequestData;
+use crate::base::error::{Failure, InputError};
+use crate::base::value::Value;
 use crate::resolver::{Resolved, View};
-use crate::value::Value;
 
 impl<T: Output> Output for Option<T> {
     const OUTPUT_TYPE: TypeUse = T::OUTPUT_TYPE.nullable();

@@ -1,7 +1,7 @@
 //! The limits on an operation with its fragments expanded. Each fragment is measured once.
 
 use super::Validator;
-use crate::error::Error;
+use crate::base::error::Error;
 use crate::language::ast::{Operation, SelectionId, SelectionKind, SelectionSet};
 
 #[derive(Clone, Copy, Default)]

@@ -1,7 +1,7 @@
 //! The errors found so far.
 
 use super::suggest::nearest;
-use crate::error::{Error, codes};
+use crate::base::error::{Error, codes};
 use crate::language::ast::Document;
 
 /// A suggestion reads every candidate, so only the first errors get one.

@@ -14,9 +14,9 @@ mod walk;
 
 use std::ops::Deref;
 
-use crate::error::Error;
+use crate::base::error::Error;
+use crate::base::limits::Limits;
 use crate::language::ast::Document;
-use crate::limits::Limits;
 use crate::model::Model;
 use validator::Validator;
 

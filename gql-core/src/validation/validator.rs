@@ -8,10 +8,10 @@ use super::faults::Faults;
 use super::names::{NameId, Names};
 use super::rules::variable_usages::Variables;
 use super::spreads::Spreads;
+use crate::base::limits::Limits;
+use crate::base::text::excerpt;
 use crate::language::ast::{Document, Operation, SelectionId, Span};
-use crate::limits::Limits;
 use crate::model::{FieldDef, Model, TypeId};
-use crate::text::excerpt;
 
 pub(super) struct Validator<'a> {
     pub model: &'a Model,

@@ -12,6 +12,7 @@ mod http;
 mod incremental;
 mod json_features;
 mod language;
+mod layers;
 mod loader;
 mod logs;
 mod lookahead;

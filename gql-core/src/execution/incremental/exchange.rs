@@ -6,8 +6,8 @@ use std::sync::{Arc, Mutex};
 use std::task::{Context, Waker};
 
 use super::gate::{Gate, News, TaskId, Ticket};
+use crate::base::sync::lock;
 use crate::execution::byte_budget::{Bytes, Share, Total};
-use crate::sync::lock;
 
 pub(in crate::execution) struct Exchange {
     limit: Bytes,

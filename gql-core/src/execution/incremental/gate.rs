@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 use std::task::{Context, Waker};
 
-use crate::error::PathSegment;
+use crate::base::error::PathSegment;
+use crate::base::sync::lock;
 use crate::execution::byte_budget::{Bytes, Share};
 use crate::execution::position::FrameId;
 use crate::plan::Usage;
-use crate::sync::lock;
 
 pub(super) type TaskId = usize;
 

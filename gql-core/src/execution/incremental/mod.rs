@@ -21,7 +21,7 @@ pub(super) use read_on::ReadOn;
 
 use super::outlet::{Outlet, Sending, cancellation};
 use super::page::Page;
-use crate::response::Response;
+use crate::base::response::Response;
 
 /// Sends the settled `page` and its increments, and returns the last payload.
 ///

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use crate::error::{PathSegment, write_path};
-use crate::request::IncrementalFormat;
-use crate::response::Response;
-use crate::value::json;
+use crate::base::error::{PathSegment, write_path};
+use crate::base::request::IncrementalFormat;
+use crate::base::response::Response;
+use crate::base::value::json;
 
 /// A fragment or a stream, as the client knows it.
 #[derive(Clone)]

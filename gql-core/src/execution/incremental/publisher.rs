@@ -12,10 +12,10 @@ use super::exchange::Exchange;
 use super::gate::{Kind, Part, Postponed, TaskId, Ticket};
 use super::payload::{Announced, Payload};
 use super::stream::WINDOW;
-use crate::error::PathSegment;
+use crate::base::error::PathSegment;
+use crate::base::request::IncrementalFormat;
+use crate::base::response::Response;
 use crate::plan::Usage;
-use crate::request::IncrementalFormat;
-use crate::response::Response;
 
 /// One `@defer` at one object.
 type FragmentKey = (usize, Arc<[PathSegment]>);

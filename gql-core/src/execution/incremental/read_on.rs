@@ -11,7 +11,7 @@ use tokio::runtime::Handle;
 use tokio::time::{Sleep, sleep};
 
 use super::Exchange;
-use crate::error::catch;
+use crate::base::error::catch;
 
 /// Most values hold nothing, and the work under them would only compete with the payload that is due.
 /// So that work starts early only after this long a wait.

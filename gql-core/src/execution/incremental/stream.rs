@@ -9,7 +9,8 @@ use std::task::{Context, Poll};
 use super::exchange::Joined;
 use super::gate::{Items, Part};
 use super::tasks::Job;
-use crate::error::{Contained, catch_async, discard};
+use crate::base::error::{Contained, catch_async, discard};
+use crate::base::sync::lock;
 use crate::execution::BoxFuture;
 use crate::execution::deadline::Alarm;
 use crate::execution::parked::{Due, Parked};
@@ -17,7 +18,6 @@ use crate::execution::position::{Parent, Spot};
 use crate::execution::source::Source;
 use crate::execution::writer::Board;
 use crate::resolver::{Resolved, Task, View};
-use crate::sync::lock;
 
 /// How many items a stream may be ahead of its reader, and how many it reads on at a time.
 pub(super) const WINDOW: usize = 32;

@@ -7,7 +7,7 @@ use std::task::{Context, Poll};
 use super::exchange::{Exchange, Joined};
 use super::gate::{Gate, Kind, Part, Postponed};
 use super::stream;
-use crate::error::{Error, PathSegment, codes};
+use crate::base::error::{Error, PathSegment, codes};
 use crate::execution::invocation::path_weight;
 use crate::execution::page::Page;
 use crate::execution::position::{Parent, Position};

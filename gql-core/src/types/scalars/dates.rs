@@ -6,13 +6,13 @@ use std::any::type_name;
 use std::fmt::Display;
 
 use super::{check, text, unreadable};
-use crate::data::RequestData;
-use crate::error::{Error, InputError, codes};
+use crate::base::data::RequestData;
+use crate::base::error::{Error, InputError, codes};
+use crate::base::value::Value;
 use crate::model::Identity;
 use crate::resolver::{ToValue, View};
 use crate::types::meta::{Body, Note, TypeMeta, TypeUse};
 use crate::types::{Input, Output};
-use crate::value::Value;
 
 struct Format {
     identity: Identity,

@@ -1,12 +1,12 @@
 //! Types of other crates that are sent as the text they print.
 
 use super::scalar;
-use crate::data::RequestData;
-use crate::error::InputError;
+use crate::base::data::RequestData;
+use crate::base::error::InputError;
+use crate::base::value::Value;
 use crate::resolver::View;
 use crate::types::meta::TypeUse;
 use crate::types::{Input, Output};
-use crate::value::Value;
 
 macro_rules! printed {
     ($name:literal, $rust:ty, $parse:path, $($about:literal),*) => {

@@ -1,13 +1,13 @@
 //! The scalar `JSON`.
 
 use super::scalar;
-use crate::data::RequestData;
-use crate::error::{Error, InputError};
+use crate::base::data::RequestData;
+use crate::base::error::{Error, InputError};
+use crate::base::stack;
+use crate::base::value::Value;
 use crate::resolver::{ToValue, View};
-use crate::stack;
 use crate::types::meta::TypeUse;
 use crate::types::{Input, Output};
-use crate::value::Value;
 
 const JSON: TypeUse = scalar!(@with "JSON", Value,
     [Note::Description("Any JSON value."), Note::SpecifiedBy("https://www.rfc-editor.org/rfc/rfc8259")],

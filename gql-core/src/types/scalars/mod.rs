@@ -19,10 +19,10 @@ use std::str::FromStr;
 pub(crate) use numbers::whole_number;
 
 use super::Input;
-use crate::data::RequestData;
-use crate::error::{Error, InputError};
+use crate::base::data::RequestData;
+use crate::base::error::{Error, InputError};
+use crate::base::value::Value;
 use crate::types::meta::{BuiltinScalar, TypeUse};
-use crate::value::Value;
 
 /// A scalar's `TypeUse`. `$rust` stands for all the Rust types that share it.
 macro_rules! scalar {

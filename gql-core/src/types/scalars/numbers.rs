@@ -3,12 +3,12 @@
 use std::num::NonZero;
 
 use super::{BOOLEAN, FLOAT, INT, scalar};
-use crate::data::RequestData;
-use crate::error::InputError;
+use crate::base::data::RequestData;
+use crate::base::error::InputError;
+use crate::base::value::{Value, widen};
 use crate::resolver::{Resolved, View};
 use crate::types::meta::TypeUse;
 use crate::types::{Input, Output};
-use crate::value::{Value, widen};
 
 const INT64: TypeUse = scalar!(
     "Int64",

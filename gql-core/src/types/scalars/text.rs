@@ -4,12 +4,12 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::STRING;
-use crate::data::RequestData;
-use crate::error::InputError;
+use crate::base::data::RequestData;
+use crate::base::error::InputError;
+use crate::base::value::Value;
 use crate::resolver::{Resolved, View};
 use crate::types::meta::TypeUse;
 use crate::types::{Input, Output};
-use crate::value::Value;
 
 pub(super) fn read(value: &Value) -> Result<&str, InputError> {
     value

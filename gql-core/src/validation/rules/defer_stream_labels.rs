@@ -1,7 +1,7 @@
 //! The labels of `@defer` and `@stream` are literals, and no two are equal.
 
+use crate::base::text::excerpt;
 use crate::language::ast::{Directive, LiteralKind};
-use crate::text::excerpt;
 use crate::validation::Validator;
 
 pub fn check<'a>(v: &mut Validator<'a>, directive: &'a Directive) {

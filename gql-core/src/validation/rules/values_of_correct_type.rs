@@ -2,12 +2,12 @@
 
 use super::variable_usages::Position;
 use super::{input_field_names, input_field_uniqueness, input_required_fields, one_of_inputs};
-use crate::error::{catch, codes};
+use crate::base::error::{catch, codes};
+use crate::base::text::{excerpt, shorten};
 use crate::language::ast::{Argument, Literal, LiteralKind, Span};
 use crate::model::{
     EnumValueDef, InputDef, InputValueDef, Members, ScalarCheck, ScalarDef, TypeKind, TypeRef,
 };
-use crate::text::{excerpt, shorten};
 use crate::validation::Validator;
 
 pub fn check_argument(v: &mut Validator, literal: &Literal, def: Option<&InputValueDef>) {

@@ -10,7 +10,7 @@ mod suspects;
 
 use std::ops::Range;
 
-use crate::error::Error;
+use crate::base::error::Error;
 use crate::language::ast::{Document, SelectionId, SelectionKind, SelectionSet};
 use crate::model::TypeId;
 use crate::validation::Validator;

@@ -1,0 +1,105 @@
+//! One call of an entity resolver.
+
+use std::future::poll_fn;
+use std::slice;
+
+use super::keys::AnyKey;
+use super::router::Routed;
+use crate::base::error::{Error, Result, catch_async};
+use crate::base::value::Value;
+use crate::execution::hooks::Chain;
+use crate::model::{FieldDef, Getter, InputValueDef};
+use crate::resolver::{Arguments, Binding, Call, Context, Merged, Object, Resolved, View};
+
+#[derive(Default)]
+pub(super) struct Batch {
+    keys: Vec<AnyKey>,
+    values: Vec<Value>,
+}
+
+impl Batch {
+    pub fn push(&mut self, routed: Routed) {
+        self.keys.push(routed.key);
+        self.values.push(routed.value);
+    }
+
+    pub fn len(&self) -> usize {
+        self.keys.len()
+    }
+
+    /// Calls the resolver within its hooks, to which it is a field with the argument `keys`.
+    pub async fn run<'a>(self, def: &'a FieldDef, entities: &'a Context<'a>) -> Resolved<'a> {
+        if let Some(policy) = def.cache {
+            entities.limit_caching(policy);
+        }
+        let argument = InputValueDef {
+            name: "keys",
+            ..entities.arguments.definitions[0].clone()
+        };
+        let binding = Binding::Value(Value::List(self.values));
+        let context = Context {
+            arguments: Arguments {
+                definitions: slice::from_ref(&argument),
+                bindings: slice::from_ref(&binding),
+                variables: &[],
+            },
+            parent: owner(def, entities),
+            field: Merged {
+                definition: def,
+                ..entities.field.clone()
+            },
+            ..*entities
+        };
+        let resolved = async {
+            catch_async(resolve(def, self.keys, entities))
+                .await
+                .unwrap_or_else(Into::into)
+        };
+        Chain {
+            context: &context,
+            client: &[],
+        }
+        .around(resolved)
+        .await
+    }
+}
+
+async fn resolve<'a>(
+    def: &'a FieldDef,
+    keys: Vec<AnyKey>,
+    context: &'a Context<'a>,
+) -> Resolved<'a> {
+    let mut resolved = start(def, keys, context).unwrap_or_else(Into::into);
+    while let Resolved::Future(mut task) = resolved {
+        resolved = poll_fn(|cx| task.as_mut().poll_task(cx)).await;
+    }
+    resolved
+}
+
+fn start<'a>(
+    def: &'a FieldDef,
+    keys: Vec<AnyKey>,
+    context: &'a Context<'a>,
+) -> Result<Resolved<'a>> {
+    let (Some(owner), Getter::Resolver { block, index }) = (owner(def, context), def.source.getter)
+    else {
+        return Err(Error::masked(
+            "an entity resolver is not part of the query type",
+        ));
+    };
+    let mut call = Call::within(context);
+    call.supply(keys);
+    Ok(owner.resolve(block, index, &mut call))
+}
+
+/// The part of the query root that has the resolver.
+fn owner<'a>(def: &FieldDef, context: &Context<'a>) -> Option<&'a dyn Object> {
+    let root = &*context.provided.code.roots[def.source.root? as usize];
+    def.source
+        .through
+        .iter()
+        .try_fold(root, |object, index| match object.field(*index) {
+            View::Object(part) => Some(part),
+            _ => None,
+        })
+}

@@ -1,0 +1,151 @@
+//! How the `K` of `Keys<K>` is cut from a representation, which may hold more than `K` wants.
+
+use super::field_set::{FieldSet, TYPENAME};
+use crate::base::value::{Map, Value};
+use crate::model::{Model, TypeId, TypeRef};
+use crate::types::meta::{Body, InputMeta, Member, Note, TypeUse};
+
+pub(super) enum Shape {
+    Whole,
+    /// The value of the key's one field.
+    Field(&'static str),
+    Object(Vec<ShapedField>),
+}
+
+pub(super) struct ShapedField {
+    name: &'static str,
+    /// `None` if the field does not come with this key.
+    shape: Option<Shape>,
+    default: Option<Value>,
+}
+
+/// A field of an input.
+struct Wanted(&'static str, TypeUse, &'static [Note]);
+
+impl Wanted {
+    fn default(&self) -> Option<Value> {
+        self.2.iter().find_map(|note| match note {
+            Note::Default(make) => make().ok()?,
+            _ => None,
+        })
+    }
+
+    fn is_required(&self) -> bool {
+        !wrappers(self.1).is_nullable() && self.default().is_none()
+    }
+
+    fn has_input_hook(&self) -> bool {
+        self.2
+            .iter()
+            .any(|note| matches!(note, Note::Directive(make) if make().kind.set.input))
+    }
+}
+
+impl Shape {
+    /// Gives `None` unless `ty` takes every field of `key` and requires no other. `sent` has all the fields that a
+    /// gateway may send.
+    pub fn of(
+        model: &Model,
+        entity: TypeId,
+        ty: TypeUse,
+        key: &FieldSet,
+        sent: &FieldSet,
+    ) -> Option<Self> {
+        if let Some(input) = input(ty) {
+            return Self::object(input, Some(key), sent).filter(|_| !wrappers(ty).is_list());
+        }
+        let name = key.names().next().filter(|_| key.size() == 1)?;
+        let found = model.field(entity, name)?.ty;
+        let is_same =
+            model.get(found.named).name == (ty.named)().name && found.depth == wrappers(ty).depth;
+        is_same.then_some(Self::Field(name))
+    }
+
+    /// `key` is `None` within a field that only `@requires` brings.
+    fn object(input: &InputMeta, key: Option<&FieldSet>, sent: &FieldSet) -> Option<Self> {
+        let fields = fields(input);
+        let is_taken = |name| name == TYPENAME || fields.iter().any(|field| field.0 == name);
+        if !key.into_iter().flat_map(FieldSet::names).all(is_taken) {
+            return None;
+        }
+        let mut shaped = Vec::new();
+        for field in fields {
+            let in_key = key.and_then(|key| key.get(field.0));
+            let is_extra = key.is_some() && in_key.is_none() && field.0 != TYPENAME;
+            if is_extra && input.is_one_of {
+                continue;
+            }
+            if is_extra && field.is_required() {
+                return None;
+            }
+            let shape = match (sent.get(field.0), self::input(field.1)) {
+                (Some(sent), Some(input)) if !sent.is_empty() => {
+                    Some(Self::object(input, in_key, sent)?)
+                }
+                (sent, _) => sent.map(|_| Self::Whole),
+            };
+            shaped.push(ShapedField {
+                name: field.0,
+                shape,
+                default: field.default(),
+            });
+        }
+        Some(Self::Object(shaped))
+    }
+
+    pub fn cut(&self, value: &Value) -> Value {
+        match (self, value) {
+            (Self::Field(name), _) => value.get(name).cloned().unwrap_or_default(),
+            (Self::Object(_), Value::List(items)) => {
+                Value::List(items.iter().map(|item| self.cut(item)).collect())
+            }
+            (Self::Object(shaped), Value::Object(given)) => {
+                let mut fields = Map::new();
+                for field in shaped {
+                    let given = field.shape.as_ref().zip(given.get(field.name));
+                    if let Some(value) = given
+                        .map(|(shape, value)| shape.cut(value))
+                        .or_else(|| field.default.clone())
+                    {
+                        fields.push(smol_str::SmolStr::new_static(field.name), value);
+                    }
+                }
+                Value::Object(fields)
+            }
+            _ => value.clone(),
+        }
+    }
+}
+
+/// Says what is wrong with the first field of `ty` that would silently do nothing.
+pub(super) fn idle_field(ty: TypeUse, sent: &FieldSet) -> Option<String> {
+    fields(input(ty)?).iter().find_map(|field| match sent.get(field.0) {
+        None => Some(format!("`{}` is in no `@key` that it serves and in no `@requires`, so it would never arrive", field.0)),
+        Some(_) if field.has_input_hook() => Some(format!(
+            "`{}` has a directive whose `input` hook would never run. Check the value in the resolver",
+            field.0
+        )),
+        Some(below) if below.is_empty() => None,
+        Some(below) => idle_field(field.1, below),
+    })
+}
+
+/// Key types stay out of the model, so only the wrappers of the result mean anything.
+fn wrappers(ty: TypeUse) -> TypeRef {
+    ty.wrap(TypeRef::named(TypeId(0)))
+}
+
+fn input(ty: TypeUse) -> Option<&'static InputMeta> {
+    match &(ty.named)().body {
+        Body::Input(input) => Some(input),
+        _ => None,
+    }
+}
+
+fn fields(meta: &InputMeta) -> Vec<Wanted> {
+    let wanted = |member: &Member| match *member {
+        Member::Field(name, ty, notes) => vec![Wanted(name, ty, notes)],
+        Member::Flattened(part, _) => input(part).map(fields).unwrap_or_default(),
+    };
+    meta.fields.iter().flat_map(wanted).collect()
+}

@@ -1,0 +1,160 @@
+//! The types that clients see.
+
+use crate::base::error::{Error, Result};
+use crate::macros::{Object, resolvers};
+use crate::resolver::View;
+use crate::types::Output;
+use crate::types::meta::TypeUse;
+
+/// One page of a list, which a [`Page`](super::Page) makes. `Connection<User>` is named `UserConnection`.
+///
+/// Nodes are nullable, so one that fails costs only itself.
+#[derive(Clone, Debug, Object)]
+#[gql(description = "One page of a list.")]
+pub struct Connection<T> {
+    /// The items of this page, with their cursors.
+    edges: Vec<Edge<T>>,
+    /// Where this page lies in the list.
+    page_info: PageInfo,
+    /// The size of the whole list, if it is known.
+    total_count: Option<u32>,
+}
+
+#[resolvers]
+impl<T: Output> Connection<T> {
+    /// The items of this page.
+    fn nodes(&self) -> Vec<&Node<T>> {
+        self.edges.iter().map(|edge| &edge.node).collect()
+    }
+}
+
+impl<T> Connection<T> {
+    pub(super) fn new(edges: Vec<Edge<T>>, has_previous_page: bool, has_next_page: bool) -> Self {
+        let page_info = PageInfo {
+            has_previous_page,
+            has_next_page,
+            start_cursor: edges.first().map(|edge| edge.cursor.clone()),
+            end_cursor: edges.last().map(|edge| edge.cursor.clone()),
+        };
+        Self {
+            edges,
+            page_info,
+            total_count: None,
+        }
+    }
+
+    /// Sets `totalCount`, which is otherwise null.
+    #[must_use]
+    pub fn with_total_count(mut self, count: usize) -> Self {
+        // A count that is too large for an `Int` must stay too large, so that the field fails and shows no wrong
+        // number.
+        self.total_count = Some(count.try_into().unwrap_or(u32::MAX));
+        self
+    }
+
+    /// Converts each node. An `Err` is an error at that node, and its edge keeps its cursor.
+    pub fn try_map<U, E: Into<Error>>(
+        self,
+        mut convert: impl FnMut(T) -> Result<U, E>,
+    ) -> Connection<U> {
+        let edges = self.edges.into_iter().map(|Edge { cursor, node }| Edge {
+            cursor,
+            node: Node(node.0.and_then(|node| convert(node).map_err(Into::into))),
+        });
+        Connection {
+            edges: edges.collect(),
+            page_info: self.page_info,
+            total_count: self.total_count,
+        }
+    }
+
+    /// The items of this page.
+    pub fn edges(&self) -> &[Edge<T>] {
+        &self.edges
+    }
+
+    /// Where this page lies in the list.
+    pub fn page_info(&self) -> &PageInfo {
+        &self.page_info
+    }
+
+    /// The size of the whole list, if it was set.
+    pub fn total_count(&self) -> Option<usize> {
+        self.total_count.map(|count| count as usize)
+    }
+}
+
+/// An item of a list, with its cursor.
+#[derive(Clone, Debug, Object)]
+pub struct Edge<T> {
+    /// The item's place in the list, for `after` and `before`.
+    cursor: String,
+    /// The item, or null if it failed.
+    node: Node<T>,
+}
+
+/// Nullable in the schema, though only an error makes it null.
+#[derive(Clone, Debug)]
+struct Node<T>(Result<T>);
+
+impl<T: Output> Output for Node<T> {
+    const OUTPUT_TYPE: TypeUse = <Option<Result<T>>>::OUTPUT_TYPE;
+
+    fn view(&self) -> View<'_> {
+        self.0.view()
+    }
+}
+
+impl<T> Edge<T> {
+    pub(super) fn new(cursor: String, node: T) -> Self {
+        Self {
+            cursor,
+            node: Node(Ok(node)),
+        }
+    }
+
+    /// The item's place in the list.
+    pub fn cursor(&self) -> &str {
+        &self.cursor
+    }
+
+    /// The item, or its error.
+    pub fn node(&self) -> Result<&T, &Error> {
+        self.node.0.as_ref()
+    }
+}
+
+/// Where a page lies in its list.
+#[derive(Clone, Debug, Object)]
+pub struct PageInfo {
+    /// Whether items come before this page.
+    has_previous_page: bool,
+    /// Whether items come after this page.
+    has_next_page: bool,
+    /// The cursor of the first item, unless the page is empty.
+    start_cursor: Option<String>,
+    /// The cursor of the last item, unless the page is empty.
+    end_cursor: Option<String>,
+}
+
+impl PageInfo {
+    /// Whether items come before this page.
+    pub fn has_previous_page(&self) -> bool {
+        self.has_previous_page
+    }
+
+    /// Whether items come after this page.
+    pub fn has_next_page(&self) -> bool {
+        self.has_next_page
+    }
+
+    /// The cursor of the first item, unless the page is empty.
+    pub fn start_cursor(&self) -> Option<&str> {
+        self.start_cursor.as_deref()
+    }
+
+    /// The cursor of the last item, unless the page is empty.
+    pub fn end_cursor(&self) -> Option<&str> {
+        self.end_cursor.as_deref()
+    }
+}

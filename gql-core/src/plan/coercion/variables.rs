@@ -1,0 +1,301 @@
+//! `CoerceVariableValues`: checks the variables of a request, in place.
+
+use foldhash::HashMap;
+use smol_str::SmolStr;
+
+use super::{Allowance, Literals};
+use crate::base::error::{Error, InputError, catch};
+use crate::base::limits::Limits;
+use crate::base::stack;
+use crate::base::text::excerpt;
+use crate::base::value::{Map, Value, is_same_key};
+use crate::language::ast::{Document, Operation};
+use crate::model::{InputDef, Model, ScalarDef, TypeKind, TypeRef};
+
+/// The variables that an operation declares.
+#[derive(Default)]
+pub(crate) struct VariableDefs {
+    types: Vec<TypeRef>,
+    index: HashMap<SmolStr, u32>,
+}
+
+/// The coerced variables of a request, in the order of their definitions.
+#[derive(Default)]
+pub(crate) struct Variables {
+    values: Vec<Option<Value>>,
+    weights: Vec<usize>,
+}
+
+impl Variables {
+    pub fn values(&self) -> &[Option<Value>] {
+        &self.values
+    }
+
+    pub fn get(&self, index: u32) -> Option<&Value> {
+        self.values[index as usize].as_ref()
+    }
+
+    pub fn weight(&self, index: u32) -> usize {
+        self.weights[index as usize]
+    }
+}
+
+impl VariableDefs {
+    pub fn of(model: &Model, document: &Document, operation: &Operation) -> Self {
+        let mut definitions = Self::default();
+        for variable in &operation.variables {
+            let ty = model
+                .resolve_type(document, &variable.ty)
+                .expect("validation resolves every variable's type");
+            definitions.index.insert(
+                document.text(variable.name).into(),
+                definitions.types.len() as u32,
+            );
+            definitions.types.push(ty);
+        }
+        definitions
+    }
+
+    pub fn position(&self, name: &str) -> Option<u32> {
+        self.index.get(name).copied()
+    }
+
+    pub fn weight(&self) -> usize {
+        self.types.capacity() * size_of::<TypeRef>()
+            + self.index.capacity() * size_of::<(SmolStr, u64)>()
+    }
+
+    /// Reports the first fault of each variable.
+    pub fn coerce(
+        &self,
+        model: &Model,
+        document: &Document,
+        operation: &Operation,
+        given: Map,
+        limits: &Limits,
+    ) -> Result<Variables, Vec<Error>> {
+        if self.types.is_empty() {
+            return Ok(Variables::default());
+        }
+        let mut values = vec![None; self.types.len()];
+        for (name, value) in given.entries {
+            if let Some(index) = self.position(&name) {
+                values[index as usize] = Some(value);
+            }
+        }
+        let allowance = &Allowance::new(limits);
+        let defaults = Literals {
+            model,
+            document,
+            definitions: self,
+            variables: &Variables::default(),
+            allowance,
+        };
+        let coercer = Coercer {
+            model,
+            allowance,
+            nesting: limits.nesting(),
+        };
+        let (mut errors, mut weights) = (Vec::new(), Vec::with_capacity(values.len()));
+        for ((value, ty), variable) in values.iter_mut().zip(&self.types).zip(&operation.variables)
+        {
+            let before = allowance.spent();
+            let coerced = match (&mut *value, &variable.default) {
+                (Some(value), _) => coercer.variable(value, *ty),
+                (None, Some(default)) => defaults
+                    .value(default, *ty)
+                    .map(|default| *value = default)
+                    .map_err(Into::into),
+                (None, None) if ty.is_nullable() => Ok(()),
+                (None, None) => Err(coercer.missing(*ty)),
+            };
+            if let Err(error) = coerced {
+                let error = error
+                    .in_field(document.text(variable.name))
+                    .into_error("variable `$");
+                errors.push(error.at(document.location(variable.start)));
+                if errors.len() >= limits.validation_errors() {
+                    break;
+                }
+            } else {
+                // Each use of a variable builds its Rust values anew, so the weight includes the defaults that coercion
+                // added.
+                weights.push(value.as_ref().map_or(0, Value::weight) + allowance.spent() - before);
+            }
+        }
+        if !errors.is_empty() {
+            return Err(errors);
+        }
+        Ok(Variables { values, weights })
+    }
+}
+
+struct Coercer<'a> {
+    model: &'a Model,
+    allowance: &'a Allowance,
+    nesting: usize,
+}
+
+impl Coercer<'_> {
+    fn variable(&self, value: &mut Value, ty: TypeRef) -> Result<(), InputError> {
+        if value.is_deeper_than(self.nesting) {
+            return Err(
+                Error::limit("A variable nests too deeply", self.nesting, "with_nesting").into(),
+            );
+        }
+        self.value(value, ty)
+    }
+
+    fn value(&self, value: &mut Value, ty: TypeRef) -> Result<(), InputError> {
+        if value.is_null() {
+            self.allowance.spend_on_object(self.model, ty)?;
+            return if ty.is_nullable() {
+                Ok(())
+            } else {
+                Err(self.mismatch(ty, value))
+            };
+        }
+        match (ty.item(), &mut *value) {
+            (Some(ty), Value::List(items)) => {
+                let mut items = items.iter_mut().enumerate();
+                items.try_for_each(|(index, item)| {
+                    self.value(item, ty).map_err(|error| error.in_item(index))
+                })
+            }
+            (Some(ty), single) => {
+                self.allowance.spend(2 * size_of::<Value>())?;
+                self.value(single, ty)?;
+                *single = Value::List(vec![std::mem::take(single)]);
+                Ok(())
+            }
+            (None, _) => self.named(value, ty),
+        }
+    }
+
+    fn named(&self, value: &mut Value, ty: TypeRef) -> Result<(), InputError> {
+        match (&self.model.get(ty.named).kind, &mut *value) {
+            (TypeKind::Input(input), Value::Object(fields)) => self.object(fields, input, ty),
+            (TypeKind::Enum(values), Value::String(name)) if values.position(name).is_some() => {
+                Ok(())
+            }
+            (TypeKind::Scalar(ScalarDef::Custom { check, .. }), _) => {
+                Ok(catch(|| check(value)).flatten()?)
+            }
+            (TypeKind::Scalar(scalar), _) => builtin(scalar, value)
+                .then_some(())
+                .ok_or_else(|| self.mismatch(ty, value)),
+            _ => Err(self.mismatch(ty, value)),
+        }
+    }
+
+    /// Swaps each given field into its place, which costs nothing when they come in order.
+    fn object(&self, fields: &mut Map, input: &InputDef, ty: TypeRef) -> Result<(), InputError> {
+        let _level = stack::enter_input()?;
+        self.allowance.spend(input.size)?;
+        let entries = &mut fields.entries;
+        if entries.len() > input.fields.len() {
+            self.refuse_unknown(entries, input, ty)?;
+        }
+        let mut placed = 0;
+        for field in input.fields.iter() {
+            match (
+                entries[placed..]
+                    .iter()
+                    .position(|(key, _)| is_same_key(key, field.name)),
+                &field.default,
+            ) {
+                (Some(offset), _) => {
+                    entries.swap(placed, placed + offset);
+                    self.value(&mut entries[placed].1, field.ty)
+                        .map_err(|error| error.in_field(field.name))?;
+                }
+                (None, Some(default)) => {
+                    self.allowance
+                        .spend(2 * size_of::<(SmolStr, Value)>() + default.weight())?;
+                    entries.insert(placed, (SmolStr::new_static(field.name), default.clone()));
+                }
+                (None, None) if field.ty.is_nullable() => continue,
+                (None, None) => {
+                    // A required field is most often missing because its key is misspelt, so an unknown key is reported
+                    // first.
+                    self.refuse_unknown(&entries[placed..], input, ty)?;
+                    return Err(self.missing(field.ty).in_field(field.name));
+                }
+            }
+            placed += 1;
+        }
+        self.refuse_unknown(&entries[placed..], input, ty)?;
+        if input.is_one_of && !matches!(entries.as_slice(), [(_, only)] if !only.is_null()) {
+            let name = &self.model.get(ty.named).name;
+            return Err(Error::new(format!(
+                "`{name}` takes exactly one field, which must not be null"
+            ))
+            .into());
+        }
+        Ok(())
+    }
+
+    fn refuse_unknown(
+        &self,
+        entries: &[(SmolStr, Value)],
+        input: &InputDef,
+        ty: TypeRef,
+    ) -> Result<(), InputError> {
+        match entries
+            .iter()
+            .find(|(key, _)| input.fields.position(key).is_none())
+        {
+            Some((key, _)) => {
+                let name = &self.model.get(ty.named).name;
+                Err(Error::new(format!("`{name}` has no field `{}`", excerpt(key))).into())
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn missing(&self, ty: TypeRef) -> InputError {
+        Error::new(format!(
+            "it is missing, but `{}` needs a value",
+            self.model.type_name(ty)
+        ))
+        .into()
+    }
+
+    fn mismatch(&self, ty: TypeRef, found: &Value) -> InputError {
+        let is_int = !ty.is_list()
+            && matches!(
+                self.model.get(ty.named).kind,
+                TypeKind::Scalar(ScalarDef::Int)
+            );
+        let note = if is_int {
+            " (a whole number of 32 bits)"
+        } else {
+            ""
+        };
+        InputError::expected(format_args!("`{}`{note}", self.model.type_name(ty)), found)
+    }
+}
+
+/// Coerces one of the five standard scalars, and says whether that was possible.
+fn builtin(scalar: &ScalarDef, value: &mut Value) -> bool {
+    /// Past this, a float no longer says which whole number was meant.
+    const EXACT: f64 = (1_u64 << 53) as f64;
+    // JSON does not tell 1.0 from 1.
+    let whole = match *value {
+        Value::Int(number) => Some(number),
+        Value::Float(number) if number.fract() == 0.0 && number.abs() <= EXACT => {
+            Some(number as i128)
+        }
+        _ => None,
+    };
+    *value = match (scalar, &*value, whole) {
+        (ScalarDef::String | ScalarDef::Id, Value::String(_), _)
+        | (ScalarDef::Boolean, Value::Boolean(_), _) => return true,
+        (ScalarDef::Float, Value::Float(number), _) => return number.is_finite(),
+        (ScalarDef::Float, _, Some(number)) => Value::Float(number as f64),
+        (ScalarDef::Int, _, Some(number)) if i32::try_from(number).is_ok() => Value::Int(number),
+        (ScalarDef::Id, _, Some(number)) => Value::String(number.to_string()),
+        _ => return false,
+    };
+    true
+}
