@@ -1,10 +1,10 @@
-//! Reads the notes at one place, and checks the directives among them.
+//! Reads the annotations at one place, and checks the directives among them.
 
 use super::registry::Registry;
 use crate::base::cache_policy::CachePolicy;
 use crate::base::value::{Map, Value};
 use crate::model::{Applied, Cost, DirectiveLocation, Hook, HookSet, Visibility};
-use crate::types::meta::{Application, DirectiveKind, DirectiveMeta, Note};
+use crate::types::meta::{Annotation, Application, DirectiveKind, DirectiveMeta};
 
 /// A place that can have directives.
 pub(super) struct Site {
@@ -97,13 +97,13 @@ pub(super) fn runs_on_fields(set: HookSet) -> bool {
 }
 
 impl Registry<'_> {
-    pub(super) fn annotate(&mut self, notes: &[Note], site: &Site) -> Annotations {
+    pub(super) fn annotate(&mut self, annotations: &[Annotation], site: &Site) -> Annotations {
         let mut all = Annotations::default();
-        for note in notes {
-            match note {
-                Note::Description(text) => all.description = Some(text),
-                Note::Deprecated(reason) => all.deprecation = Some(reason),
-                Note::Default(make) => match make() {
+        for annotation in annotations {
+            match annotation {
+                Annotation::Description(text) => all.description = Some(text),
+                Annotation::Deprecated(reason) => all.deprecation = Some(reason),
+                Annotation::Default(make) => match make() {
                     Ok(value) => all.default = value,
                     Err(error) => {
                         let reason = error.message().trim_end_matches('.');
@@ -113,16 +113,16 @@ impl Registry<'_> {
                         ));
                     }
                 },
-                Note::Directive(make) => self.add_layer(make(), site, &mut all.layers),
-                Note::Guard(make) => all.layers.push(Layer {
+                Annotation::Directive(make) => self.add_layer(make(), site, &mut all.layers),
+                Annotation::Guard(make) => all.layers.push(Layer {
                     directive: None,
                     hook: self.code.add_hook(make()),
                 }),
-                Note::Visible(visible) => all.visible = Some(*visible),
-                Note::Cost(cost) => all.cost = Some(*cost),
-                Note::Cache(policy) => all.cache = Some(*policy),
-                Note::NonNullItems => all.non_null_items = true,
-                Note::SpecifiedBy(url) => all.specified_by = Some(url),
+                Annotation::Visible(visible) => all.visible = Some(*visible),
+                Annotation::Cost(cost) => all.cost = Some(*cost),
+                Annotation::Cache(policy) => all.cache = Some(*policy),
+                Annotation::NonNullItems => all.non_null_items = true,
+                Annotation::SpecifiedBy(url) => all.specified_by = Some(url),
             }
         }
         all

@@ -37,7 +37,7 @@ impl Registry<'_> {
             return;
         }
         let description = self
-            .annotate(meta.notes, &Site::new(owner.to_string(), At::Schema))
+            .annotate(meta.annotations, &Site::new(owner.to_string(), At::Schema))
             .description;
         let runs_for_clients = meta.locations.contains(&At::Field) && runs_on_fields(kind.set);
         // The directive is listed before its arguments are read, because they may use it themselves.

@@ -6,7 +6,7 @@ use super::registry::{Draft, Registry};
 use crate::base::cache_policy::CachePolicy;
 use crate::model::{DirectiveLocation as At, FieldDef, Getter, Source};
 use crate::types::Output;
-use crate::types::meta::{InterfaceMeta, Method, Need, Note, Parameter, TypeUse};
+use crate::types::meta::{Annotation, InterfaceMeta, Method, Need, Parameter, TypeUse};
 
 pub(super) struct FieldDraft {
     pub def: FieldDef,
@@ -39,9 +39,9 @@ impl Registry<'_> {
         owner: &Owner,
         draft: &mut Draft,
     ) {
-        for (name, ty, notes) in interface.fields {
+        for (name, ty, annotations) in interface.fields {
             let site = Site::new(owner.member(name), At::FieldDefinition);
-            let (def, _) = self.field(name, ty.unwrap_or(str::OUTPUT_TYPE), notes, &site);
+            let (def, _) = self.field(name, ty.unwrap_or(str::OUTPUT_TYPE), annotations, &site);
             draft.fields.push(FieldDraft {
                 infers_type: ty.is_none(),
                 infers_arguments: true,
@@ -61,11 +61,11 @@ impl Registry<'_> {
     }
 
     pub(super) fn typename_field(&mut self) -> FieldDef {
-        let notes = &[Note::Description("The name of the object's type.")];
+        let annotations = &[Annotation::Description("The name of the object's type.")];
         self.field(
             "__typename",
             str::OUTPUT_TYPE,
-            notes,
+            annotations,
             &Site::new(String::new(), At::FieldDefinition),
         )
         .0
@@ -76,10 +76,10 @@ impl Registry<'_> {
         &mut self,
         name: &'static str,
         ty: TypeUse,
-        notes: &[Note],
+        annotations: &[Annotation],
         site: &Site,
     ) -> (FieldDef, Vec<Layer>) {
-        let annotations = self.annotate(notes, site);
+        let annotations = self.annotate(annotations, site);
         let mut ty = self.resolve(ty);
         if annotations.non_null_items {
             if !ty.is_list() {
@@ -115,9 +115,10 @@ impl Registry<'_> {
 
     pub(super) fn method(&mut self, method: &Method, owner: &Owner) -> (FieldDef, Vec<Layer>) {
         let site = Site::new(owner.member(method.name), At::FieldDefinition);
-        let (mut def, layers) = self.field(method.name, method.returns.ty, method.notes, &site);
+        let (mut def, layers) =
+            self.field(method.name, method.returns.ty, method.annotations, &site);
         def.is_async = method.returns.is_async;
-        for Parameter(name, need, notes) in method.parameters {
+        for Parameter(name, need, annotations) in method.parameters {
             match need {
                 Need::Argument(_) if name.is_empty() => self.faults.push(format!(
                     "An argument of {} is a pattern, so it has no name. Give it one with `#[gql(name = \"...\")]`.",
@@ -125,9 +126,9 @@ impl Registry<'_> {
                 )),
                 Need::Argument(ty) => {
                     let label = owner.member(&format!("{}({name}:)", method.name));
-                    def.arguments.push(self.input_value(name, *ty, notes, &Site::new(label, At::ArgumentDefinition)));
+                    def.arguments.push(self.input_value(name, *ty, annotations, &Site::new(label, At::ArgumentDefinition)));
                 }
-                _ if notes.iter().any(|note| matches!(note, Note::Directive(_))) => self.faults.push(format!(
+                _ if annotations.iter().any(|annotation| matches!(annotation, Annotation::Directive(_))) => self.faults.push(format!(
                     "The parameter `{name}` of {} has a directive, but is not an argument.",
                     site.label,
                 )),

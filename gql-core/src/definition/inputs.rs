@@ -6,17 +6,17 @@ use super::annotations::Site;
 use super::named_types::Owner;
 use super::registry::Registry;
 use crate::model::{DirectiveLocation as At, InputDef, InputValueDef, TypeId, TypeKind};
-use crate::types::meta::{Body, InputMeta, Member, Note, TypeUse};
+use crate::types::meta::{Annotation, Body, InputMeta, Member, TypeUse};
 
 impl Registry<'_> {
     pub(super) fn input_value(
         &mut self,
         name: &'static str,
         ty: TypeUse,
-        notes: &[Note],
+        annotations: &[Annotation],
         site: &Site,
     ) -> InputValueDef {
-        let annotations = self.annotate(notes, site);
+        let annotations = self.annotate(annotations, site);
         InputValueDef {
             name,
             description: annotations.description,
@@ -41,10 +41,11 @@ impl Registry<'_> {
     fn add_input_fields(&mut self, input: &InputMeta, owner: &Owner, def: &mut InputDef) {
         for member in input.fields {
             match member {
-                Member::Field(name, ty, notes) => {
+                Member::Field(name, ty, annotations) => {
                     let site = Site::new(owner.member(name), At::InputFieldDefinition)
                         .with_twin(input.is_object, At::FieldDefinition);
-                    def.fields.push(self.input_value(name, *ty, notes, &site));
+                    def.fields
+                        .push(self.input_value(name, *ty, annotations, &site));
                 }
                 // This recursion ends, because a struct cannot flatten itself.
                 Member::Flattened(part, _) => {
@@ -68,12 +69,12 @@ impl Registry<'_> {
     ) -> Vec<InputValueDef> {
         let mut arguments = Vec::new();
         for member in members {
-            let Member::Field(name, ty, notes) = member else {
+            let Member::Field(name, ty, annotations) = member else {
                 continue;
             };
             let label = format!("`{}({name}:)` (`{}`)", owner.name, owner.rust_name);
             let site = Site::new(label, At::ArgumentDefinition);
-            let argument = self.input_value(name, *ty, notes, &site);
+            let argument = self.input_value(name, *ty, annotations, &site);
             if !argument.hooks.is_empty() {
                 self.faults.push(format!(
                     "{} has a directive whose `input` hook would never run, as it is the argument of a directive. Check the value in a hook of {owner}.",

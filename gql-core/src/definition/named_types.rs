@@ -20,7 +20,7 @@ impl Registry<'_> {
             rust_name: (meta.rust_name)(),
         };
         let mut draft = Draft {
-            annotations: self.annotate(meta.notes, &owner.site(&meta.body)),
+            annotations: self.annotate(meta.annotations, &owner.site(&meta.body)),
             ..Draft::default()
         };
         let kind = self.kind_of(id, meta, &owner, &mut draft);
@@ -99,9 +99,13 @@ impl Registry<'_> {
         }
     }
 
-    fn enum_value(&mut self, EnumValue(name, notes): &EnumValue, owner: &Owner) -> EnumValueDef {
+    fn enum_value(
+        &mut self,
+        EnumValue(name, annotations): &EnumValue,
+        owner: &Owner,
+    ) -> EnumValueDef {
         let annotations = self.annotate(
-            notes,
+            annotations,
             &Site::new(owner.member(name), DirectiveLocation::EnumValue),
         );
         EnumValueDef {

@@ -139,7 +139,10 @@ impl<'r, 'a> Gatherer<'r, 'a> {
                 .faults
                 .push(format!("{owner} is flattened into itself."));
         }
-        path.pass(self.registry.annotate(meta.notes, &owner.site(&meta.body)));
+        path.pass(
+            self.registry
+                .annotate(meta.annotations, &owner.site(&meta.body)),
+        );
         self.add_type(meta, path);
     }
 
@@ -167,19 +170,19 @@ impl<'r, 'a> Gatherer<'r, 'a> {
         let owner = self.owner_at(path);
         for (index, member) in (0..).zip(object.fields) {
             match member {
-                Member::Field(name, ty, notes) => {
+                Member::Field(name, ty, annotations) => {
                     let site = Site::new(owner.member(name), At::FieldDefinition)
                         .with_twin(object.is_input, At::InputFieldDefinition);
-                    let (def, layers) = self.registry.field(name, *ty, notes, &site);
+                    let (def, layers) = self.registry.field(name, *ty, annotations, &site);
                     self.add(def, layers, Getter::Field(index), path);
                 }
-                Member::Flattened(part, notes) => {
+                Member::Flattened(part, annotations) => {
                     let site =
                         Site::new(format!("a flattened field of {owner}"), At::FieldDefinition)
                             .or(At::Object);
                     let mut path = path.clone();
                     path.through.push(index);
-                    path.pass(self.registry.annotate(notes, &site));
+                    path.pass(self.registry.annotate(annotations, &site));
                     self.add_part((part.named)(), path);
                 }
             }
@@ -191,7 +194,7 @@ impl<'r, 'a> Gatherer<'r, 'a> {
         let owner = self.owner_at(path);
         let site =
             Site::new(format!("the resolvers of {owner}"), At::FieldDefinition).or(At::Object);
-        let shared = self.registry.annotate(block.notes, &site);
+        let shared = self.registry.annotate(block.annotations, &site);
         let mut path = path.clone();
         path.visible.extend(shared.visible);
         path.cache = caching::nearest(shared.cache, path.cache);

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::kept::{Kept, each_failure, to_value_despite_errors};
+use super::owned_result::{OwnedResult, each_failure, to_value_despite_errors};
 use super::{Resolved, View, Viewable};
 use crate::base::error::Error;
 use crate::base::value::Value;
@@ -54,7 +54,7 @@ impl Outcome<'_> {
     ///
     /// `None` if the result is a stream, holds an error, or holds an object that is generic or not `Clone`.
     pub fn to_answer(&self) -> Option<Answer> {
-        Kept::of(self.resolved.view()?).map(|kept| Answer(Arc::new(kept)))
+        OwnedResult::of(self.resolved.view()?).map(|copy| Answer(Arc::new(copy)))
     }
 
     /// The result, if it has errors that must outlive a replacement.

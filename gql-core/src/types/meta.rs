@@ -48,7 +48,7 @@ impl TypeUse {
                     rust_name: std::any::type_name::<T>,
                     name: "",
                     parameters: &[],
-                    notes: &[],
+                    annotations: &[],
                     body: Body::Union(&[]),
                 }
             }
@@ -105,7 +105,7 @@ pub struct TypeMeta {
     /// With a placeholder such as `{T}` for each of `parameters`.
     pub name: &'static str,
     pub parameters: &'static [(&'static str, TypeUse)],
-    pub notes: &'static [Note],
+    pub annotations: &'static [Annotation],
     pub body: Body,
 }
 
@@ -132,7 +132,7 @@ pub enum BuiltinScalar {
     Id,
 }
 
-pub struct EnumValue(pub &'static str, pub &'static [Note]);
+pub struct EnumValue(pub &'static str, pub &'static [Annotation]);
 
 pub struct InputMeta {
     pub fields: &'static [Member],
@@ -155,13 +155,13 @@ pub struct ObjectMeta {
 
 /// A field of a struct.
 pub enum Member {
-    Field(&'static str, TypeUse, &'static [Note]),
-    Flattened(TypeUse, &'static [Note]),
+    Field(&'static str, TypeUse, &'static [Annotation]),
+    Flattened(TypeUse, &'static [Annotation]),
 }
 
 pub struct InterfaceMeta {
     /// The fields of an enum. Those without a type take it from the implementations.
-    pub fields: &'static [(&'static str, Option<TypeUse>, &'static [Note])],
+    pub fields: &'static [(&'static str, Option<TypeUse>, &'static [Annotation])],
     pub variants: &'static [Variant],
     /// The fields of a trait.
     pub methods: &'static [Method],
@@ -175,7 +175,7 @@ pub struct Variant {
 
 /// An impl block of resolvers.
 pub struct Block {
-    pub notes: &'static [Note],
+    pub annotations: &'static [Annotation],
     pub methods: &'static [Method],
 }
 
@@ -185,7 +185,7 @@ pub struct Method {
     pub name: &'static str,
     pub returns: Returns,
     pub parameters: &'static [Parameter],
-    pub notes: &'static [Note],
+    pub annotations: &'static [Annotation],
 }
 
 #[derive(Clone, Copy)]
@@ -203,7 +203,7 @@ impl Returns {
 }
 
 /// The name is empty if the parameter is a pattern.
-pub struct Parameter(pub &'static str, pub Need, pub &'static [Note]);
+pub struct Parameter(pub &'static str, pub Need, pub &'static [Annotation]);
 
 /// What a parameter asks for.
 #[derive(Clone, Copy)]
@@ -223,7 +223,7 @@ pub enum Need {
 }
 
 /// A doc comment, or an option of `#[gql(...)]`.
-pub enum Note {
+pub enum Annotation {
     Description(&'static str),
     Deprecated(&'static str),
     Default(fn() -> Result<Option<Value>, Error>),
@@ -239,7 +239,7 @@ pub enum Note {
 pub struct DirectiveMeta {
     pub name: &'static str,
     pub rust_name: fn() -> &'static str,
-    pub notes: &'static [Note],
+    pub annotations: &'static [Annotation],
     pub arguments: &'static [Member],
     pub locations: &'static [DirectiveLocation],
     pub is_repeatable: bool,

@@ -84,7 +84,7 @@ fn trait_interface(
         .map(|ty| Side::Output.type_use(ty));
     let body = quote!(Interface(__gql::InterfaceMeta { fields: &[], variants: &[], methods: #fields, implements: &[#(#implements),*] }));
     let (meta, dispatch) = (
-        instance.meta(options.notes(), body),
+        instance.meta(options.annotations(), body),
         methods.dispatch(quote!(resolve)),
     );
     let mut items = instance.identity();

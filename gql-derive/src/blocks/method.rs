@@ -114,11 +114,11 @@ impl Method {
         let Self {
             name, conditions, ..
         } = self;
-        let (returns, notes) = (self.returns(role, owner), self.options.notes());
+        let (returns, annotations) = (self.returns(role, owner), self.options.annotations());
         let parameters = self.parameters.iter().map(Parameter::meta);
         quote! {
             #conditions
-            __gql::Method { index: #index, name: #name, returns: #returns, parameters: &[#(#parameters),*], notes: #notes }
+            __gql::Method { index: #index, name: #name, returns: #returns, parameters: &[#(#parameters),*], annotations: #annotations }
         }
     }
 
@@ -293,8 +293,8 @@ impl Parameter {
             ty,
             options,
         } = self;
-        let notes = options.input_notes(Some(ty));
-        quote!(#conditions __gql::Parameter(#name, <#ty as __gql::Param>::NEED, #notes))
+        let annotations = options.input_annotations(Some(ty));
+        quote!(#conditions __gql::Parameter(#name, <#ty as __gql::Param>::NEED, #annotations))
     }
 }
 

@@ -24,8 +24,8 @@ pub fn expand(arguments: TokenStream, block: &mut ItemImpl, errors: &Errors) -> 
     if block.trait_.is_some() {
         return TokenStream::new();
     }
-    let (notes, meta, dispatch) = (
-        options.notes(),
+    let (annotations, meta, dispatch) = (
+        options.annotations(),
         methods.meta(),
         methods.dispatch(quote!(__gql_resolve)),
     );
@@ -46,7 +46,7 @@ pub fn expand(arguments: TokenStream, block: &mut ItemImpl, errors: &Errors) -> 
         impl #parameters #self_ty #bounds {
             #[doc(hidden)]
             pub const __GQL_ONE_RESOLVERS_BLOCK_PER_TYPE: __gql::Option<&'static __gql::Block> =
-                __gql::Some(&__gql::Block { notes: #notes, methods: #meta });
+                __gql::Some(&__gql::Block { annotations: #annotations, methods: #meta });
 
             #[doc(hidden)]
             pub #dispatch

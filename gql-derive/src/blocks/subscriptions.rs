@@ -35,13 +35,13 @@ pub fn expand(arguments: TokenStream, block: &mut ItemImpl, errors: &Errors) -> 
     let body = quote! {
         Object(__gql::ObjectMeta {
             fields: &[],
-            block: __gql::Some(&__gql::Block { notes: &[], methods: #fields }),
+            block: __gql::Some(&__gql::Block { annotations: &[], methods: #fields }),
             implements: &[],
             is_input: false,
         })
     };
     let (meta, dispatch) = (
-        instance.meta(options.notes(), body),
+        instance.meta(options.annotations(), body),
         methods.dispatch(quote!(subscribe)),
     );
     let mut items = instance.identity();

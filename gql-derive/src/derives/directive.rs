@@ -59,7 +59,10 @@ pub fn expand(item: &DeriveInput, errors: &Errors) -> TokenStream {
 }
 
 fn meta(header: &Header<'_>, fields: &[Field<'_>], name: &str, errors: &Errors) -> TokenStream {
-    let (notes, is_repeatable) = (header.options.notes(), header.options.has("repeatable"));
+    let (annotations, is_repeatable) = (
+        header.options.annotations(),
+        header.options.has("repeatable"),
+    );
     let arguments = fields
         .iter()
         .filter(|field| field.is_on(Side::Input))
@@ -69,7 +72,7 @@ fn meta(header: &Header<'_>, fields: &[Field<'_>], name: &str, errors: &Errors) 
         __gql::DirectiveMeta {
             name: #name,
             rust_name: __gql::type_name::<Self>,
-            notes: #notes,
+            annotations: #annotations,
             arguments: &[#(#arguments),*],
             locations: &[#(__gql::DirectiveLocation::#locations),*],
             is_repeatable: #is_repeatable,

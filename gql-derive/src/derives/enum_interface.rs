@@ -59,7 +59,10 @@ pub fn expand(item: &DeriveInput, errors: &Errors) -> TokenStream {
 
 fn field(declared: &DeclaredField, case: Case, errors: &Errors) -> TokenStream {
     let options = Options::parse(&declared.attributes, &FIELD, errors);
-    let (name, notes) = (options.name_for(&declared.ident, case), options.notes());
+    let (name, annotations) = (
+        options.name_for(&declared.ident, case),
+        options.annotations(),
+    );
     let ty = match declared.ty.as_ref().map(|ty| Side::Output.type_use(ty)) {
         Some(ty) => quote!(__gql::Some(#ty)),
         None => quote!(__gql::None),
@@ -74,5 +77,5 @@ fn field(declared: &DeclaredField, case: Case, errors: &Errors) -> TokenStream {
         .attributes
         .iter()
         .filter(|attribute| attribute.path().is_ident("cfg"));
-    quote!(#(#cfgs)* (#name, #ty, #notes))
+    quote!(#(#cfgs)* (#name, #ty, #annotations))
 }

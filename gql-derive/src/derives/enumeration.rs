@@ -37,7 +37,7 @@ pub fn expand(item: &DeriveInput, errors: &Errors) -> TokenStream {
         .iter()
         .map(|(variant, options)| options.name_for(&variant.ident, case))
         .collect();
-    let notes = values.iter().map(|(_, options)| options.notes());
+    let annotations = values.iter().map(|(_, options)| options.annotations());
 
     let mut instance = header.leaf();
     if item.generics.type_params().next().is_some() {
@@ -47,7 +47,7 @@ pub fn expand(item: &DeriveInput, errors: &Errors) -> TokenStream {
     let otherwise = variants::otherwise(item, values.len(), quote!(__gql::skipped_variant()));
     let view =
         quote!(match self { #(Self::#idents { .. } => __gql::View::Str(#names),)* #otherwise });
-    let body = quote!(Enum(&[#(__gql::EnumValue(#names, #notes)),*]));
+    let body = quote!(Enum(&[#(__gql::EnumValue(#names, #annotations)),*]));
     let unboxed = variants::into_resolved(quote!(__gql::Resolved::Borrowed(#view)));
     let mut items = variants::output(
         &header,

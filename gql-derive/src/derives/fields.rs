@@ -87,15 +87,15 @@ impl Field<'_> {
         let Self {
             name, ty, options, ..
         } = self;
-        let notes = match side {
-            Side::Output => options.notes(),
-            Side::Input => options.input_notes(Some(ty)),
+        let annotations = match side {
+            Side::Output => options.annotations(),
+            Side::Input => options.input_annotations(Some(ty)),
         };
         let type_use = side.type_use(ty);
         match (self.is_flattened(), side) {
-            (false, _) => quote!(__gql::Member::Field(#name, #type_use, #notes)),
+            (false, _) => quote!(__gql::Member::Field(#name, #type_use, #annotations)),
             (true, Side::Output) => {
-                quote!(__gql::Member::Flattened(<#ty as __gql::ObjectType>::TYPE, #notes))
+                quote!(__gql::Member::Flattened(<#ty as __gql::ObjectType>::TYPE, #annotations))
             }
             (true, Side::Input) => {
                 quote!(__gql::Member::Flattened(<#ty as __gql::InputObject>::TYPE, &[]))

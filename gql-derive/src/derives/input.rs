@@ -108,7 +108,7 @@ fn struct_meta(header: &Header<'_>, instance: &Instance, fields: &[Field<'_>]) -
         format!("{plain}Input")
     };
     let name = quote!(if #is_object { #beside_object } else { #plain });
-    let meta = instance.meta_value(name, header.options.input_notes(None), body);
+    let meta = instance.meta_value(name, header.options.input_annotations(None), body);
     instance.struct_items(
         quote!(InputObject),
         meta,
@@ -135,19 +135,19 @@ fn one_of(item: &DeriveInput, errors: &Errors) -> TokenStream {
 
     let (mut members, mut reads, mut writes) = (Vec::new(), Vec::new(), Vec::new());
     for variants::Newtype { ident, ty, options } in &variants {
-        let (name, type_use, notes) = (
+        let (name, type_use, annotations) = (
             options.name_for(ident, case),
             Side::Input.type_use(ty),
-            options.input_notes(Some(ty)),
+            options.input_annotations(Some(ty)),
         );
-        members.push(quote!(__gql::Member::Field(#name, #type_use.nullable(), #notes)));
+        members.push(quote!(__gql::Member::Field(#name, #type_use.nullable(), #annotations)));
         reads.push(quote!(#name => __gql::Ok(Self::#ident(<#ty as __gql::Input>::from_field(#name, __fields.find(#name), __fields.data)?)),));
         writes.push(quote!(Self::#ident(__inner) => __gql::write_variant(#name, <#ty as __gql::Input>::to_value(__inner)),));
     }
     let body = quote!(Input(__gql::InputMeta { fields: &[#(#members),*], is_one_of: true, size: __gql::size_of::<Self>(), is_object: false }));
     let described = instance.implement(
         quote!(Described<__gql::In>),
-        instance.meta(header.options.input_notes(None), body),
+        instance.meta(header.options.input_annotations(None), body),
     );
     let otherwise = variants::otherwise(item, variants.len(), quote!(__gql::None));
     let input = implement(

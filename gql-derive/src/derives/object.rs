@@ -102,7 +102,7 @@ fn object_type(header: &Header<'_>, instance: &Instance, fields: &[Field<'_>]) -
     };
     let meta = instance.meta_value(
         instance.name.to_token_stream(),
-        header.options.notes(),
+        header.options.annotations(),
         body,
     );
     let meta = instance.struct_items(quote!(ObjectType), meta, |ty| {

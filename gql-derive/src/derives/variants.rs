@@ -142,7 +142,7 @@ pub fn output(
 ) -> TokenStream {
     let mut items = instance.implement(
         quote!(Described<__gql::Out>),
-        instance.meta(header.options.notes(), body),
+        instance.meta(header.options.annotations(), body),
     );
     items.extend(instance.implement(
         quote!(Output),

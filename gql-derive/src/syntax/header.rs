@@ -238,15 +238,15 @@ impl Instance {
     }
 
     /// The method that returns the `TypeMeta`.
-    pub fn meta(&self, notes: TokenStream, body: TokenStream) -> TokenStream {
-        let meta = self.meta_value(self.name.to_token_stream(), notes, body);
+    pub fn meta(&self, annotations: TokenStream, body: TokenStream) -> TokenStream {
+        let meta = self.meta_value(self.name.to_token_stream(), annotations, body);
         quote!(fn meta() -> &'static __gql::TypeMeta { const { #meta } })
     }
 
     pub fn meta_value(
         &self,
         name: TokenStream,
-        notes: TokenStream,
+        annotations: TokenStream,
         body: TokenStream,
     ) -> TokenStream {
         let parameters = self
@@ -259,7 +259,7 @@ impl Instance {
                 rust_name: __gql::type_name::<Self>,
                 name: #name,
                 parameters: &[#(#parameters),*],
-                notes: #notes,
+                annotations: #annotations,
                 body: __gql::Body::#body,
             }
         }

@@ -1,10 +1,10 @@
 //! Reading what all the macros have in common: attributes, names and generics.
 
+mod annotations;
 mod docs;
 mod errors;
 mod header;
 pub mod names;
-mod notes;
 mod options;
 pub mod types;
 

@@ -16,7 +16,7 @@ use crate::execution::BoxFuture;
 use crate::model::{FieldDef, Identity, Model, TypeId};
 use crate::resolver::{Context, Items, Lender, List, Resolved, Task, View, Viewable, WithErrors};
 use crate::types::Output;
-use crate::types::meta::{Body, Note, TypeMeta, TypeUse};
+use crate::types::meta::{Annotation, Body, TypeMeta, TypeUse};
 
 static IDENTITY: Identity = Identity { is_generic: false };
 
@@ -26,7 +26,7 @@ static ENTITY: TypeMeta = TypeMeta {
     rust_name: type_name::<Entities<'_>>,
     name: "_Entity",
     parameters: &[],
-    notes: &[Note::Description(
+    annotations: &[Annotation::Description(
         "An object that this subgraph can look up by a key.",
     )],
     body: Body::Union(&[]),

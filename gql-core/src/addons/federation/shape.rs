@@ -3,7 +3,7 @@
 use super::field_set::{FieldSet, TYPENAME};
 use crate::base::value::{Map, Value};
 use crate::model::{Model, TypeId, TypeRef};
-use crate::types::meta::{Body, InputMeta, Member, Note, TypeUse};
+use crate::types::meta::{Annotation, Body, InputMeta, Member, TypeUse};
 
 pub(super) enum Shape {
     Whole,
@@ -20,12 +20,12 @@ pub(super) struct ShapedField {
 }
 
 /// A field of an input.
-struct Wanted(&'static str, TypeUse, &'static [Note]);
+struct Wanted(&'static str, TypeUse, &'static [Annotation]);
 
 impl Wanted {
     fn default(&self) -> Option<Value> {
-        self.2.iter().find_map(|note| match note {
-            Note::Default(make) => make().ok()?,
+        self.2.iter().find_map(|annotation| match annotation {
+            Annotation::Default(make) => make().ok()?,
             _ => None,
         })
     }
@@ -35,9 +35,9 @@ impl Wanted {
     }
 
     fn has_input_hook(&self) -> bool {
-        self.2
-            .iter()
-            .any(|note| matches!(note, Note::Directive(make) if make().kind.set.input))
+        self.2.iter().any(
+            |annotation| matches!(annotation, Annotation::Directive(make) if make().kind.set.input),
+        )
     }
 }
 
@@ -144,7 +144,7 @@ fn input(ty: TypeUse) -> Option<&'static InputMeta> {
 
 fn fields(meta: &InputMeta) -> Vec<Wanted> {
     let wanted = |member: &Member| match *member {
-        Member::Field(name, ty, notes) => vec![Wanted(name, ty, notes)],
+        Member::Field(name, ty, annotations) => vec![Wanted(name, ty, annotations)],
         Member::Flattened(part, _) => input(part).map(fields).unwrap_or_default(),
     };
     meta.fields.iter().flat_map(wanted).collect()

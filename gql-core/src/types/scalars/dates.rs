@@ -11,14 +11,14 @@ use crate::base::error::{Error, InputError, codes};
 use crate::base::value::Value;
 use crate::model::Identity;
 use crate::resolver::{ToValue, View};
-use crate::types::meta::{Body, Note, TypeMeta, TypeUse};
+use crate::types::meta::{Annotation, Body, TypeMeta, TypeUse};
 use crate::types::{Input, Output};
 
 struct Format {
     identity: Identity,
     name: &'static str,
     example: &'static str,
-    notes: &'static [Note],
+    annotations: &'static [Annotation],
     /// What is left after the format's shape.
     skip: fn(&str) -> Option<&str>,
 }
@@ -29,9 +29,9 @@ macro_rules! formats {
             identity: Identity { is_generic: false },
             name: $name,
             example: $example,
-            notes: &[
-                Note::Description(concat!($what, ", such as `", $example, "`.")),
-                Note::SpecifiedBy("https://www.rfc-editor.org/rfc/rfc3339#section-5.6"),
+            annotations: &[
+                Annotation::Description(concat!($what, ", such as `", $example, "`.")),
+                Annotation::SpecifiedBy("https://www.rfc-editor.org/rfc/rfc3339#section-5.6"),
             ],
             skip: $skip,
         };
@@ -142,7 +142,7 @@ macro_rules! dates {
                     rust_name: type_name::<$rust>,
                     name: $format.name,
                     parameters: &[],
-                    notes: $format.notes,
+                    annotations: $format.annotations,
                     body: Body::Scalar { check: check::<$rust>, inner: None },
                 };
                 &META

@@ -10,7 +10,7 @@ use crate::types::meta::TypeUse;
 use crate::types::{Input, Output};
 
 const JSON: TypeUse = scalar!(@with "JSON", Value,
-    [Note::Description("Any JSON value."), Note::SpecifiedBy("https://www.rfc-editor.org/rfc/rfc8259")],
+    [Annotation::Description("Any JSON value."), Annotation::SpecifiedBy("https://www.rfc-editor.org/rfc/rfc8259")],
     Body::Scalar { check: |_| Ok(()), inner: None });
 
 fn not_null(value: &Value) -> Result<&Value, InputError> {

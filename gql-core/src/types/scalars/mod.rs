@@ -27,18 +27,18 @@ use crate::types::meta::{BuiltinScalar, TypeUse};
 /// A scalar's `TypeUse`. `$rust` stands for all the Rust types that share it.
 macro_rules! scalar {
     ($name:literal, $rust:ty, $description:literal $(, $url:literal)?) => {
-        scalar!(@with $name, $rust, [Note::Description($description) $(, Note::SpecifiedBy($url))?],
+        scalar!(@with $name, $rust, [Annotation::Description($description) $(, Annotation::SpecifiedBy($url))?],
             Body::Scalar { check: $crate::types::scalars::check::<$rust>, inner: None })
     };
-    (@with $name:literal, $rust:ty, $notes:expr, $body:expr) => {{
-        use $crate::types::meta::{Body, Note, TypeMeta, TypeUse};
+    (@with $name:literal, $rust:ty, $annotations:expr, $body:expr) => {{
+        use $crate::types::meta::{Body, Annotation, TypeMeta, TypeUse};
         static IDENTITY: $crate::model::Identity = $crate::model::Identity { is_generic: false };
         static META: TypeMeta = TypeMeta {
             identity: &IDENTITY,
             rust_name: std::any::type_name::<$rust>,
             name: $name,
             parameters: &[],
-            notes: &$notes,
+            annotations: &$annotations,
             body: $body,
         };
         TypeUse::named(|| &META)
@@ -49,7 +49,7 @@ use scalar;
 macro_rules! builtin {
     ($($constant:ident $variant:ident $name:literal $rust:ty: $description:literal)*) => {$(
         pub(super) const $constant: TypeUse =
-            scalar!(@with $name, $rust, [Note::Description($description)], Body::Builtin(BuiltinScalar::$variant));
+            scalar!(@with $name, $rust, [Annotation::Description($description)], Body::Builtin(BuiltinScalar::$variant));
     )*};
 }
 

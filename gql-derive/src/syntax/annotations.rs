@@ -1,4 +1,4 @@
-//! Turns options into the `Note`s of the metadata.
+//! Turns options into the `Annotation`s of the metadata.
 
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
@@ -8,42 +8,42 @@ use syn::{Expr, ExprUnary, Lit, ReturnType, Type, UnOp};
 use super::Options;
 
 impl Options {
-    /// The notes of a type or an output field.
-    pub fn notes(&self) -> TokenStream {
-        let mut notes = self.shared_notes();
-        notes.extend(self.expressions.iter().filter_map(
-            |(key, expr)| match key.to_string().as_str() {
+    /// The annotations of a type or an output field.
+    pub fn annotations(&self) -> TokenStream {
+        let mut annotations = self.shared_annotations();
+        annotations.extend(self.expressions.iter().filter_map(|(key, expr)| {
+            match key.to_string().as_str() {
                 "directive" => Some(directive(expr)),
                 "guard" => Some(guard(expr)),
                 "visible" => Some(quote!(Visible(#expr))),
                 "cost" => Some(cost(expr)),
                 "specified_by" => Some(quote!(SpecifiedBy(#expr))),
                 _ => None,
-            },
-        ));
+            }
+        }));
         if let Some((max_age, is_private)) = &self.cache {
             let scope = if *is_private {
                 quote!(private)
             } else {
                 quote!(public)
             };
-            notes.push(
+            annotations.push(
                 quote!(Cache(__gql::CachePolicy::#scope(__gql::Duration::from_secs(#max_age)))),
             );
         }
         if self.has("non_null_items") {
-            notes.push(quote!(NonNullItems));
+            annotations.push(quote!(NonNullItems));
         }
-        quote!(&[#(__gql::Note::#notes),*])
+        quote!(&[#(__gql::Annotation::#annotations),*])
     }
 
-    /// The notes of an input type, or of an argument or input field of type `ty`.
-    pub fn input_notes(&self, ty: Option<&Type>) -> TokenStream {
-        let mut notes = self.shared_notes();
+    /// The annotations of an input type, or of an argument or input field of type `ty`.
+    pub fn input_annotations(&self, ty: Option<&Type>) -> TokenStream {
+        let mut annotations = self.shared_annotations();
         for (key, expr) in &self.expressions {
             match key.to_string().as_str() {
-                "directive" => notes.push(directive(expr)),
-                "visible" if ty.is_none() => notes.push(quote!(Visible(#expr))),
+                "directive" => annotations.push(directive(expr)),
+                "visible" if ty.is_none() => annotations.push(quote!(Visible(#expr))),
                 _ => {}
             }
         }
@@ -53,12 +53,12 @@ impl Options {
                 Some((None, expr)) => quote!(written(#expr)),
                 None => quote!(written(<#ty as __gql::Default>::default())),
             };
-            notes.push(quote!(Default(|| <#ty as __gql::Defaultable>::#default)));
+            annotations.push(quote!(Default(|| <#ty as __gql::Defaultable>::#default)));
         }
-        quote!(&[#(__gql::Note::#notes),*])
+        quote!(&[#(__gql::Annotation::#annotations),*])
     }
 
-    fn shared_notes(&self) -> Vec<TokenStream> {
+    fn shared_annotations(&self) -> Vec<TokenStream> {
         let description = self
             .description
             .iter()

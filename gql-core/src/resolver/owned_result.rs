@@ -6,26 +6,28 @@ use super::{List, Object, View, Viewable, WithErrors};
 use crate::base::error::{Error, Failure};
 use crate::base::value::Value;
 
-pub(super) enum Kept {
+pub(super) enum OwnedResult {
     Leaf(Value),
     Object(Box<dyn Object>),
-    List(Items),
+    List(OwnedItems),
     Failed(Vec<Error>),
-    Partial(Box<Flawed>),
+    Partial(Box<PartialResult>),
     /// A value that cannot be copied, and so was taken as it is.
     Whole(Box<dyn Viewable>),
 }
 
-pub(super) struct Items(Vec<Kept>);
+pub(super) struct OwnedItems(Vec<OwnedResult>);
 
-pub(super) struct Flawed(Kept, Vec<Error>);
+pub(super) struct PartialResult(OwnedResult, Vec<Error>);
 
-impl Kept {
+impl OwnedResult {
     /// `None` if it holds an error, or an object that cannot be cloned.
     pub fn of(view: View<'_>) -> Option<Self> {
         match view {
             View::Object(object) => object.duplicate().map(Self::Object),
-            View::List(list) => map_items(list, Self::of).map(|items| Self::List(Items(items))),
+            View::List(list) => {
+                map_items(list, Self::of).map(|items| Self::List(OwnedItems(items)))
+            }
             leaf => to_value(leaf).map(Self::Leaf),
         }
     }
@@ -40,7 +42,10 @@ impl Kept {
             (Self::Leaf(Value::Null), View::Failed(failure)) => Self::Failed(copy(failure)),
             (new, View::Partial(partial)) => {
                 let (value, failure) = partial.parts();
-                Self::Partial(Box::new(Flawed(new.with_errors_of(value), copy(failure))))
+                Self::Partial(Box::new(PartialResult(
+                    new.with_errors_of(value),
+                    copy(failure),
+                )))
             }
             (Self::Leaf(Value::List(new)), View::List(old)) => {
                 let (mut new, mut items) = (new.into_iter().map(Self::Leaf), Vec::new());
@@ -49,33 +54,33 @@ impl Kept {
                     ControlFlow::Continue(())
                 });
                 items.extend(new);
-                Self::List(Items(items))
+                Self::List(OwnedItems(items))
             }
             (new, _) => new,
         }
     }
 }
 
-impl Viewable for Kept {
+impl Viewable for OwnedResult {
     fn as_view(&self) -> View<'_> {
         match self {
             Self::Leaf(value) => View::Value(value),
             Self::Object(object) => View::Object(&**object),
             Self::List(items) => View::List(items),
             Self::Failed(errors) => View::Failed(errors),
-            Self::Partial(flawed) => View::Partial(&**flawed),
+            Self::Partial(partial) => View::Partial(&**partial),
             Self::Whole(value) => value.as_view(),
         }
     }
 }
 
-impl List for Items {
+impl List for OwnedItems {
     fn each<'a>(&'a self, visit: &mut dyn FnMut(View<'a>) -> ControlFlow<()>) {
         _ = self.0.iter().try_for_each(|item| visit(item.as_view()));
     }
 }
 
-impl WithErrors for Flawed {
+impl WithErrors for PartialResult {
     fn parts(&self) -> (View<'_>, &dyn Failure) {
         (self.0.as_view(), &self.1)
     }
@@ -147,5 +152,5 @@ fn map_items<T>(list: &dyn List, convert: fn(View<'_>) -> Option<T>) -> Option<V
 
 /// Gives `new` the errors of `old`, which it replaces.
 pub(crate) fn inherit_errors(new: Box<dyn Viewable>, old: View<'_>) -> Box<dyn Viewable> {
-    Box::new(Kept::whole(new).with_errors_of(old))
+    Box::new(OwnedResult::whole(new).with_errors_of(old))
 }
