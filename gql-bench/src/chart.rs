@@ -11,7 +11,7 @@ const LONGEST_BAR: f64 = 520.0;
 /// An SVG with one bar for each comparison that has a ratio.
 pub fn svg(comparisons: &[Comparison]) -> String {
     let ratios: Vec<_> = (comparisons.iter())
-        .filter_map(|comparison| Some((&comparison.name, comparison.ratio()?)))
+        .filter_map(|comparison| Some((&comparison.name, comparison.lead_over_fastest()?)))
         .collect();
     let scale = LONGEST_BAR / ratios.iter().map(|(_, ratio)| *ratio).fold(1.0, f64::max);
     let bars: String = (ratios.iter().enumerate())

@@ -1,14 +1,15 @@
 //! Shows how each library treats errors and oversized requests, for the migration guide.
 
+use gql_bench_data::Work;
+
 use crate::library::Library;
-use crate::workloads::Work;
 
 /// Prints each probe with every library's answer.
 pub fn print(libraries: &[Library]) {
     for (title, work) in probes() {
         println!("{title}");
         for library in libraries {
-            for response in work.responses(&*library.probes()) {
+            for response in work.responses(&*library.probes(), &work.text()) {
                 println!("  {:<16} {response:.400}", library.label());
             }
         }

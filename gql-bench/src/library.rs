@@ -1,9 +1,8 @@
 //! The libraries under comparison.
 
 use axum::Router;
-use gql_bench_data::Server;
-
-use crate::ours;
+use gql_bench_data::{SchemaKind, Server};
+use gql_bench_ours as ours;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Library {
@@ -23,6 +22,8 @@ impl Library {
         Self::Juniper,
     ];
 
+    pub const PEERS: [Self; 3] = [Self::AsyncGraphql7, Self::AsyncGraphql8, Self::Juniper];
+
     pub fn label(self) -> &'static str {
         match self {
             Self::Gql => "gql",
@@ -32,13 +33,13 @@ impl Library {
         }
     }
 
-    /// A new instance of the benchmark schema.
-    pub fn server(self) -> Box<dyn Server> {
+    /// A new instance of one of the benchmark schemas.
+    pub fn server(self, kind: SchemaKind) -> Box<dyn Server> {
         match self {
-            Self::Gql => ours::server(),
-            Self::AsyncGraphql7 => peer_async_graphql_7::server(),
-            Self::AsyncGraphql8 => peer_async_graphql_8::server(),
-            Self::Juniper => peer_juniper::server(),
+            Self::Gql => ours::server(kind),
+            Self::AsyncGraphql7 => peer_async_graphql_7::server(kind),
+            Self::AsyncGraphql8 => peer_async_graphql_8::server(kind),
+            Self::Juniper => peer_juniper::server(kind),
         }
     }
 
@@ -52,10 +53,13 @@ impl Library {
         }
     }
 
-    /// The benchmark schema on axum, for the libraries in the HTTP comparison.
+    /// The lending schema on axum, for the libraries in the HTTP comparison.
     pub fn router(self) -> Option<Router> {
         match self {
-            Self::Gql => Some(ours::router()),
+            Self::Gql => {
+                let endpoint = gql_http::Endpoint::new(ours::lending_schema());
+                Some(Router::new().route_service("/graphql", endpoint))
+            }
             Self::AsyncGraphql7 => Some(peer_async_graphql_7::router()),
             Self::AsyncGraphql8 => Some(peer_async_graphql_8::router()),
             Self::Juniper => None,

@@ -8,8 +8,8 @@ use clap::Parser;
 use clap::builder::PossibleValuesParser;
 use gql_bench::library::Library;
 use gql_bench::report::{Check, Comparison, Table};
-use gql_bench::workloads::WORKLOADS;
-use gql_bench::{also, build, chart, claims};
+use gql_bench::{also, build, chart, claims, compare};
+use gql_bench_data::workloads::WORKLOADS;
 
 /// Measures gql beside async-graphql and juniper.
 #[derive(Parser)]
@@ -28,6 +28,9 @@ struct Options {
         "gql", "async-graphql-7", "async-graphql-8", "juniper",
     ])]
     libraries: Vec<Library>,
+    /// Report the median of this many runs [default: 3, and 1 for the build-time rows]
+    #[arg(long, value_parser = clap::value_parser!(u8).range(1..))]
+    runs: Option<u8>,
     /// Print one object from workload name to ratio, and skip the other checks
     #[arg(long)]
     json: bool,
@@ -49,7 +52,7 @@ fn run_names() -> impl Iterator<Item = &'static str> {
 
 fn build_names() -> impl Iterator<Item = &'static str> {
     let checks = build::CHECKS.iter().map(|(name, _)| *name);
-    build::ROWS.iter().map(|(name, _)| *name).chain(checks)
+    build::ROWS.iter().map(|row| row.name).chain(checks)
 }
 
 fn main() -> Result<()> {
@@ -72,11 +75,8 @@ fn main() -> Result<()> {
         let ratios = comparisons.iter().map(|row| (&row.name, row.ratio()));
         println!("{}", serde_json::to_string(&BTreeMap::from_iter(ratios))?);
     } else {
-        print!(
-            "{}{}",
-            Table::of_comparisons(&comparisons),
-            Table::of_checks(checks)
-        );
+        let [alone, ordinary] = Table::of_comparisons(&comparisons);
+        print!("{alone}{ordinary}{}", Table::of_checks(checks));
     }
     if let Some(path) = &options.chart {
         std::fs::write(path, chart::svg(&comparisons))
@@ -91,7 +91,7 @@ impl Options {
         let chosen = if !self.names.is_empty() {
             self.names.iter().any(|chosen| chosen == name)
         } else if self.build {
-            build::ROWS.iter().any(|(row, _)| *row == name)
+            build::ROWS.iter().any(|row| row.name == name)
         } else {
             self.all || run_names().any(|run| run == name)
         };
@@ -106,16 +106,14 @@ impl Options {
             .iter()
             .filter(|workload| self.starts(workload.name));
         chosen
-            .map(|workload| workload.measure(&self.libraries))
+            .map(|workload| compare::measure(workload, &self.libraries, self.runs.unwrap_or(3)))
             .collect()
     }
 
     fn compare_builds(&self) -> Result<Vec<Comparison>> {
-        let chosen = build::ROWS.iter().filter(|(name, _)| self.starts(name));
+        let chosen = build::ROWS.iter().filter(|row| self.starts(row.name));
         chosen
-            .map(|&(name, profile)| {
-                build::compare(name, profile, self.types.into(), &self.libraries)
-            })
+            .map(|row| row.measure(self.types.into(), &self.libraries, self.runs.unwrap_or(1)))
             .collect()
     }
 

@@ -4,52 +4,96 @@ use std::fmt::{self, Display};
 
 use crate::library::Library;
 
-/// What one piece of work cost each library that ran it. Less is better.
+/// What one piece of work cost in one run. Less is better.
+pub struct Run {
+    pub costs: Vec<(Library, f64)>,
+    /// The cost of the hand-written function, if the work has one.
+    pub floor: Option<f64>,
+}
+
+impl Run {
+    fn cost(&self, library: Library) -> Option<f64> {
+        let found = self.costs.iter().find(|(other, _)| *other == library);
+        found.map(|(_, cost)| *cost)
+    }
+
+    /// The least cost among these peers divided by ours, if both sides ran.
+    fn lead_over(&self, peers: &[Library]) -> Option<f64> {
+        let costs = peers.iter().filter_map(|&peer| self.cost(peer));
+        Some(costs.reduce(f64::min)? / self.cost(Library::Gql)?)
+    }
+}
+
+/// The ratio that gql must reach.
+#[derive(Clone, Copy)]
+pub enum Target {
+    /// Over the fastest peer, as for the library alone.
+    OverFastest(f64),
+    /// Over async-graphql 8, as for ordinary code. juniper must then be led by [`JUNIPER_LEAD`].
+    OverAsyncGraphql8(f64),
+}
+
+const JUNIPER_LEAD: f64 = 1.5;
+
+/// Several runs of one piece of work. Each figure is the median of the runs.
 pub struct Comparison {
     pub name: String,
     pub unit: &'static str,
-    /// The ratio to reach.
-    pub target: f64,
-    pub costs: Vec<(Library, f64)>,
+    pub target: Target,
+    pub runs: Vec<Run>,
 }
 
 impl Comparison {
-    /// The best peer's cost divided by ours, if both sides ran.
+    /// The ratio that the target is about.
     pub fn ratio(&self) -> Option<f64> {
-        let peers = self
-            .costs
-            .iter()
-            .filter(|(library, _)| *library != Library::Gql);
-        let best = peers.map(|(_, cost)| *cost).reduce(f64::min)?;
-        Some(best / self.cost(Library::Gql)?)
+        match self.target {
+            Target::OverFastest(_) => self.lead_over_fastest(),
+            Target::OverAsyncGraphql8(_) => self.lead_over(&[Library::AsyncGraphql8]),
+        }
     }
 
-    fn cost(&self, library: Library) -> Option<f64> {
-        self.costs
-            .iter()
-            .find(|(other, _)| *other == library)
-            .map(|(_, cost)| *cost)
+    pub fn lead_over_fastest(&self) -> Option<f64> {
+        self.lead_over(&Library::PEERS)
+    }
+
+    fn lead_over(&self, peers: &[Library]) -> Option<f64> {
+        self.median(|run| run.lead_over(peers))
+    }
+
+    fn median(&self, figure: impl Fn(&Run) -> Option<f64>) -> Option<f64> {
+        median(self.runs.iter().filter_map(figure).collect())
     }
 
     fn cells(&self) -> Vec<String> {
-        let costs = Library::ALL.map(|library| {
-            self.cost(library)
-                .map(|cost| format!("{} {}", figure(cost), self.unit))
-        });
+        let times = |ratio: f64| format!("{ratio:.1}×");
         let ratio = self.ratio();
-        let verdict = [
-            ratio.map(|ratio| format!("**{ratio:.1}×**")),
-            Some(format!("{}×", self.target)),
-            ratio.map(|ratio| met(ratio >= self.target)),
-        ];
-        let cells = [Some(self.name.clone())]
-            .into_iter()
-            .chain(costs)
-            .chain(verdict);
-        cells
-            .map(|cell| cell.unwrap_or_else(|| "–".to_owned()))
-            .collect()
+        let mut cells = vec![Some(format!("`{}`", self.name))];
+        cells.extend(Library::ALL.map(|library| {
+            let cost = self.median(|run| run.cost(library))?;
+            Some(format!("{} {}", figure(cost), self.unit))
+        }));
+        cells.push(ratio.map(|ratio| format!("**{}**", times(ratio))));
+        let (target, leads_juniper) = match self.target {
+            Target::OverFastest(target) => (target, true),
+            Target::OverAsyncGraphql8(target) => {
+                let lead = self.lead_over(&[Library::Juniper]);
+                let over_floor = self.median(|run| Some(run.cost(Library::Gql)? / run.floor?));
+                cells.extend([lead.map(times), over_floor.map(times)]);
+                (target, lead.is_none_or(|lead| lead >= JUNIPER_LEAD))
+            }
+        };
+        cells.push(Some(format!("{target}×")));
+        cells.push(ratio.map(|ratio| met(ratio >= target && leads_juniper)));
+        let or_dash = |cell: Option<String>| cell.unwrap_or_else(|| "–".to_owned());
+        cells.into_iter().map(or_dash).collect()
     }
+}
+
+/// The middle figure, or the mean of the two in the middle.
+pub fn median(mut figures: Vec<f64>) -> Option<f64> {
+    figures.sort_by(f64::total_cmp);
+    let above = figures.get(figures.len() / 2)?;
+    Some(above.midpoint(figures[(figures.len() - 1) / 2]))
 }
 
 /// A figure of ours, against its bound.
@@ -67,12 +111,24 @@ pub struct Table {
 }
 
 impl Table {
-    pub fn of_comparisons(comparisons: &[Comparison]) -> Self {
+    /// The table for the library alone, and the one for ordinary code.
+    pub fn of_comparisons(comparisons: &[Comparison]) -> [Self; 2] {
+        let (alone, ordinary): (Vec<_>, Vec<_>) = (comparisons.iter())
+            .partition(|comparison| matches!(comparison.target, Target::OverFastest(_)));
         let libraries = Library::ALL.map(Library::label);
-        Self {
-            header: [&["Work"][..], &libraries, &["Ratio", "Target", "Met"]].concat(),
-            rows: comparisons.iter().map(Comparison::cells).collect(),
-        }
+        let table = |ratios: &[&'static str], rows: Vec<&Comparison>| Self {
+            header: [&["Work"][..], &libraries, ratios, &["Target", "Met"]].concat(),
+            rows: rows.into_iter().map(Comparison::cells).collect(),
+        };
+        let leads = [
+            "Lead over async-graphql 8",
+            "Lead over juniper",
+            "Time over the floor",
+        ];
+        [
+            table(&["Lead over the fastest"], alone),
+            table(&leads, ordinary),
+        ]
     }
 
     pub fn of_checks(checks: Vec<Check>) -> Self {

@@ -1,12 +1,8 @@
 //! The clock: the best of several rounds, with the contenders taking turns.
 
-use std::hint::black_box;
 use std::time::{Duration, Instant};
 
-use gql_bench_data::Server;
-use tokio::runtime::{Builder, Runtime};
-
-use crate::workloads::Work;
+use gql_bench_data::{Server, Work, runtime};
 
 pub const ROUNDS: usize = 11;
 const ROUND: Duration = Duration::from_millis(50);
@@ -48,21 +44,8 @@ pub fn answering<'a>(server: &'a dyn Server, work: &'a Work) -> Contender<'a> {
     let runtime = runtime();
     Box::new(move |runs| {
         let texts = work.texts(runs);
-        runtime.block_on(async {
-            let mut sink = |response: &[u8]| _ = black_box(response);
-            let start = Instant::now();
-            for text in texts.iter().cycle().take(runs) {
-                server.answer(work.call(black_box(text)), &mut sink).await;
-            }
-            start.elapsed()
-        })
+        let start = Instant::now();
+        runtime.block_on(work.repeat(server, &texts, runs));
+        start.elapsed()
     })
-}
-
-/// A runtime on the calling thread.
-pub fn runtime() -> Runtime {
-    Builder::new_current_thread()
-        .enable_all()
-        .build()
-        .expect("the runtime starts")
 }

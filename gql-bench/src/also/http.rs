@@ -5,14 +5,15 @@ use std::process::Command;
 use anyhow::{Context, Result, ensure};
 use axum::Router;
 use axum::serve::ListenerExt;
+use gql_bench_data::workloads::{tiny, wide};
+use gql_bench_data::{SchemaKind, Work};
 use serde::Deserialize;
 use tokio::net::TcpListener;
+use tokio::runtime::Builder;
 
 use crate::library::Library;
 use crate::process::{bench_folder, output};
 use crate::report::{Check, figure};
-use crate::timing::runtime;
-use crate::workloads::{Work, tiny, wide};
 
 const ROUNDS: usize = 3;
 
@@ -73,14 +74,15 @@ fn compare(
 }
 
 fn best_loads(work: &Work, libraries: &[Library]) -> Result<Vec<(Library, Load)>> {
-    let body = serde_json::json!({ "query": work.texts(1)[0] }).to_string();
-    let size = work.responses(&*Library::Gql.server())[0].len();
+    let body = serde_json::json!({ "query": work.text() }).to_string();
+    let size = work.responses(&*Library::Gql.server(SchemaKind::Lending), &work.text())[0].len();
     let mut servers: Vec<_> = (libraries.iter())
         .filter_map(|&library| Some((library, library.router()?, Load::default())))
         .collect();
     for _ in 0..ROUNDS {
         for (library, router, best) in &mut servers {
-            let load = runtime().block_on(load(router.clone(), &body))?;
+            let runtime = Builder::new_current_thread().enable_all().build()?;
+            let load = runtime.block_on(load(router.clone(), &body))?;
             // Headers add a little to each response.
             let whole =
                 (0.0..300.0 + size as f64 / 100.0).contains(&(load.bytes_each - size as f64));

@@ -19,5 +19,5 @@ pub const CHECKS: [Named; 6] = [
     ("growth", |_| scaling::growth()),
     ("threads", |_| Ok(vec![scaling::threads()])),
     ("http", http::measure),
-    ("loader", |_| loader::measure()),
+    ("batching", |_| loader::measure()),
 ];

@@ -5,18 +5,19 @@ use std::thread;
 use std::time::Instant;
 
 use anyhow::{Result, ensure};
-use gql_bench_data::rows;
+use gql_bench_data::workloads::{errors, pending, tiny, wide};
+use gql_bench_data::{SchemaKind, Work, rows};
 
+use crate::compare::answers;
 use crate::library::Library;
 use crate::report::{Check, figure};
 use crate::timing::{Contender, answering, race};
-use crate::workloads::{Work, errors, pending, tiny, wide};
 
 /// `wide` beside `serde_json::to_vec` on the same rows.
 pub fn floor() -> Result<Vec<Check>> {
-    let (server, work) = (Library::Gql.server(), wide(1000));
+    let (server, work) = (Library::Gql.server(SchemaKind::Lending), wide(1000));
     let rows: Vec<_> = rows().take(1000).collect();
-    let served = &work.answers(&*server)?[0]["data"]["items"];
+    let served = &answers(&work, &*server, &work.text())?[0]["data"]["items"];
     ensure!(
         *served == serde_json::to_value(&rows)?,
         "gql and serde_json answer differently"
@@ -45,12 +46,12 @@ pub fn growth() -> Result<Vec<Check>> {
 }
 
 fn growth_of(name: &str, work: fn(usize) -> Work) -> Result<Check> {
-    let server = Library::Gql.server();
+    let server = Library::Gql.server(SchemaKind::Lending);
     let works = [1000, 10_000, 100_000].map(work);
     // A request that a limit cuts short would look fast.
     works
         .iter()
-        .try_for_each(|work| work.answers(&*server).map(drop))?;
+        .try_for_each(|work| answers(work, &*server, &work.text()).map(drop))?;
     let times = race(works.iter().map(|work| answering(&*server, work)).collect());
     let (tenfold, hundredfold) = (times[1] / times[0] / 10.0, times[2] / times[0] / 100.0);
     Ok(Check {
@@ -62,7 +63,7 @@ fn growth_of(name: &str, work: fn(usize) -> Work) -> Result<Check> {
 }
 
 pub fn threads() -> Check {
-    let (server, work) = (Library::Gql.server(), tiny());
+    let (server, work) = (Library::Gql.server(SchemaKind::Lending), tiny());
     let (server, work) = (&*server, &work);
     let on_threads = |threads: usize| -> Contender {
         Box::new(move |runs| {

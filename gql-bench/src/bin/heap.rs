@@ -2,15 +2,14 @@
 //!
 //! It is a program of its own because the counting allocator would slow every timed workload.
 
-use gql_bench::library::Library;
-use gql_bench::timing::runtime;
-use gql_bench::workloads::wide;
+use gql_bench_data::workloads::wide;
+use gql_bench_data::{SchemaKind, runtime};
 
 fn main() {
-    let (server, runtime) = (Library::Gql.server(), runtime());
+    let (server, runtime) = (gql_bench_ours::server(SchemaKind::Lending), runtime());
     let figures = [1000, 10_000].map(|rows| {
         let work = wide(rows);
-        let text = &work.texts(1)[0];
+        let text = &work.text();
         let mut size = 0;
         let mut sink = |response: &[u8]| size = response.len();
         let mut answer = || runtime.block_on(server.answer(work.call(text), &mut sink));

@@ -52,9 +52,21 @@ impl Fixture {
 
     /// Builds a program, and returns the seconds that it took.
     pub fn build(&self, source: &str, profile: Profile) -> Result<f64> {
+        self.time(
+            source,
+            self.cargo("build").args(["--profile", profile.name()]),
+        )
+    }
+
+    /// Checks a program incrementally, as an editor does, and returns the seconds that it took.
+    pub fn check(&self, source: &str) -> Result<f64> {
+        self.time(source, self.cargo("check").env("CARGO_INCREMENTAL", "1"))
+    }
+
+    fn time(&self, source: &str, command: &mut Command) -> Result<f64> {
         fs::write(self.folder.join("src/main.rs"), source)?;
         let start = Instant::now();
-        output(self.cargo("build").args(["--profile", profile.name()]))?;
+        output(command)?;
         Ok(start.elapsed().as_secs_f64())
     }
 

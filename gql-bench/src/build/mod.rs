@@ -7,33 +7,63 @@ use anyhow::Result;
 
 use crate::also::Named;
 use crate::library::Library;
-use crate::report::{Check, Comparison, figure};
-use fixture::Fixture;
-pub use fixture::Profile;
+use crate::report::{Check, Comparison, Run, Target, figure};
+use fixture::{Fixture, Profile};
 use source::Shape;
 
-pub const ROWS: [(&str, Profile); 2] = [
-    ("build-debug", Profile::Debug),
-    ("build-release", Profile::Release),
+/// A time that each library takes on the generated schema.
+pub struct Row {
+    pub name: &'static str,
+    target: Target,
+    time: fn(Library, &Shape) -> Result<f64>,
+}
+
+pub const ROWS: [Row; 3] = [
+    Row {
+        name: "build-debug",
+        target: Target::OverFastest(7.0),
+        time: |library, shape| time_alone(library, shape, Profile::Debug),
+    },
+    Row {
+        name: "build-release",
+        target: Target::OverFastest(8.0),
+        time: |library, shape| time_alone(library, shape, Profile::Release),
+    },
+    Row {
+        name: "build-edit",
+        target: Target::OverAsyncGraphql8(4.0),
+        time: time_edit,
+    },
 ];
 
 pub const CHECKS: [Named; 2] = [("hello", hello), ("scale", scale)];
 
-/// Times each library on a schema of that many types.
-pub fn compare(
-    name: &str,
-    profile: Profile,
-    types: usize,
-    libraries: &[Library],
-) -> Result<Comparison> {
-    let shape = Shape::tree(types);
-    let time = |&library: &Library| Ok((library, time_alone(library, &shape, profile)?));
-    Ok(Comparison {
-        name: name.to_owned(),
-        unit: "s",
-        target: 4.0,
-        costs: libraries.iter().map(time).collect::<Result<_>>()?,
-    })
+impl Row {
+    /// Times each library on a schema of that many types.
+    pub fn measure(&self, types: usize, libraries: &[Library], runs: u8) -> Result<Comparison> {
+        let shape = Shape::tree(types);
+        let time = |&library: &Library| Ok((library, (self.time)(library, &shape)?));
+        let run = |_| {
+            let costs = libraries.iter().map(time).collect::<Result<_>>()?;
+            Ok(Run { costs, floor: None })
+        };
+        Ok(Comparison {
+            name: self.name.to_owned(),
+            unit: "s",
+            target: self.target,
+            runs: (0..runs).map(run).collect::<Result<_>>()?,
+        })
+    }
+}
+
+/// The seconds that `cargo check` takes after one resolver's body changes.
+fn time_edit(library: Library, shape: &Shape) -> Result<f64> {
+    let fixture = Fixture::new(library, "target")?;
+    let source = source::schema(library, shape);
+    fixture.check(&source)?;
+    let seconds = fixture.check(&shape.edit(&source))?;
+    eprintln!("  {}: {seconds:.1} s", library.label());
+    Ok(seconds)
 }
 
 /// The seconds that a schema's crate takes to build, once its dependencies are built.

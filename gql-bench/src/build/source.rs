@@ -60,6 +60,16 @@ impl Shape {
         json!({ "root": Value::from_iter(numbers) })
     }
 
+    /// The program with one more line in a resolver of the middle type.
+    pub fn edit(&self, source: &str) -> String {
+        let block = format!("impl T{} {{", self.types / 2);
+        let (before, rest) = source.split_at(source.find(&block).expect("the type is there"));
+        let body = "{\n        let base = self.f0;\n        base + 0 }";
+        let edited = rest.replacen("{ self.f0 + 0 }", body, 1);
+        assert_ne!(edited, rest, "the resolver is there");
+        before.to_owned() + &edited
+    }
+
     fn query(&self) -> String {
         let names: Vec<_> = self.numbers().map(|(name, _)| name).collect();
         format!("{{ root {{ {} }} }}", names.join(" "))
