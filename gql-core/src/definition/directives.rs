@@ -36,18 +36,17 @@ impl Registry<'_> {
             }
             return;
         }
-        let description = self
-            .annotate(meta.annotations, &Site::new(owner.to_string(), At::Schema))
-            .description;
         let runs_for_clients = meta.locations.contains(&At::Field) && runs_on_fields(kind.set);
-        // The directive is listed before its arguments are read, because they may use it themselves.
+        // The directive is listed before its annotations and arguments are read, because they may use it themselves.
         let index = self.directives.len();
         self.directives.push(DirectiveDef {
             name: meta.name,
             rust_name: owner.rust_name,
-            description,
+            description: None,
+            deprecation: None,
             arguments: Vec::new(),
-            locations: meta.locations,
+            directives: Vec::new(),
+            locations: meta.locations.into(),
             is_repeatable: meta.is_repeatable,
             is_builtin: false,
             behaviour: runs_for_clients.then(|| {
@@ -55,7 +54,14 @@ impl Registry<'_> {
                 self.code.client_directives.len() - 1
             }),
         });
-        self.directives[index].arguments = self.directive_arguments(meta.arguments, &owner);
+        let annotations = self.annotate(
+            meta.annotations,
+            &Site::new(owner.to_string(), At::DirectiveDefinition),
+        );
+        let arguments = self.directive_arguments(meta.arguments, &owner);
+        let def = &mut self.directives[index];
+        (def.description, def.deprecation) = (annotations.description, annotations.deprecation);
+        (def.arguments, def.directives) = (arguments, annotations.applied());
         self.check_hooks(kind, &owner);
     }
 
@@ -100,6 +106,7 @@ impl Registry<'_> {
             At::ArgumentDefinition,
             At::InputFieldDefinition,
             At::EnumValue,
+            At::DirectiveDefinition,
         ];
 
         let condition = self.argument("if", bool::INPUT_TYPE, None, "The condition.");
@@ -203,8 +210,10 @@ impl Registry<'_> {
             name,
             rust_name: "gql_core",
             description: Some(description),
+            deprecation: None,
             arguments,
-            locations,
+            directives: Vec::new(),
+            locations: locations.into(),
             is_repeatable: false,
             is_builtin: true,
             behaviour: None,

@@ -1,6 +1,7 @@
 //! An executable document. Names are spans of its source, and selections lie in one flat list.
 
 use std::fmt;
+use std::num::NonZeroU32;
 use std::ops::Range;
 
 use super::location::LineIndex;
@@ -88,6 +89,8 @@ pub(crate) struct Operation {
     pub name: Option<Span>,
     pub variables: Box<[VariableDefinition]>,
     pub directives: Box<[Directive]>,
+    /// The offset of the `{`.
+    pub brace: u32,
     pub selections: SelectionSet,
 }
 
@@ -120,7 +123,7 @@ pub(crate) struct Fragment {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct SelectionId(pub u32);
 
-/// A run of [`Document::selections`]. It is empty for a field without braces.
+/// A run of [`Document::selections`]. It is empty for `{}`, and for a field without braces.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct SelectionSet(pub Range<u32>);
 
@@ -161,7 +164,7 @@ pub(crate) struct Field {
     pub name: Span,
     pub arguments: Box<[Argument]>,
     /// The offset of the `{`, if there is one.
-    pub brace: u32,
+    pub brace: Option<NonZeroU32>,
     pub selections: SelectionSet,
 }
 

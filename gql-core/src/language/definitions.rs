@@ -59,6 +59,7 @@ impl Parser<'_> {
             name: self.eat_name(),
             variables: self.variable_definitions()?,
             directives: self.directives(Variables::Allowed)?,
+            brace: self.offset(),
             selections: self.selection_set()?,
         };
         self.operations.push(operation);

@@ -106,10 +106,8 @@ impl<'d> Printer<'d> {
     }
 
     fn selections(&mut self, set: &SelectionSet) {
-        if !set.is_empty() {
-            let members = set.ids().map(|id| self.document.selection(id));
-            self.list(["{", "}"], members, Self::selection);
-        }
+        let members = set.ids().map(|id| self.document.selection(id));
+        self.list(["{", "}"], members, Self::selection);
     }
 
     fn selection(&mut self, selection: &Selection) {
@@ -120,22 +118,24 @@ impl<'d> Printer<'d> {
                     self.word(":", field.name);
                 }
                 self.arguments(&field.arguments);
-                &field.selections
+                field.brace.map(|_| &field.selections)
             }
             SelectionKind::Spread(spread) => {
                 self.word("...", spread.name);
-                &SelectionSet::default()
+                None
             }
             SelectionKind::Inline(inline) => {
                 self.push("...");
                 if let Some(condition) = inline.type_condition {
                     self.word("on ", condition);
                 }
-                &inline.selections
+                Some(&inline.selections)
             }
         };
         self.directives(&selection.directives);
-        self.selections(inner);
+        if let Some(inner) = inner {
+            self.selections(inner);
+        }
     }
 
     fn directives(&mut self, directives: &[Directive]) {

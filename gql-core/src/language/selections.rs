@@ -1,5 +1,7 @@
 //! Selection sets, fields and spreads.
 
+use std::num::NonZeroU32;
+
 use super::ast::{Field, FragmentSpread, InlineFragment, Selection, SelectionKind, SelectionSet};
 use super::literals::Variables;
 use super::parser::Parser;
@@ -9,27 +11,26 @@ impl Parser<'_> {
     pub fn selection_set(&mut self) -> Result<SelectionSet> {
         self.open(b'{', "`{`")?;
         let first = self.open_selections.len();
-        self.selection("a field or a fragment")?;
         while !self.close(b'}') {
-            self.selection("a field, a fragment or `}`")?;
+            self.selection()?;
         }
         let start = self.selections.len() as u32;
         self.selections.extend(self.open_selections.drain(first..));
         Ok(SelectionSet(start..self.selections.len() as u32))
     }
 
-    fn selection(&mut self, wanted: &str) -> Result<()> {
+    fn selection(&mut self) -> Result<()> {
         let selection = if self.rest().starts_with(b"...") {
             self.spread()?
         } else {
-            self.field(wanted)?
+            self.field()?
         };
         self.open_selections.push(selection);
         Ok(())
     }
 
-    fn field(&mut self, wanted: &str) -> Result<Selection> {
-        let key = self.name(wanted)?;
+    fn field(&mut self) -> Result<Selection> {
+        let key = self.name("a field, a fragment or `}`")?;
         let name = if self.eat(b':') {
             self.name("a field's name after its alias")?
         } else {
@@ -37,10 +38,9 @@ impl Parser<'_> {
         };
         let arguments = self.arguments(Variables::Allowed)?;
         let directives = self.directives(Variables::Allowed)?;
-        let brace = self.offset();
-        let selections = match self.peek() {
-            b'{' => self.selection_set()?,
-            _ => SelectionSet::default(),
+        let (brace, selections) = match self.peek() {
+            b'{' => (NonZeroU32::new(self.offset()), self.selection_set()?),
+            _ => (None, SelectionSet::default()),
         };
         Ok(Selection {
             start: key.start,

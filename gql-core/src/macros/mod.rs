@@ -448,6 +448,8 @@ pub use gql_derive::Scalar;
 /// | The struct | `on(object, field_definition)` | Its locations, named as in the specification but in lower case. Required |
 /// | The struct | `repeatable` | It can stand more than once at one place |
 /// | The struct | `name`, `description`, `rename_all`, `crate` | As on an [object](macro@Object). The default name is the struct's, in camel case |
+/// | The struct | `deprecated`, `deprecated = "why"` | Introspection lists it only with `includeDeprecated`. It still works |
+/// | The struct | `directive = value` | Puts a directive whose locations include `directive_definition` on this one's definition |
 /// | A field | `name`, `description`, `deprecated`, `default`, `skip`, `directive` | As on an [input's](macro@Input) field |
 pub use gql_derive::Directive;
 

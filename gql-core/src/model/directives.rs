@@ -1,5 +1,7 @@
 //! Directives: their definitions, and their uses in the schema.
 
+use std::borrow::Cow;
+
 use super::InputValueDef;
 use crate::base::value::Map;
 
@@ -8,8 +10,11 @@ pub(crate) struct DirectiveDef {
     pub name: &'static str,
     pub rust_name: &'static str,
     pub description: Option<&'static str>,
+    pub deprecation: Option<&'static str>,
     pub arguments: Vec<InputValueDef>,
-    pub locations: &'static [DirectiveLocation],
+    /// The directives on this definition.
+    pub directives: Vec<Applied>,
+    pub locations: Cow<'static, [DirectiveLocation]>,
     pub is_repeatable: bool,
     /// Defined by the specification, so SDL leaves it out.
     pub is_builtin: bool,
@@ -64,4 +69,5 @@ locations! {
     EnumValue "ENUM_VALUE"
     InputObject "INPUT_OBJECT"
     InputFieldDefinition "INPUT_FIELD_DEFINITION"
+    DirectiveDefinition "DIRECTIVE_DEFINITION"
 }

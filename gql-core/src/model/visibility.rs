@@ -190,11 +190,10 @@ fn reachable(model: &Model, orphans: &[TypeId]) -> HashSet<TypeId> {
 fn each_applied(model: &mut Model, visit: &dyn Fn(&mut Vec<Applied>)) {
     let input = |def: &mut InputValueDef| visit(&mut def.directives);
     visit(&mut model.applied);
-    model
-        .directives
-        .iter_mut()
-        .flat_map(|def| &mut def.arguments)
-        .for_each(input);
+    for def in &mut model.directives {
+        visit(&mut def.directives);
+        def.arguments.iter_mut().for_each(input);
+    }
     for def in &mut model.types {
         visit(&mut def.directives);
         match &mut def.kind {

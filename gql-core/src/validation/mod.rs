@@ -49,8 +49,8 @@ pub(crate) fn validate(
 fn run(v: &mut Validator) {
     rules::operation_name_uniqueness::check(v);
     rules::lone_anonymous_operation::check(v);
-    rules::fragment_name_uniqueness::check(v);
-    walk::document(v);
+    let namesakes = rules::fragment_name_uniqueness::check(v);
+    walk::document(v, &namesakes);
     if v.faults.is_full() {
         return;
     }

@@ -38,24 +38,35 @@ pub(super) fn report_repeats(
     names: impl Iterator<Item = Span> + Clone,
     message: fn(&str) -> String,
 ) {
+    report_repeats_at(v, names.map(|name| (name.start, name)), message);
+}
+
+/// As [`report_repeats`], for names that each come with the offset to report.
+pub(super) fn report_repeats_at(
+    v: &mut Validator,
+    names: impl Iterator<Item = (u32, Span)> + Clone,
+    message: fn(&str) -> String,
+) {
     let document = v.document;
-    let mut report = |first: Span, again: Span| {
-        v.report(&[first.start, again.start], |v| message(&v.quote(again)));
+    let mut report = |first: u32, again: u32, name: Span| {
+        v.report(&[first, again], |v| message(&v.quote(name)));
     };
     if names.clone().nth(FEW).is_none() {
-        for (index, name) in names.clone().enumerate().skip(1) {
+        for (index, (again, name)) in names.clone().enumerate().skip(1) {
             let mut earlier = names.clone().take(index);
-            if let Some(first) = earlier.find(|at| document.text(*at) == document.text(name)) {
-                report(first, name);
+            if let Some((first, _)) =
+                earlier.find(|(_, other)| document.text(*other) == document.text(name))
+            {
+                report(first, again, name);
             }
         }
         return;
     }
     let mut seen = HashMap::new();
-    for name in names {
+    for (offset, name) in names {
         match seen.entry(document.text(name)) {
-            Entry::Occupied(first) => report(*first.get(), name),
-            Entry::Vacant(place) => _ = place.insert(name),
+            Entry::Occupied(first) => report(*first.get(), offset, name),
+            Entry::Vacant(place) => _ = place.insert(offset),
         }
     }
 }

@@ -1,5 +1,7 @@
 //! Visits each node once, with its type, and hands it to the rules that concern it.
 
+use foldhash::HashMap;
+
 use super::Validator;
 use super::rules::{self, ArgumentsOf};
 use super::spreads::Spread;
@@ -10,7 +12,8 @@ use crate::language::ast::{
 };
 use crate::model::{DirectiveLocation, TypeId};
 
-pub(super) fn document(v: &mut Validator) {
+/// `namesakes` leads from a fragment to the next one of the same name.
+pub(super) fn document(v: &mut Validator, namesakes: &HashMap<usize, usize>) {
     let document = v.document;
     for definition in &document.fragments {
         let ty = type_condition(v, definition.type_condition);
@@ -19,6 +22,11 @@ pub(super) fn document(v: &mut Validator) {
     for (index, definition) in document.fragments.iter().enumerate() {
         v.owner = Owner(index);
         fragment(v, definition, v.conditions[index]);
+        // A spread may mean any fragment of its name, so none of them is unused, and nor is what they use.
+        if let Some(&fragment) = namesakes.get(&index) {
+            let start = document.fragments[fragment].start;
+            v.spreads.push(Spread { start, fragment });
+        }
         v.spreads.end_definition();
     }
     for (index, definition) in document.operations.iter().enumerate() {

@@ -10,7 +10,7 @@ use crate::syntax::{Errors, Header, Place, Side, scoped};
 
 const DIRECTIVE: Place = Place {
     name: "a directive",
-    options: "on repeatable name description rename_all crate",
+    options: "on repeatable name description deprecated directive rename_all crate",
 };
 const ARGUMENT: Place = Place {
     name: "a directive's argument",
@@ -19,7 +19,7 @@ const ARGUMENT: Place = Place {
 
 const LOCATIONS: &str = "query mutation subscription field fragment_definition fragment_spread \
     inline_fragment variable_definition schema scalar object field_definition argument_definition \
-    interface union enum enum_value input_object input_field_definition";
+    interface union enum enum_value input_object input_field_definition directive_definition";
 
 pub fn expand(item: &DeriveInput, errors: &Errors) -> TokenStream {
     let header = Header::parse(item, &DIRECTIVE, errors);

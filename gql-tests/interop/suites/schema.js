@@ -29,6 +29,7 @@ test("from the SDL", () => {
 test("from introspection", () => {
   const query = getIntrospectionQuery({
     directiveIsRepeatable: true,
+    experimentalDirectiveDeprecation: true,
     inputValueDeprecation: true,
     oneOf: true,
     schemaDescription: true,

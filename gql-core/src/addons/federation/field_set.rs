@@ -93,6 +93,9 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn set(&self, selections: &SelectionSet, parent: TypeId) -> Result<FieldSet, String> {
+        if selections.is_empty() {
+            return Err("it has an empty selection of fields".into());
+        }
         let mut set = FieldSet::default();
         for id in selections.ids() {
             set.merge(&match &self.document.selection(id).kind {
@@ -123,10 +126,11 @@ impl Reader<'_> {
         if self.document.text(field.key) != name {
             return Err(format!("`{name}` cannot have an alias"));
         }
-        let below = self.set(&field.selections, def.ty.named)?;
-        if below.is_empty() && !self.model.get(def.ty.named).is_leaf() {
-            return Err(format!("`{name}` needs a selection of its own fields"));
-        }
+        let below = match field.brace {
+            Some(_) => self.set(&field.selections, def.ty.named)?,
+            None if self.model.get(def.ty.named).is_leaf() => FieldSet::default(),
+            None => return Err(format!("`{name}` needs a selection of its own fields")),
+        };
         Ok(FieldSet(vec![(def.name, below)]))
     }
 }

@@ -3,7 +3,7 @@
 use super::directives::{Key, Provides, Requires, is_use_of};
 use super::field_set::FieldSet;
 use crate::model::sdl::{self, SdlOptions};
-use crate::model::{Applied, FieldDef, Model, TypeId};
+use crate::model::{Applied, DirectiveLocation, FieldDef, Model, TypeId};
 
 /// `model` is what the request may see. A field set that names a hidden field goes too, as it could not be composed.
 pub(super) fn sdl(model: &Model) -> String {
@@ -26,5 +26,18 @@ pub(super) fn sdl(model: &Model) -> String {
             directives.retain(|it| !is_use_of::<Provides>(model, it) || is_whole(it, ty.named));
         }
     }
+    drop_directives_on_directives(&mut shown);
     sdl::print(&shown, &SdlOptions::default())
+}
+
+/// Composition reads a subgraph with graphql-js 16, whose grammar lacks them.
+fn drop_directives_on_directives(model: &mut Model) {
+    for def in &mut model.directives {
+        def.deprecation = None;
+        def.directives.clear();
+        def.locations
+            .to_mut()
+            .retain(|at| *at != DirectiveLocation::DirectiveDefinition);
+    }
+    model.directives.retain(|def| !def.locations.is_empty());
 }

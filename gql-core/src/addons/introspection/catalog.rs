@@ -22,7 +22,7 @@ pub(super) struct Catalog {
     types: Vec<Type>,
     /// The types that are not hidden, by name.
     pub listed: Vec<TypeId>,
-    pub directives: Vec<Directive>,
+    pub directives: Listing<Directive>,
 }
 
 /// An index into [`Catalog::types`].
@@ -68,11 +68,11 @@ impl Catalog {
         }
         listed.sort_by_key(|id| &model.get(*id).name);
         Self {
-            directives: model
-                .directives
-                .iter()
-                .map(|def| builder.directive(def))
-                .collect(),
+            directives: Listing::new(
+                &model.directives,
+                |def| def.deprecation.is_none(),
+                |def| builder.directive(def),
+            ),
             types: builder.types,
             listed,
         }
@@ -206,6 +206,8 @@ impl Builder<'_> {
             description: def.description,
             is_repeatable: def.is_repeatable,
             locations: def.locations.iter().map(|at| (*at).into()).collect(),
+            is_deprecated: def.deprecation.is_some(),
+            deprecation_reason: def.deprecation,
             arguments: self.input_values(&def.arguments),
         }
     }

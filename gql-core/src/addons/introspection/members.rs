@@ -69,6 +69,8 @@ pub(super) struct Directive {
     pub description: Option<&'static str>,
     pub is_repeatable: bool,
     pub locations: Vec<Location>,
+    pub is_deprecated: bool,
+    pub deprecation_reason: Option<&'static str>,
     #[gql(skip)]
     pub arguments: Listing<InputValue>,
 }
@@ -102,5 +104,5 @@ macro_rules! locations {
 locations! {
     Query Mutation Subscription Field FragmentDefinition FragmentSpread InlineFragment
     VariableDefinition Schema Scalar Object FieldDefinition ArgumentDefinition Interface Union Enum
-    EnumValue InputObject InputFieldDefinition
+    EnumValue InputObject InputFieldDefinition DirectiveDefinition
 }

@@ -68,7 +68,11 @@ impl Schema {
         Some(model.catalog().named(model.subscription?))
     }
 
-    fn directives<'m>(&self, model: &'m Model) -> &'m Vec<Directive> {
-        &model.catalog().directives
+    fn directives<'m>(
+        &self,
+        model: &'m Model,
+        #[gql(default = false)] include_deprecated: bool,
+    ) -> &'m Vec<Directive> {
+        model.catalog().directives.get(include_deprecated)
     }
 }

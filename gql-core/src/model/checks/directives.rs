@@ -3,7 +3,9 @@
 use foldhash::HashSet;
 
 use super::Checker;
-use crate::model::{Applied, DirectiveDef, InputValueDef, Model, TypeId, TypeKind};
+use crate::model::{
+    Applied, DirectiveDef, DirectiveLocation, InputValueDef, Model, TypeId, TypeKind,
+};
 
 impl Checker<'_> {
     pub(super) fn directives(&mut self) {
@@ -25,8 +27,16 @@ impl Checker<'_> {
                 self.fault(place, "has no location where it may stand");
             }
             self.arguments(place, &def.arguments);
+            self.applied(
+                place,
+                &def.directives,
+                DirectiveLocation::DirectiveDefinition,
+            );
             if refers_to_itself(model, def) {
-                self.fault(place, "is used within its own arguments or their types");
+                self.fault(
+                    place,
+                    "is used within its own arguments or their types, or on its own definition",
+                );
             }
         }
     }
@@ -38,7 +48,7 @@ fn refers_to_itself(model: &Model, def: &DirectiveDef) -> bool {
         directives: HashSet::default(),
         types: HashSet::default(),
     };
-    references.inputs(&def.arguments);
+    references.definition(def);
     references.directives.contains(def.name)
 }
 
@@ -49,6 +59,11 @@ struct References<'m> {
 }
 
 impl References<'_> {
+    fn definition(&mut self, def: &DirectiveDef) {
+        self.applied(&def.directives);
+        self.inputs(&def.arguments);
+    }
+
     fn inputs(&mut self, inputs: &[InputValueDef]) {
         for input in inputs {
             self.applied(&input.directives);
@@ -72,7 +87,7 @@ impl References<'_> {
             if self.directives.insert(applied.name)
                 && let Some(def) = self.model.directive(applied.name)
             {
-                self.inputs(&def.arguments);
+                self.definition(def);
             }
         }
     }

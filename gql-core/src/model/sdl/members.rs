@@ -83,7 +83,7 @@ impl Printer<'_> {
         self.applied(&def.directives);
     }
 
-    fn deprecation(&mut self, reason: Option<&str>) {
+    pub(super) fn deprecation(&mut self, reason: Option<&str>) {
         match reason {
             None => {}
             Some(DEFAULT_REASON) => self.push(" @deprecated"),

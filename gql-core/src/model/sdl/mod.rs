@@ -111,6 +111,8 @@ impl Printer<'_> {
         self.push("directive @");
         self.push(def.name);
         self.arguments(&def.arguments, "");
+        self.deprecation(def.deprecation);
+        self.applied(&def.directives);
         self.push(if def.is_repeatable {
             " repeatable on "
         } else {

@@ -1,4 +1,4 @@
-//! Scalars and enums have no sub-fields, and every other type needs some.
+//! Scalars and enums have no selection set, and every other type needs one, which may be empty.
 
 use crate::language::ast::Field;
 use crate::model::{FieldDef, TypeId};
@@ -7,14 +7,13 @@ use crate::validation::Validator;
 /// Gives the type that the sub-fields are selected on.
 pub fn check(v: &mut Validator, field: &Field, def: &FieldDef) -> Option<TypeId> {
     let is_leaf = v.model.get(def.ty.named).is_leaf();
-    if is_leaf != field.selections.is_empty() {
-        let (offset, fault) = if is_leaf {
-            (field.brace, "which has no fields to select")
-        } else {
-            (
+    if is_leaf != field.brace.is_none() {
+        let (offset, fault) = match field.brace {
+            Some(brace) => (brace.get(), "which has no fields to select"),
+            None => (
                 field.key.start,
                 "so it needs a selection of fields in braces",
-            )
+            ),
         };
         v.report(&[offset], |v| {
             format!(

@@ -109,3 +109,85 @@ fn state_that_a_hook_lacks_fails_the_build() {
         "{fault}"
     );
 }
+
+#[derive(Directive)]
+#[gql(on(directive_definition))]
+struct Owner {
+    team: String,
+}
+
+#[hooks]
+impl Owner {}
+
+#[derive(Directive)]
+#[gql(on(field), repeatable, deprecated = "Style it in the client.")]
+#[gql(directive = Owner { team: "web".into() })]
+struct Bold;
+
+#[hooks]
+impl Bold {}
+
+#[tokio::test]
+async fn a_definition_can_be_deprecated_and_have_directives() {
+    let builder = || {
+        Schema::builder(Query { total: 1 })
+            .state(Policy)
+            .register_directive::<Bold>()
+    };
+    let schema = builder().build().unwrap();
+    let sdl = schema.sdl();
+    for line in [
+        r#"directive @bold @deprecated(reason: "Style it in the client.") @owner(team: "web") repeatable on FIELD"#,
+        "directive @owner(team: String!) on DIRECTIVE_DEFINITION",
+    ] {
+        assert!(sdl.contains(line), "{sdl}");
+    }
+
+    let query = "{ total @bold __schema {
+        current: directives { name }
+        all: directives(includeDeprecated: true) { name isDeprecated deprecationReason locations }
+    } }";
+    let found = &data(&schema, query).await["__schema"];
+    let find = |list: &str, name: &str| {
+        let mut all = found[list].as_array().unwrap().iter();
+        all.find(|directive| directive["name"] == name)
+    };
+    assert_eq!(find("current", "bold"), None);
+    let bold = json!({
+        "name": "bold", "isDeprecated": true, "deprecationReason": "Style it in the client.", "locations": ["FIELD"],
+    });
+    assert_eq!(find("all", "bold"), Some(&bold));
+    assert_eq!(
+        find("all", "deprecated").unwrap()["locations"][4],
+        "DIRECTIVE_DEFINITION"
+    );
+
+    let subgraph = builder().subgraph().build().unwrap();
+    let service = data(&subgraph, "{ _service { sdl } }").await.to_string();
+    assert!(
+        service.contains("directive @bold repeatable on FIELD") && !service.contains("@owner"),
+        "{service}"
+    );
+}
+
+#[test]
+fn a_directive_on_its_own_definition_or_out_of_place_fails_the_build() {
+    #[derive(Directive)]
+    #[gql(on(directive_definition), directive = Circular, directive = billing())]
+    struct Circular;
+
+    #[hooks]
+    impl Circular {}
+
+    let builder = Schema::builder(Query { total: 1 }).state(Policy);
+    let fault = builder
+        .register_directive::<Circular>()
+        .build()
+        .unwrap_err()
+        .to_string();
+    assert!(fault.contains("on its own definition"), "{fault}");
+    assert!(
+        fault.contains("does not list `directive_definition`"),
+        "{fault}"
+    );
+}

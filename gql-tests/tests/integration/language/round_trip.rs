@@ -22,9 +22,17 @@ fn printing_and_parsing_keep_a_document() {
         parsed += 1;
         assert_eq!(reprint(&printed).unwrap(), printed);
         // Descriptions have no effect, and are not kept.
-        if !source.contains("\"about\"") {
+        // The other parser does not read empty selection sets.
+        if !source.contains("\"about\"") && !has_empty_set(&printed) {
             assert_eq!(definitions(&printed), definitions(&source), "{source}");
         }
     }
     assert!(parsed > 1000, "{parsed}");
+}
+
+/// An empty object literal stands within parentheses, and a selection set does not.
+fn has_empty_set(printed: &str) -> bool {
+    printed
+        .match_indices("{}")
+        .any(|(at, _)| printed[..at].matches('(').count() == printed[..at].matches(')').count())
 }

@@ -27,6 +27,7 @@ rules! {
     single_root_field {
         "subscription{nodes{id} ^a:nodes{id}}" => "only one root field",
         "subscription{nodes{id} ...F} fragment F on Subscription{...{^things{__typename}}}" => "only one root field",
+        "subscription^{...{}}" => "must select a root field",
         "subscription{^__typename}" => "cannot be the root field",
         "subscription{...F} fragment F on Subscription{...^@include(if:true){nodes{id}}}" => "`@include` cannot stand",
         valid "subscription{nodes{id} ...F ...F} fragment F on Subscription{nodes{name @skip(if:true)}}",
@@ -53,6 +54,7 @@ rules! {
     }
     leaf_field_selections {
         "{color^{name}}" => "no fields to select",
+        "{color^{}}" => "no fields to select",
         "{node{^things}}" => "needs a selection",
     }
     argument_names {
@@ -131,7 +133,7 @@ rules! {
         "{int^@deprecated}" => "cannot stand on FIELD",
     }
     directive_uniqueness {
-        "{int@^skip(if:true)@^skip(if:false)}" => "not repeatable",
+        "{int^@skip(if:true)^@ skip(if:false)}" => "not repeatable",
         valid "{int@skip(if:true) int@skip(if:true)@include(if:true)}",
     }
     variable_uniqueness {
@@ -310,4 +312,39 @@ fn depth_counts_fields_through_fragments_and_spares_introspection() {
         codes::LIMIT_EXCEEDED,
         "the limit is 3, set by `Limits::with_depth`",
     );
+}
+
+#[test]
+fn one_fault_is_reported_once() {
+    let schema = conformance::schema();
+    for (marked, words) in [
+        (
+            "subscription{nodes{id} ...F ...F} fragment F on Subscription{^a:nodes{id}}",
+            "only one root field",
+        ),
+        (
+            "subscription{nodes{id} ...F ...G} fragment F on Subscription{^a:nodes{id} nodes{id}} fragment G on Subscription{...F ^b:nodes{id}}",
+            "only one root field",
+        ),
+        (
+            "{...F} fragment ^F on Query{int} fragment ^F on Query{int}",
+            "Two fragments",
+        ),
+        (
+            "query($v:Int){...F} fragment ^F on Query{float} fragment ^F on Query{...G} fragment G on Query{int(v:$v)}",
+            "Two fragments",
+        ),
+    ] {
+        assert_refused(&schema, marked, codes::GRAPHQL_VALIDATION_FAILED, words);
+        assert_eq!(
+            refusals(&schema, marked.replace('^', "")).len(),
+            1,
+            "{marked}"
+        );
+    }
+    let unused = refusals(
+        &schema,
+        "{int} fragment F on Query{int} fragment F on Query{int}",
+    );
+    assert_eq!(unused.len(), 3);
 }

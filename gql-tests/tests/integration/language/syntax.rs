@@ -1,15 +1,16 @@
 use gql_core::codes;
 use gql_tests::conformance::schema;
+use serde_json::json;
 
 use super::{assert_refused, assert_valid};
-use crate::support::data;
+use crate::support::{data, run_all};
 
 #[test]
 fn faults_are_named_and_placed() {
     let schema = schema();
     for (marked, words) in [
         (" ^", "an operation or a fragment"),
-        ("{^}", "a field or a fragment"),
+        ("{^1}", "a field, a fragment or `}`"),
         ("{int^", "the end of the document"),
         ("{int ^.. on Query{int}}", "found `.`"),
         ("{a:^}", "after its alias"),
@@ -56,6 +57,35 @@ fn keywords_are_names_and_ignored_text_is_allowed_between_tokens() {
     ] {
         assert_valid(&schema, document);
     }
+}
+
+#[tokio::test]
+async fn a_selection_set_may_be_empty() {
+    let schema = schema();
+    for (document, expected) in [
+        ("{}", json!({})),
+        ("mutation{}", json!({})),
+        ("{...{} ...F} fragment F on Query{}", json!({})),
+        ("{node{}}", json!({"node": {}})),
+        (
+            "{node{} node{__typename}}",
+            json!({"node": {"__typename": "Node"}}),
+        ),
+        (
+            "{node{slowKids(n:2){} things(n:1){}}}",
+            json!({"node": {"slowKids": [{}, {}], "things": [{}]}}),
+        ),
+        ("{node{...@defer{}}}", json!({"node": {}})),
+        ("{__schema{}}", json!({"__schema": {}})),
+    ] {
+        assert_eq!(
+            run_all(&schema, document).await,
+            [json!({"data": expected})],
+            "{document}"
+        );
+    }
+    let printed = "query{node{} ...{} ...F}fragment F on Query{}";
+    assert_eq!(gql_core::__private::reprint(printed).unwrap(), printed);
 }
 
 #[tokio::test]
