@@ -4,14 +4,14 @@
 //! each profile beside the program as `NAME.callgrind`. `count --repeat RUNS NAME` only runs one
 //! workload, for use under any other profiler.
 
+use std::hint::black_box;
 use std::process::Command;
 use std::time::Instant;
 use std::{env, fs};
 
 use anyhow::{Context, Result, ensure};
 use gql_bench_data::workloads::{WORKLOADS, Workload};
-use gql_bench_data::{Server, Work, runtime};
-use tokio::runtime::Runtime;
+use gql_bench_data::{Work, runtime};
 
 fn main() -> Result<()> {
     let arguments: Vec<String> = env::args().skip(1).collect();
@@ -47,7 +47,10 @@ fn count(workload: &Workload) -> Result<()> {
     let profile = program.with_file_name(format!("{}.callgrind", workload.name));
     let ran = Command::new("valgrind")
         .args(["--quiet", "--tool=callgrind", "--compress-strings=no"])
-        .arg("--toggle-collect=count::counted")
+        .args([
+            "--zero-before=count::timed",
+            "--toggle-collect=count::counted",
+        ])
         .arg(format!("--callgrind-out-file={}", profile.display()))
         .arg(&program)
         .args(["--repeat", &runs.to_string(), workload.name])
@@ -94,15 +97,24 @@ fn repeat(workload: &Workload, runs: usize) -> Result<()> {
     let runtime = runtime();
     runtime.block_on(work.repeat(&*server, &work.texts(runs), runs));
 
-    let (texts, start) = (work.texts(runs), Instant::now());
-    counted(&runtime, &work, &*server, &texts, runs);
-    let micros = start.elapsed().as_secs_f64() * 1e6 / runs as f64;
-    println!("{micros:.2} µs a run");
+    let texts = work.texts(runs);
+    let seconds = timed(&|| runtime.block_on(work.repeat(&*server, &texts, runs)));
+    println!("{:.2} µs a run", seconds * 1e6 / runs as f64);
     Ok(())
 }
 
-/// callgrind counts only inside this function.
+/// callgrind forgets the calls that were made before this function.
 #[inline(never)]
-fn counted(runtime: &Runtime, work: &Work, server: &dyn Server, texts: &[String], runs: usize) {
-    runtime.block_on(work.repeat(server, texts, runs));
+fn timed(run: &dyn Fn()) -> f64 {
+    let start = Instant::now();
+    counted(run);
+    start.elapsed().as_secs_f64()
+}
+
+/// callgrind counts instructions only inside this function.
+#[inline(never)]
+fn counted(run: &dyn Fn()) {
+    run();
+    // Without this, the call above would become a jump, and the function would seem to end early.
+    black_box(());
 }
