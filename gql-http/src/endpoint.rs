@@ -5,13 +5,17 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use gql_core::{RequestData, Schema};
+use futures_util::StreamExt;
+use gql_core::__private::execute_as_stream;
+use gql_core::{Error, Request, RequestData, Response, Schema};
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
+use tokio_util::task::task_tracker::TaskTrackerToken;
 use tracing::Instrument;
 
 use crate::caller::Identify;
 use crate::persisted::DynStore;
+use crate::running::Running;
 use crate::{
     Caller, GraphiQL, MemoryQueryStore, PersistedQueryStore, Refusal, StatusPolicy,
     TransportLimits, TrustedDocuments,
@@ -171,19 +175,36 @@ impl Endpoint {
         &self.settings.limits
     }
 
-    /// Ends all subscriptions in a way that tells clients to reconnect, lets running queries and
-    /// mutations finish, and waits until every stream and WebSocket is closed.
+    /// Runs a request as [`Schema::execute`] does, except that dropping the future does not cut a
+    /// write short: a mutation's started resolvers run to their end, and [`Self::shutdown`] waits.
     ///
-    /// A server's own graceful shutdown would wait for subscriptions forever, so call this first:
+    /// It is for handlers that do their own executing, since a server drops a handler whose client leaves.
+    pub async fn execute(&self, request: impl Into<Request>) -> Response {
+        let schema = self.schema();
+        let mut running = Running::new(self, execute_as_stream(schema, request.into()));
+        let response = running.next().await;
+        response.unwrap_or_else(|| schema.refuse(Error::internal("the operation gave no response")))
+    }
+
+    /// Ends all subscriptions in a way that tells clients to reconnect. It then waits for the queries
+    /// and mutations that were running, for every mutation whose client has left, and until every
+    /// stream and WebSocket is closed.
+    ///
+    /// A server's own graceful shutdown would wait for subscriptions forever, so call this first.
+    /// HTTP requests are answered until the server stops, and their clients may leave too, so call it
+    /// once more afterwards:
     ///
     /// ```no_run
     /// # async fn run(endpoint: gql_http::Endpoint, listener: tokio::net::TcpListener) -> std::io::Result<()> {
     /// let app = axum::Router::new().route_service("/graphql", endpoint.clone());
+    /// let stopping = endpoint.clone();
     /// let stopped = async move {
     ///     let _ = tokio::signal::ctrl_c().await;
-    ///     endpoint.shutdown().await;
+    ///     stopping.shutdown().await;
     /// };
-    /// axum::serve(listener, app).with_graceful_shutdown(stopped).await
+    /// axum::serve(listener, app).with_graceful_shutdown(stopped).await?;
+    /// endpoint.shutdown().await;
+    /// # Ok(())
     /// # }
     /// ```
     pub async fn shutdown(&self) {
@@ -201,6 +222,13 @@ impl Endpoint {
     /// Starts a task that [`Self::shutdown`] waits for.
     pub(crate) fn spawn(&self, task: impl Future<Output = ()> + Send + 'static) {
         self.settings.tasks.spawn(task.in_current_span());
+    }
+
+    /// Makes [`Self::shutdown`] wait while the token lives. There is none once it has begun, because
+    /// steady traffic would then keep it waiting forever.
+    pub(crate) fn hold_shutdown(&self) -> Option<TaskTrackerToken> {
+        let tasks = &self.settings.tasks;
+        (!tasks.is_closed()).then(|| tasks.token())
     }
 
     fn change(mut self, change: impl FnOnce(&mut Settings)) -> Self {

@@ -7,6 +7,7 @@ use http::request::Parts;
 
 use crate::request::{self, Accept, Layout, Parameters, Source};
 use crate::response::Responder;
+use crate::running::Running;
 use crate::{Caller, Endpoint, GraphQLResponse, Refusal, ResponseHeaders, batch, graphiql};
 
 /// The operations of one HTTP request, as an extractor for hand-written handlers.
@@ -109,21 +110,28 @@ impl GraphQLRequest {
     }
 
     /// Runs the operations on the endpoint's schema, and streams the answer where the client can read that.
+    ///
+    /// Dropping the future cancels a query. A mutation's started resolvers still run to their end.
     pub async fn execute(self) -> GraphQLResponse {
         let Self {
             responder,
             operations,
         } = self;
-        let schema = responder.endpoint.schema();
+        let endpoint = &responder.endpoint;
         match operations {
             Operations::Single(Ok(request)) if responder.accept.takes_streams() => {
                 Box::pin(execute_as_stream(responder, request)).await
             }
-            operations => complete(&responder, operations, |request| schema.execute(request)).await,
+            operations => {
+                complete(&responder, operations, |request| endpoint.execute(request)).await
+            }
         }
     }
 
     /// Gets one complete response for each operation from `execute`, which may use any schema.
+    ///
+    /// If the client leaves, the server drops the future that `execute` gave. Make it with
+    /// [`Endpoint::execute`], so that this does not cut a mutation short.
     pub async fn execute_with<F>(self, execute: impl Fn(Request) -> F) -> GraphQLResponse
     where
         F: Future<Output = Response>,
@@ -193,8 +201,12 @@ where
 }
 
 async fn execute_as_stream(responder: Responder, request: Request) -> GraphQLResponse {
-    let schema = responder.endpoint.schema();
-    let kind = schema.operation_kind(&request);
+    let endpoint = &responder.endpoint;
+    let kind = endpoint.schema().operation_kind(&request);
+    let start = |request: Request, format| {
+        let request = request.with_incremental_format(format);
+        Running::new(endpoint, endpoint.schema().subscribe(request))
+    };
     match (
         kind,
         responder.accept.events(),
@@ -202,8 +214,7 @@ async fn execute_as_stream(responder: Responder, request: Request) -> GraphQLRes
     ) {
         // An operation of no kind may yet be a subscription, once a request hook has changed it.
         (Some(OperationKind::Subscription) | None, Some(framing), _) => {
-            let mut events =
-                schema.subscribe(request.with_incremental_format(IncrementalFormat::Off));
+            let mut events = start(request, IncrementalFormat::Off);
             // The head cannot wait for an event. One poll still lets the resolver set headers, and
             // subscribe to its source before the client hears that it has.
             match events.next().now_or_never().flatten() {
@@ -215,12 +226,12 @@ async fn execute_as_stream(responder: Responder, request: Request) -> GraphQLRes
         }
         (Some(OperationKind::Query | OperationKind::Mutation), _, Some((framing, format))) => {
             let format = request::requested_format(&request).unwrap_or(format);
-            let mut payloads = schema.subscribe(request.with_incremental_format(format));
+            let mut payloads = start(request, format);
             match payloads.next().await {
                 Some(whole) if whole.has_next().is_none() => responder.single(whole),
                 first => responder.increments(framing, stream::iter(first).chain(payloads)),
             }
         }
-        _ => responder.single(schema.execute(request).await),
+        _ => responder.single(endpoint.execute(request).await),
     }
 }

@@ -42,6 +42,7 @@ mod persisted;
 mod refusal;
 mod request;
 mod response;
+mod running;
 mod stall;
 mod upload;
 mod user_code;

@@ -10,7 +10,9 @@ use tokio::sync::mpsc::Receiver;
 
 use crate::stall::stopped_reading;
 
-/// The body of the responses of an [`Endpoint`](crate::Endpoint). Dropping it cancels its operation.
+/// The body of the responses of an [`Endpoint`](crate::Endpoint).
+///
+/// Dropping it cancels its operation, except for the resolvers that a mutation has started.
 #[derive(Debug)]
 pub struct ResponseBody(Content);
 

@@ -3,14 +3,14 @@
 //! A server stops polling a body whose client does not read. So the source lives in a task of its
 //! own, which can still notice that and drop it.
 
-use std::pin::pin;
+use std::pin::{Pin, pin};
 use std::time::Duration;
 
 use bytes::Bytes;
 use futures_util::{Stream, StreamExt};
 use gql_core::{Error, Response};
 use tokio::sync::mpsc::{self, Sender};
-use tokio::time::sleep;
+use tokio::time::{Sleep, sleep};
 
 use super::{Framing, ResponseBody};
 use crate::{Endpoint, codes};
@@ -63,24 +63,34 @@ impl Pump {
         mut source: impl Stream<Item = Response> + Unpin,
         interrupted: impl Future<Output = ()>,
     ) -> Option<Bytes> {
-        let interval = self.endpoint.settings.keep_alive;
-        let mut keep_alive = pin!(sleep(interval));
+        let mut keep_alive = pin!(sleep(self.endpoint.settings.keep_alive));
         let mut interrupted = pin!(interrupted);
         loop {
-            let chunk = tokio::select! {
+            let next = tokio::select! {
                 biased;
                 () = self.sender.closed() => return None,
                 () = &mut interrupted => return Some(self.interruption()),
-                () = &mut keep_alive => {
-                    keep_alive.set(sleep(interval));
-                    self.framing.keep_alive()
-                }
-                next = source.next() => match next {
-                    Some(response) => self.framing.payload(&response),
-                    None => return Some(self.framing.closing().into()),
-                },
+                () = self.keep_alive(keep_alive.as_mut()) => return None,
+                next = source.next() => next,
             };
-            self.write(chunk).await?;
+            match next {
+                Some(response) => self.write(self.framing.payload(&response)).await?,
+                None => return Some(self.framing.closing().into()),
+            }
+        }
+    }
+
+    /// Sends keep-alives until the client is gone.
+    ///
+    /// It runs beside the source, whose resolvers may hold a lock and so must not wait for the client.
+    /// A keep-alive is one message, so giving it up tears nothing.
+    async fn keep_alive(&self, mut timer: Pin<&mut Sleep>) {
+        loop {
+            timer.as_mut().await;
+            if self.write(self.framing.keep_alive()).await.is_none() {
+                return;
+            }
+            timer.set(sleep(self.endpoint.settings.keep_alive));
         }
     }
 

@@ -1,39 +1,49 @@
 //! The operations of one socket.
 //!
-//! They are polled only when the socket can take a message, which is the back-pressure, and in turn,
-//! so that a busy one starves no other. Unlike in `SelectAll`, one that is removed is dropped at once.
+//! They are asked for responses only when the socket can take a message, which is the back-pressure,
+//! and in turn, so that a busy one starves no other. Work that has begun goes on even while the socket
+//! is blocked. Unlike in `SelectAll`, one that is removed is dropped at once.
 
 use std::collections::VecDeque;
+use std::pin::Pin;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::task::{Context, Poll, Wake, Waker, ready};
 
-use futures_util::StreamExt;
-use futures_util::future::BoxFuture;
+use futures_util::future::{BoxFuture, MaybeDone, maybe_done};
 use futures_util::task::AtomicWaker;
-use gql_core::{Error, OperationKind, Request, Response, ResponseStream, Schema};
+use futures_util::{FutureExt, StreamExt};
+use gql_core::{Error, OperationKind, Request, Response};
 
 use super::message::Id;
+use crate::Endpoint;
 use crate::request::requested_format;
+use crate::running::{Running, Tally};
 
 #[derive(Default)]
 pub(super) struct Operations {
     queue: VecDeque<Operation>,
     session: Arc<AtomicWaker>,
     refuses_subscriptions: bool,
+    /// The mutations, with those that were removed and are still finishing.
+    mutations: Tally,
 }
 
 struct Operation {
     id: Id,
     stage: Stage,
     signal: Arc<Signal>,
+    /// Whether its last poll left work under way.
+    is_busy: bool,
 }
 
 enum Stage {
-    Preparing(BoxFuture<'static, Result<Request, Error>>),
+    Preparing(MaybeDone<BoxFuture<'static, Result<Request, Error>>>),
     Running {
-        responses: ResponseStream,
-        is_subscription: bool,
+        responses: Running,
+        kind: Option<OperationKind>,
+        /// What it gave while the socket was blocked.
+        early: Poll<Option<Response>>,
     },
     Refused,
 }
@@ -52,8 +62,17 @@ impl Wake for Signal {
 }
 
 impl Operations {
-    pub fn len(&self) -> usize {
-        self.queue.len()
+    pub fn is_empty(&self) -> bool {
+        self.queue.is_empty()
+    }
+
+    /// How many are running. A mutation counts until it ends, so stopping it makes no room for more.
+    pub fn running(&self) -> usize {
+        let others = self
+            .queue
+            .iter()
+            .filter(|other| !other.is_counted_as_mutation());
+        others.count() + self.mutations.count()
     }
 
     pub fn contains(&self, id: &Id) -> bool {
@@ -67,8 +86,9 @@ impl Operations {
         });
         self.queue.push_back(Operation {
             id,
-            stage: Stage::Preparing(request),
+            stage: Stage::Preparing(maybe_done(request)),
             signal,
+            is_busy: false,
         });
     }
 
@@ -84,11 +104,21 @@ impl Operations {
         self.queue.retain(|operation| !operation.is_subscription());
     }
 
+    /// Lets the work that has begun go on, since it may hold a lock. It starts nothing.
+    pub fn poll_started(&mut self, cx: &mut Context<'_>) {
+        self.session.register(cx.waker());
+        for operation in &mut self.queue {
+            if operation.is_busy && operation.signal.is_raised.load(Ordering::SeqCst) {
+                operation.resume();
+            }
+        }
+    }
+
     /// The next response of any operation, or `None` for one that has ended and is removed.
     pub fn poll_next(
         &mut self,
         cx: &mut Context<'_>,
-        schema: &Schema,
+        endpoint: &Endpoint,
     ) -> Poll<(Id, Option<Response>)> {
         self.session.register(cx.waker());
         for _ in 0..self.queue.len() {
@@ -101,7 +131,8 @@ impl Operations {
             };
             self.queue.rotate_left(index);
             let mut operation = self.queue.pop_front().expect("one was found");
-            let next = operation.poll(schema);
+            let next = operation.poll(endpoint, &self.mutations);
+            operation.is_busy = next.is_pending();
             if self.refuses_subscriptions && operation.is_subscription() {
                 continue;
             }
@@ -122,29 +153,63 @@ impl Operations {
 }
 
 impl Operation {
+    /// One of no kind may yet be a subscription, once a request hook has changed it.
     fn is_subscription(&self) -> bool {
         matches!(
             self.stage,
             Stage::Running {
-                is_subscription: true,
+                kind: None | Some(OperationKind::Subscription),
                 ..
             }
         )
     }
 
-    fn poll(&mut self, schema: &Schema) -> Poll<Option<Response>> {
+    fn is_counted_as_mutation(&self) -> bool {
+        matches!(self.stage, Stage::Running { kind, .. } if may_write(kind))
+    }
+
+    fn lower_signal(&self) -> Waker {
         self.signal.is_raised.store(false, Ordering::SeqCst);
-        let waker = Waker::from(Arc::clone(&self.signal));
+        Waker::from(Arc::clone(&self.signal))
+    }
+
+    /// Polls the current stage, and keeps what that gives for the operation's turn.
+    fn resume(&mut self) {
+        let waker = self.lower_signal();
+        let cx = &mut Context::from_waker(&waker);
+        self.is_busy = match &mut self.stage {
+            Stage::Preparing(request) => request.poll_unpin(cx).is_pending(),
+            Stage::Running {
+                responses, early, ..
+            } => {
+                *early = responses.poll_next_unpin(cx);
+                early.is_pending()
+            }
+            Stage::Refused => false,
+        };
+        if !self.is_busy {
+            self.signal.is_raised.store(true, Ordering::SeqCst);
+        }
+    }
+
+    fn poll(&mut self, endpoint: &Endpoint, mutations: &Tally) -> Poll<Option<Response>> {
+        let waker = self.lower_signal();
         let cx = &mut Context::from_waker(&waker);
         loop {
             match &mut self.stage {
-                Stage::Preparing(request) => match ready!(request.as_mut().poll(cx)) {
-                    Ok(request) => self.stage = run(request, schema),
-                    Err(error) => {
-                        self.stage = Stage::Refused;
-                        return Poll::Ready(Some(schema.refuse(error)));
+                Stage::Preparing(request) => {
+                    ready!(request.poll_unpin(cx));
+                    match Pin::new(request).take_output().expect("it is done") {
+                        Ok(request) => self.stage = run(request, endpoint, mutations),
+                        Err(error) => {
+                            self.stage = Stage::Refused;
+                            return Poll::Ready(Some(endpoint.schema().refuse(error)));
+                        }
                     }
-                },
+                }
+                Stage::Running { early, .. } if early.is_ready() => {
+                    return std::mem::replace(early, Poll::Pending);
+                }
                 Stage::Running { responses, .. } => return responses.poll_next_unpin(cx),
                 Stage::Refused => return Poll::Ready(None),
             }
@@ -152,15 +217,22 @@ impl Operation {
     }
 }
 
-fn run(mut request: Request, schema: &Schema) -> Stage {
+fn may_write(kind: Option<OperationKind>) -> bool {
+    kind.is_none_or(|kind| kind == OperationKind::Mutation)
+}
+
+fn run(mut request: Request, endpoint: &Endpoint, mutations: &Tally) -> Stage {
     if let Some(format) = requested_format(&request) {
         request = request.with_incremental_format(format);
     }
-    let is_subscription = schema
-        .operation_kind(&request)
-        .is_none_or(|kind| kind == OperationKind::Subscription);
+    let kind = endpoint.schema().operation_kind(&request);
+    let mut responses = Running::new(endpoint, endpoint.schema().subscribe(request));
+    if may_write(kind) {
+        responses = responses.counted_in(mutations);
+    }
     Stage::Running {
-        responses: schema.subscribe(request),
-        is_subscription,
+        responses,
+        kind,
+        early: Poll::Pending,
     }
 }

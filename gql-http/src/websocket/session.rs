@@ -93,6 +93,12 @@ impl Session {
         }
     }
 
+    /// Lets the work that has begun go on, for as long as no frame can be sent.
+    pub(super) fn poll_started(&mut self, cx: &mut Context<'_>) {
+        self.poll_admission(cx);
+        self.operations.poll_started(cx);
+    }
+
     /// Closes because of a message that was too large to read.
     pub(super) fn refuse_oversized(&mut self) {
         let limit = format!("{} bytes", self.endpoint.limits().body_bytes());
@@ -164,7 +170,7 @@ impl Session {
             );
         }
         let limit = self.endpoint.limits().socket_operations();
-        if self.operations.len() >= limit {
+        if self.operations.running() >= limit {
             return self.refuse(
                 &id,
                 limits::exceeded(
@@ -238,7 +244,7 @@ impl Session {
     }
 
     fn poll_operations(&mut self, cx: &mut Context<'_>) {
-        match self.operations.poll_next(cx, self.endpoint.schema()) {
+        match self.operations.poll_next(cx, &self.endpoint) {
             Poll::Ready((id, Some(response))) => {
                 if self.protocol.is_failure(&response) {
                     self.operations.remove(&id);
@@ -247,7 +253,7 @@ impl Session {
             }
             Poll::Ready((id, None)) => self.outbox.push_back(Frame::complete(&id)),
             Poll::Pending
-                if matches!(self.state, State::Draining) && self.operations.len() == 0 =>
+                if matches!(self.state, State::Draining) && self.operations.is_empty() =>
             {
                 self.close(close::GOING_AWAY, "The server is shutting down.");
             }

@@ -93,7 +93,7 @@ impl<T: AsyncRead + AsyncWrite + Unpin> Socket<T> {
                     Ok(Message::Binary(bytes)) => session.receive(&bytes),
                     Ok(Message::Close(_)) => return Ok(()),
                     // Waiting for the pong to leave keeps a flood of pings from queueing.
-                    Ok(_) => self.stream.flush().await?,
+                    Ok(_) => beside(&mut session, self.stream.flush()).await?,
                     Err(Error::Capacity(_)) => session.refuse_oversized(),
                     Err(error) => return Err(error),
                 },
@@ -119,14 +119,14 @@ impl<T: AsyncRead + AsyncWrite + Unpin> Socket<T> {
     }
 
     async fn send(&mut self, first: Frame, session: &mut Session) -> Result<(), Error> {
-        self.feed(first).await?;
+        beside(session, self.feed(first)).await?;
         for _ in 1..BURST {
             let Some(frame) = session.next().now_or_never().flatten() else {
                 break;
             };
-            self.feed(frame).await?;
+            beside(session, self.feed(frame)).await?;
         }
-        self.stream.flush().await?;
+        beside(session, self.stream.flush()).await?;
         // A slow reader finds our ping late, but it is seen to read.
         if self.stream.get_mut().take_progress() {
             self.note_life();
@@ -160,4 +160,17 @@ impl<T: AsyncRead + AsyncWrite + Unpin> Socket<T> {
         let _ = tokio::time::timeout(FAREWELL, tokio::io::copy(io, &mut tokio::io::sink())).await;
         Ok(())
     }
+}
+
+/// Waits for a write. The session's started work may hold a lock, so it must not wait for the client.
+async fn beside<T>(session: &mut Session, write: impl Future<Output = T>) -> T {
+    let mut write = pin!(write);
+    poll_fn(|cx| {
+        let written = write.as_mut().poll(cx);
+        if written.is_pending() {
+            session.poll_started(cx);
+        }
+        written
+    })
+    .await
 }

@@ -10,9 +10,11 @@ use gql_http::{Endpoint, GraphQLRequest, GraphQLResponse, TransportLimits};
 use gql_tests::transport::{Probe, User};
 use hyper_util::rt::TokioIo;
 use serde_json::json;
+use tokio::io::AsyncWriteExt;
 use tokio::net::TcpStream;
 use tokio_tungstenite::tungstenite::Message;
 
+use super::bank::Bank;
 use super::harness::*;
 
 async fn handler(request: GraphQLRequest) -> GraphQLResponse {
@@ -28,6 +30,7 @@ fn serve(endpoint: Endpoint) -> SocketAddr {
     };
     let server = HttpServer::new(app)
         .workers(1)
+        .h1_allow_half_closed(false)
         .disable_signals()
         .bind("127.0.0.1:0")
         .unwrap();
@@ -57,14 +60,18 @@ async fn socket(address: SocketAddr, protocol: &str) -> Socket<TcpStream> {
 }
 
 async fn until_nothing_runs(probe: &Probe) {
+    until(|| probe.running() == 0).await;
+}
+
+async fn until(condition: impl Fn() -> bool) {
     let wait = async {
-        while probe.running() > 0 {
+        while !condition() {
             tokio::time::sleep(Duration::from_millis(10)).await;
         }
     };
     tokio::time::timeout(Duration::from_secs(60), wait)
         .await
-        .expect("the source is dropped");
+        .expect("it comes to hold");
 }
 
 #[tokio::test]
@@ -135,10 +142,36 @@ async fn disconnecting_drops_the_source() {
     drop(socket);
     until_nothing_runs(&probe).await;
 
-    // actix learns of a lost HTTP client only when it writes.
     let address = serve(endpoint.with_keep_alive(Duration::from_millis(10)));
     let events = open(address, query("subscription { idle }").accept(SSE)).await;
     assert_eq!(probe.running(), 1);
     drop(events);
     until_nothing_runs(&probe).await;
+}
+
+#[tokio::test]
+async fn a_write_outlives_its_client() {
+    const TRANSFER: &str = "mutation { transfer fee }";
+
+    let (endpoint, bank) = Bank::open();
+    let mut client = TcpStream::connect(serve(endpoint.clone())).await.unwrap();
+    client.write_all(&raw_query("*/*", TRANSFER)).await.unwrap();
+    until(|| bank.log() == "debit").await;
+    client.shutdown().await.unwrap();
+    // The server hangs up once it has dropped the handler.
+    _ = tokio::io::copy(&mut client, &mut tokio::io::sink()).await;
+    bank.release();
+    endpoint.shutdown().await;
+    assert_eq!(bank.log(), "debit credit after");
+
+    let (endpoint, bank) = Bank::open();
+    let mut socket = socket(serve(endpoint.clone()), LEGACY).await;
+    socket.start("1", TRANSFER).await;
+    until(|| bank.log() == "debit").await;
+    socket.stop("1").await;
+    socket.rest().await;
+    drop(socket);
+    bank.release();
+    endpoint.shutdown().await;
+    assert_eq!(bank.log(), "debit credit after");
 }

@@ -13,27 +13,6 @@ use super::harness::*;
 const STALL: Duration = Duration::from_secs(31);
 const DEFERRED: &str = "{ item(id: 1) { ... @defer { gated } } }";
 
-fn tasks() -> usize {
-    tokio::runtime::Handle::current()
-        .metrics()
-        .num_alive_tasks()
-}
-
-fn raw(headers: &str, body: &[u8]) -> Vec<u8> {
-    let head = format!(
-        "POST /graphql HTTP/1.1\r\nHost: localhost\r\n{headers}\r\nContent-Length: {}\r\n\r\n",
-        body.len()
-    );
-    [head.as_bytes(), body].concat()
-}
-
-fn raw_query(accept: &str, query: &str) -> Vec<u8> {
-    raw(
-        &format!("Content-Type: application/json\r\nAccept: {accept}"),
-        json!({"query": query}).to_string().as_bytes(),
-    )
-}
-
 #[tokio::test(start_paused = true)]
 async fn disconnecting_cancels_an_http_operation() {
     let (endpoint, probe) = probed();
@@ -137,15 +116,7 @@ async fn no_file_outlives_its_request() {
     let files = || directory.path().read_dir().unwrap().count();
     let (endpoint, probe) = probed();
     let endpoint = endpoint.with_upload_directory(directory.path());
-    let operations = br#"{"query": "mutation($f: Upload!) { hold(file: $f) { gated } }", "variables": {"f": null}}"#;
-    let request = raw(
-        "Content-Type: multipart/form-data; boundary=\"=_cut\"\r\nGraphQL-Require-Preflight: 1",
-        &form_body(&[
-            ("operations", operations),
-            ("map", br#"{"a": ["variables.f"]}"#),
-            ("a", &[0; 5000]),
-        ]),
-    );
+    let request = raw_upload("mutation($f: Upload!) { hold(file: $f) { gated } }");
     for (sent, ending) in [
         (2000, "leaves"),
         (2000, "stalls"),
@@ -157,7 +128,13 @@ async fn no_file_outlives_its_request() {
         settle().await;
         assert_eq!(files(), 1);
         match ending {
-            "leaves" => client.shutdown().await.unwrap(),
+            "leaves" => {
+                client.shutdown().await.unwrap();
+                if sent == request.len() {
+                    settle().await;
+                    probe.release();
+                }
+            }
             "stalls" => sleep(STALL).await,
             _ => probe.release(),
         }

@@ -1,5 +1,6 @@
 //! Clients for an endpoint.
 
+use std::convert::Infallible;
 use std::future::poll_fn;
 use std::pin::Pin;
 use std::sync::Arc;
@@ -10,6 +11,7 @@ use futures_util::{SinkExt, StreamExt};
 use gql_http::{Endpoint, ResponseBody, TransportLimits};
 use gql_tests::transport::{self, Probe};
 use http::{HeaderMap, Request};
+use hyper::body::Incoming;
 use hyper_util::rt::TokioIo;
 use hyper_util::service::TowerToHyperService;
 use serde_json::{Value, json};
@@ -196,13 +198,56 @@ pub fn form_body(parts: &[(&str, &[u8])]) -> Vec<u8> {
     body
 }
 
+pub fn tasks() -> usize {
+    tokio::runtime::Handle::current()
+        .metrics()
+        .num_alive_tasks()
+}
+
+/// The bytes of a POST.
+pub fn raw(headers: &str, body: &[u8]) -> Vec<u8> {
+    let head = format!(
+        "POST /graphql HTTP/1.1\r\nHost: localhost\r\n{headers}\r\nContent-Length: {}\r\n\r\n",
+        body.len()
+    );
+    [head.as_bytes(), body].concat()
+}
+
+pub fn raw_query(accept: &str, query: &str) -> Vec<u8> {
+    raw(
+        &format!("Content-Type: application/json\r\nAccept: {accept}"),
+        json!({"query": query}).to_string().as_bytes(),
+    )
+}
+
+/// Sends a file of 5,000 bytes as `$f`.
+pub fn raw_upload(query: &str) -> Vec<u8> {
+    let operations = json!({"query": query, "variables": {"f": null}}).to_string();
+    raw(
+        "Content-Type: multipart/form-data; boundary=\"=_cut\"\r\nGraphQL-Require-Preflight: 1",
+        &form_body(&[
+            ("operations", operations.as_bytes()),
+            ("map", br#"{"a": ["variables.f"]}"#),
+            ("a", &[0; 5000]),
+        ]),
+    )
+}
+
 /// An HTTP connection in memory.
 pub fn dial(endpoint: &Endpoint) -> DuplexStream {
+    dial_service(endpoint.clone())
+}
+
+pub fn dial_service<S, B>(service: S) -> DuplexStream
+where
+    S: Service<Request<Incoming>, Response = http::Response<B>, Error = Infallible, Future: Send>,
+    S: Clone + Send + 'static,
+    B: HttpBody<Data: Send, Error: Into<axum::BoxError>> + Send + 'static,
+{
     let (client, server) = tokio::io::duplex(16 * 1024);
-    let service = TowerToHyperService::new(endpoint.clone());
     tokio::spawn(
         hyper::server::conn::http1::Builder::new()
-            .serve_connection(TokioIo::new(server), service)
+            .serve_connection(TokioIo::new(server), TowerToHyperService::new(service))
             .with_upgrades(),
     );
     client

@@ -2,6 +2,7 @@
 
 #[cfg(feature = "actix")]
 mod actix;
+mod bank;
 mod batches;
 mod callers;
 mod cleanup;
@@ -12,6 +13,8 @@ mod limits;
 mod persisted;
 mod requests;
 mod responses;
+mod slow_readers;
 mod streams;
 mod uploads;
 mod websocket;
+mod writes;
