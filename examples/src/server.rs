@@ -60,19 +60,22 @@ impl Server {
         for (path, endpoint) in &self.endpoints {
             app = app.route_service(path, endpoint.clone());
         }
+        let endpoints = self.endpoints.clone();
         let stopped = async move {
             _ = tokio::signal::ctrl_c().await;
-            join_all(
-                self.endpoints
-                    .iter()
-                    .map(|(_, endpoint)| endpoint.shutdown()),
-            )
-            .await;
+            shut_down(&endpoints).await;
         };
         axum::serve(listener, app)
             .with_graceful_shutdown(stopped)
-            .await
+            .await?;
+        // A client may have left a mutation behind while the server was stopping.
+        shut_down(&self.endpoints).await;
+        Ok(())
     }
+}
+
+async fn shut_down(endpoints: &[(&str, Endpoint)]) {
+    join_all(endpoints.iter().map(|(_, endpoint)| endpoint.shutdown())).await;
 }
 
 /// Binds `PORT`. Without it, 8000, or any free port if that is taken.

@@ -2,7 +2,7 @@
 //!
 //! They also use `BAD_REQUEST`, `LIMIT_EXCEEDED` and `TIMEOUT` from [`gql_core::codes`].
 
-/// The HTTP method is neither GET nor POST.
+/// The HTTP method is not GET, HEAD or POST.
 pub const METHOD_NOT_ALLOWED: &str = "METHOD_NOT_ALLOWED";
 /// The `Accept` header lists nothing that the endpoint can send.
 pub const NOT_ACCEPTABLE: &str = "NOT_ACCEPTABLE";
@@ -12,7 +12,8 @@ pub const UNSUPPORTED_MEDIA_TYPE: &str = "UNSUPPORTED_MEDIA_TYPE";
 pub const PREFLIGHT_REQUIRED: &str = "PREFLIGHT_REQUIRED";
 /// A page of another origin tried to open a WebSocket.
 pub const ORIGIN_NOT_ALLOWED: &str = "ORIGIN_NOT_ALLOWED";
-/// The code of [`Refusal::unauthenticated`](crate::Refusal::unauthenticated).
+/// The code of [`Refusal::unauthenticated`](crate::Refusal::unauthenticated), and of a subscription
+/// that [`Caller::disconnect_when`](crate::Caller::disconnect_when) ended.
 pub const UNAUTHENTICATED: &str = "UNAUTHENTICATED";
 /// The code of [`Refusal::forbidden`](crate::Refusal::forbidden).
 pub const FORBIDDEN: &str = "FORBIDDEN";

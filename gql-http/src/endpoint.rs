@@ -7,13 +7,15 @@ use std::time::Duration;
 
 use futures_util::StreamExt;
 use gql_core::__private::execute_as_stream;
-use gql_core::{Error, Request, RequestData, Response, Schema};
+use gql_core::{Error, IncrementalFormat, Request, RequestData, Response, Schema};
+use http::{HeaderName, header};
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 use tokio_util::task::task_tracker::TaskTrackerToken;
 use tracing::Instrument;
 
 use crate::caller::Identify;
+use crate::credentials::is_automatic;
 use crate::persisted::DynStore;
 use crate::running::Running;
 use crate::{
@@ -56,6 +58,11 @@ pub(crate) struct Settings {
     pub store: Option<Arc<dyn DynStore>>,
     pub trusted: Arc<TrustedDocuments>,
     pub allowed_origins: Vec<String>,
+    pub checks_preflight: bool,
+    pub preflight_headers: Vec<HeaderName>,
+    pub credential_headers: Vec<HeaderName>,
+    pub shares_with_credentials: bool,
+    pub incremental_format: IncrementalFormat,
     pub keep_alive: Duration,
     pub upload_directory: Option<PathBuf>,
     pub graphiql: Option<bytes::Bytes>,
@@ -74,6 +81,11 @@ impl Endpoint {
             store: Some(Arc::new(MemoryQueryStore::default())),
             trusted: Arc::default(),
             allowed_origins: Vec::new(),
+            checks_preflight: true,
+            preflight_headers: Vec::new(),
+            credential_headers: Vec::new(),
+            shares_with_credentials: false,
+            incremental_format: IncrementalFormat::Draft2026,
             keep_alive: Duration::from_secs(10),
             upload_directory: None,
             graphiql: None,
@@ -131,7 +143,8 @@ impl Endpoint {
 
     /// Lets pages of one more origin, such as `https://app.example`, open WebSockets. `*` allows all.
     ///
-    /// The endpoint's own origin, and clients that send no `Origin`, are always allowed.
+    /// The endpoint's own origin is always allowed, and so are clients that are not pages: those that
+    /// send no `Origin`, or one that starts with `ws://` or `wss://`.
     /// CORS for plain HTTP is the job of middleware.
     #[must_use]
     pub fn with_allowed_origin(self, origin: &str) -> Self {
@@ -140,6 +153,57 @@ impl Endpoint {
                 .allowed_origins
                 .push(origin.trim_end_matches('/').to_owned())
         })
+    }
+
+    /// Lets one more header, such as `Authorization`, prove that an upload was not sent by a form on
+    /// another site.
+    ///
+    /// An `Authorization` that browsers repeat by themselves (`Basic`, `Digest`, `Negotiate` or `NTLM`)
+    /// proves nothing. Neither does a header that your own proxy adds, so do not name one.
+    ///
+    /// # Panics
+    ///
+    /// If a form can send the header too, as it can `Cookie` or `Content-Type`.
+    #[must_use]
+    #[track_caller]
+    pub fn with_preflight_header(self, name: HeaderName) -> Self {
+        assert!(
+            name != header::COOKIE && !is_automatic(&name),
+            "a form on any site can send the header `{name}`, so it proves no preflight"
+        );
+        self.change(|settings| settings.preflight_headers.push(name))
+    }
+
+    /// Takes uploads that have no preflight header.
+    ///
+    /// A form on any site can then run a mutation from a visitor's browser. That is safe only if
+    /// neither cookies nor the network that a request comes from give it any rights.
+    #[must_use]
+    pub fn without_preflight_check(self) -> Self {
+        self.change(|settings| settings.checks_preflight = false)
+    }
+
+    /// Counts one more header as credentials, so that the response to a request that has it is private.
+    ///
+    /// `Authorization`, `Cookie`, `X-Api-Key` and what the callback of [`Self::with_request_data`] reads
+    /// count already. This is for a header that only middleware or a handler reads.
+    #[must_use]
+    pub fn with_credential_header(self, name: HeaderName) -> Self {
+        self.change(|settings| settings.credential_headers.push(name))
+    }
+
+    /// Lets a response be `public`, if its cache hints say so, even when the request has credentials.
+    ///
+    /// A shared cache then serves it to anyone, including those whom the endpoint would refuse.
+    #[must_use]
+    pub fn with_public_caching_for_credentials(self) -> Self {
+        self.change(|settings| settings.shares_with_credentials = true)
+    }
+
+    /// Sets the format of `@defer` and `@stream` for clients that name none.
+    #[must_use]
+    pub fn with_incremental_format(self, format: IncrementalFormat) -> Self {
+        self.change(|settings| settings.incremental_format = format)
     }
 
     /// Sets the time between keep-alives on streams and sockets. The default is 10 s, and zero sends none.

@@ -1,14 +1,16 @@
 //! One HTTP request, from its head to its response.
 
+use std::sync::Mutex;
+
 use futures_util::{FutureExt, StreamExt, stream};
 use gql_core::{Error, IncrementalFormat, OperationKind, Request, RequestData, Response, Value};
-use http::Method;
 use http::request::Parts;
 
+use crate::caller::Expiry;
 use crate::request::{self, Accept, Layout, Parameters, Source};
 use crate::response::Responder;
 use crate::running::Running;
-use crate::{Caller, Endpoint, GraphQLResponse, Refusal, ResponseHeaders, batch, graphiql};
+use crate::{Caller, Endpoint, GraphQLResponse, Refusal, batch, graphiql};
 
 /// The operations of one HTTP request, as an extractor for hand-written handlers.
 ///
@@ -35,6 +37,8 @@ use crate::{Caller, Endpoint, GraphQLResponse, Refusal, ResponseHeaders, batch, 
 pub struct GraphQLRequest {
     responder: Responder,
     operations: Operations,
+    /// The lock is never contended. It keeps this type `Sync`.
+    expiry: Mutex<Option<Expiry>>,
 }
 
 enum Operations {
@@ -45,7 +49,7 @@ enum Operations {
 /// Answers any request that is not a WebSocket handshake.
 pub(crate) async fn serve(endpoint: Endpoint, head: Parts, body: impl Source) -> GraphQLResponse {
     if let Some(page) = &endpoint.settings.graphiql
-        && head.method == Method::GET
+        && request::is_get(&head)
         && Accept::of(&head.headers).takes_html()
         && !request::names_operation(&head)
     {
@@ -63,15 +67,12 @@ impl GraphQLRequest {
         head: Parts,
         body: impl Source,
     ) -> Result<Self, GraphQLResponse> {
-        let responder = Responder {
-            endpoint,
-            accept: Accept::of(&head.headers),
-            headers: ResponseHeaders::new(),
-        };
-        match read_operations(&responder, head, body).await {
-            Ok(operations) => Ok(Self {
+        let mut responder = Responder::new(endpoint, &head.headers);
+        match read_operations(&mut responder, head, body).await {
+            Ok((operations, expiry)) => Ok(Self {
                 responder,
                 operations,
+                expiry: Mutex::new(expiry),
             }),
             Err(refusal) => Err(responder.refuse(refusal)),
         }
@@ -116,11 +117,13 @@ impl GraphQLRequest {
         let Self {
             responder,
             operations,
+            expiry,
         } = self;
         let endpoint = &responder.endpoint;
         match operations {
             Operations::Single(Ok(request)) if responder.accept.takes_streams() => {
-                Box::pin(execute_as_stream(responder, request)).await
+                let expiry = expiry.into_inner().unwrap_or_default();
+                Box::pin(execute_as_stream(responder, request, expiry)).await
             }
             operations => {
                 complete(&responder, operations, |request| endpoint.execute(request)).await
@@ -147,15 +150,16 @@ impl std::fmt::Debug for GraphQLRequest {
 }
 
 async fn read_operations(
-    responder: &Responder,
+    responder: &mut Responder,
     head: Parts,
     body: impl Source,
-) -> Result<Operations, Refusal> {
+) -> Result<(Operations, Option<Expiry>), Refusal> {
     let endpoint = &responder.endpoint;
     let layout = Layout::of(&head, endpoint)?;
     responder.accept.check()?;
-    let is_get = head.method == Method::GET;
-    let mut data = Caller::new(head, None).admit(endpoint).await?;
+    let is_get = request::is_get(&head);
+    let (mut data, terms) = Caller::admit(head, None, endpoint).await?;
+    responder.credentials = terms.credentials;
     let payload = layout.read(body, endpoint).await?;
     data.insert(responder.headers.clone());
     if let Some(uploads) = payload.uploads {
@@ -163,18 +167,18 @@ async fn read_operations(
     }
     let Value::List(batch) = payload.json else {
         let request = prepare(payload.json, data, endpoint).await;
-        return Ok(Operations::Single(if is_get {
+        let request = if is_get {
             request.map(Request::read_only)
         } else {
             request
-        }));
+        };
+        return Ok((Operations::Single(request), terms.expiry));
     };
     let requests = batch
         .into_iter()
         .map(|json| prepare(json, data.clone(), endpoint));
-    Ok(Operations::Batch(
-        futures_util::future::join_all(requests).await,
-    ))
+    let requests = futures_util::future::join_all(requests).await;
+    Ok((Operations::Batch(requests), terms.expiry))
 }
 
 async fn prepare(json: Value, data: RequestData, endpoint: &Endpoint) -> Result<Request, Error> {
@@ -200,7 +204,11 @@ where
     }
 }
 
-async fn execute_as_stream(responder: Responder, request: Request) -> GraphQLResponse {
+async fn execute_as_stream(
+    responder: Responder,
+    request: Request,
+    expiry: Option<Expiry>,
+) -> GraphQLResponse {
     let endpoint = &responder.endpoint;
     let kind = endpoint.schema().operation_kind(&request);
     let start = |request: Request, format| {
@@ -221,15 +229,15 @@ async fn execute_as_stream(responder: Responder, request: Request) -> GraphQLRes
                 Some(refusal) if kind.is_none() && refusal.refusal_code().is_some() => {
                     responder.single(refusal)
                 }
-                first => responder.subscription(framing, stream::iter(first).chain(events)),
+                first => responder.subscription(framing, stream::iter(first).chain(events), expiry),
             }
         }
         (Some(OperationKind::Query | OperationKind::Mutation), _, Some((framing, format))) => {
-            let format = request::requested_format(&request).unwrap_or(format);
+            let format = request::incremental_format(&request, format, endpoint);
             let mut payloads = start(request, format);
             match payloads.next().await {
                 Some(whole) if whole.has_next().is_none() => responder.single(whole),
-                first => responder.increments(framing, stream::iter(first).chain(payloads)),
+                first => responder.increments(framing, format, stream::iter(first).chain(payloads)),
             }
         }
         _ => responder.single(endpoint.execute(request).await),

@@ -34,6 +34,7 @@ mod adapters;
 mod batch;
 mod caller;
 pub mod codes;
+mod credentials;
 mod endpoint;
 mod exchange;
 mod graphiql;
@@ -52,6 +53,7 @@ mod websocket;
 pub use adapters::actix;
 #[cfg(feature = "axum")]
 pub use adapters::listener::Listener;
+pub use adapters::upgrade::Upgrade;
 pub use caller::Caller;
 pub use endpoint::Endpoint;
 pub use exchange::GraphQLRequest;

@@ -11,14 +11,15 @@ use crate::codes;
 /// Turns a client away, from the callback of [`Endpoint::with_request_data`](crate::Endpoint::with_request_data).
 ///
 /// Over HTTP the client gets the status, the headers and a GraphQL error. A WebSocket is closed with
-/// 4403, or with 4500 if the status is 500 or above.
+/// 4403, or with 4500 if the status is 500 or above. A 401 has `WWW-Authenticate: Bearer` unless it is
+/// given another challenge.
 ///
 /// ```
 /// use gql_http::Refusal;
 /// use http::{HeaderValue, header};
 ///
 /// let refusal = Refusal::unauthenticated("The token has expired.")
-///     .with_header(header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));
+///     .with_header(header::WWW_AUTHENTICATE, HeaderValue::from_static("Basic realm=shop"));
 /// assert_eq!(refusal.status(), 401);
 /// ```
 #[derive(Clone, Debug)]

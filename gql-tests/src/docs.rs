@@ -21,3 +21,8 @@ pages! {
     Subscriptions: "docs/subscriptions.md",
     Types: "docs/types.md",
 }
+
+#[cfg(all(feature = "actix", feature = "poem"))]
+pages! {
+    Frameworks: "docs/frameworks.md",
+}

@@ -12,11 +12,14 @@ pub async fn serve(endpoint: Endpoint, port: u16) -> io::Result<()> {
     println!("http://{}/graphql", socket.local_addr()?);
     let listener = Listener::new(socket, &endpoint);
     let app = axum::Router::new().route_service("/graphql", endpoint.clone());
+    let stopping = endpoint.clone();
     let stopped = async move {
         _ = tokio::signal::ctrl_c().await;
-        endpoint.shutdown().await;
+        stopping.shutdown().await;
     };
     axum::serve(listener, app)
         .with_graceful_shutdown(stopped)
-        .await
+        .await?;
+    endpoint.shutdown().await;
+    Ok(())
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use futures_util::{Stream, StreamExt, stream};
 use gql_core::{
-    Data, Error, FieldError, Object, RequestData, Result, Schema, SchemaBuilder, State, Value,
+    Data, Error, FieldError, ID, Object, RequestData, Result, Schema, SchemaBuilder, State, Value,
     resolvers, subscriptions,
 };
 use gql_http::{Caller, Refusal, ResponseHeaders, Upload};
@@ -58,11 +58,15 @@ impl Drop for Running {
 /// The name of the signed-in user.
 pub struct User(pub String);
 
-/// Signs in whoever is named by the header or init payload entry `user`. Some names are special.
+/// Signs in whoever is named by a bearer token, or by the header, cookie or init payload entry `user`.
+/// Some names are special.
 pub async fn identify(caller: Caller) -> Result<RequestData, Refusal> {
     let name = match caller.init_payload() {
         Some(payload) => payload.get("user").and_then(Value::as_str),
-        None => caller.header("user"),
+        None => caller
+            .header("user")
+            .or_else(|| caller.header("authorization")?.strip_prefix("Bearer "))
+            .or_else(|| caller.header("cookie")?.strip_prefix("user=")),
     };
     let mut data = RequestData::new();
     match name {
@@ -71,6 +75,7 @@ pub async fn identify(caller: Caller) -> Result<RequestData, Refusal> {
         Some("panics") => panic!("the user table is on fire"),
         Some("hangs") => std::future::pending().await,
         Some("slow") => tokio::time::sleep(Duration::from_millis(50)).await,
+        Some("expires") => caller.disconnect_when(tokio::time::sleep(Duration::from_millis(200))),
         Some(_) => {}
     }
     data.insert(User(name.unwrap_or_default().to_owned()));
@@ -120,6 +125,34 @@ impl Item {
     }
 }
 
+/// An item as Relay wants it, with a global id.
+#[derive(Object)]
+struct Book {
+    id: ID,
+    #[gql(skip)]
+    number: i32,
+}
+
+fn book(number: i32) -> Result<Book, ShelfError> {
+    let id = format!("book{}", find(number)?.id).into();
+    Ok(Book { id, number })
+}
+
+#[resolvers]
+impl Book {
+    fn title(&self) -> String {
+        format!("Book {}", self.number)
+    }
+
+    fn pages(&self) -> i32 {
+        self.number * 100
+    }
+
+    fn sequels(&self) -> Vec<Result<Book, ShelfError>> {
+        [10, 11].map(|step| book(self.number + step)).into()
+    }
+}
+
 #[derive(Object)]
 struct Query;
 
@@ -131,6 +164,16 @@ impl Query {
 
     fn items(&self, ids: Vec<i32>) -> Vec<Result<Item, ShelfError>> {
         ids.into_iter().map(find).collect()
+    }
+
+    /// Its items cannot be null, so a missing one ends a `@stream`.
+    #[gql(non_null_items)]
+    fn all(&self, ids: Vec<i32>) -> Vec<Result<Item, ShelfError>> {
+        self.items(ids)
+    }
+
+    fn books(&self, numbers: Vec<i32>) -> Vec<Result<Book, ShelfError>> {
+        numbers.into_iter().map(book).collect()
     }
 
     fn echo(&self, text: Option<String>) -> Option<String> {
@@ -155,6 +198,12 @@ impl Query {
     #[gql(cache(max_age = 60))]
     fn news(&self) -> bool {
         true
+    }
+
+    /// Its hint is public, although it depends on the user.
+    #[gql(cache(max_age = 60))]
+    fn greeting(&self, user: Option<&Data<User>>) -> String {
+        format!("Hello, {}", user.map_or("stranger", |user| &user.0))
     }
 
     #[gql(cache(max_age = 5, private))]
@@ -214,6 +263,10 @@ struct Subscription;
 impl Subscription {
     fn restocked(&self, ids: Vec<i32>) -> impl Stream<Item = Result<Item, ShelfError>> {
         stream::iter(ids).map(find)
+    }
+
+    fn published(&self, numbers: Vec<i32>) -> impl Stream<Item = Result<Book, ShelfError>> {
+        stream::iter(numbers).map(book)
     }
 
     fn refused(&self) -> Result<stream::Empty<i32>, ShelfError> {

@@ -5,7 +5,7 @@
 
 use std::io;
 use std::pin::Pin;
-use std::task::{Context, Poll};
+use std::task::{Context, Poll, ready};
 
 use actix_web::body::{BodySize, BodyStream, BoxBody, MessageBody};
 use actix_web::error::{ErrorBadRequest, ErrorInternalServerError, InternalError, PayloadError};
@@ -14,13 +14,14 @@ use actix_web::{
 };
 use bytes::Bytes;
 use futures_util::future::LocalBoxFuture;
-use futures_util::{StreamExt, stream};
+use futures_util::{FutureExt, StreamExt, stream};
 use http::request::Parts;
 use http_body::Body;
 use tokio::io::AsyncWriteExt;
 use tokio::sync::mpsc;
 use tokio_util::io::ReaderStream;
 
+use super::unread::{discard, may_leave_body_unread};
 use crate::request::Source;
 use crate::websocket::{Handshake, is_handshake};
 use crate::{Endpoint, GraphQLRequest, GraphQLResponse, ResponseBody, exchange};
@@ -49,16 +50,15 @@ pub fn route(endpoint: Endpoint) -> Route {
 async fn serve(
     endpoint: Endpoint,
     request: HttpRequest,
-    payload: dev::Payload,
+    mut payload: dev::Payload,
 ) -> actix_web::Result<HttpResponse> {
     let head = convert_head(&request)?;
     if is_handshake(&head) {
         return Ok(upgrade(Handshake { endpoint, head }, payload));
     }
-    let (body, forwarding) = make_send(payload);
-    Ok(convert_response(
-        alongside(exchange::serve(endpoint, head, body), forwarding).await,
-    ))
+    let (body, forwarding) = make_send(&mut payload);
+    let response = alongside(exchange::serve(endpoint, head, body), forwarding).await;
+    Ok(convert_response(response, Some(payload)))
 }
 
 impl FromRequest for GraphQLRequest {
@@ -70,15 +70,16 @@ impl FromRequest for GraphQLRequest {
             .app_data::<web::Data<Endpoint>>()
             .map(|endpoint| endpoint.get_ref().clone());
         let head = convert_head(request);
-        let (body, forwarding) = make_send(payload.take());
+        let mut payload = payload.take();
         Box::pin(async move {
             let endpoint = endpoint.ok_or_else(|| {
                 ErrorInternalServerError("The application has no `web::Data<Endpoint>`.")
             })?;
+            let (body, forwarding) = make_send(&mut payload);
             let read = alongside(Self::read(endpoint, head?, body), forwarding).await;
             read.map_err(|refusal| {
-                InternalError::from_response("refused a GraphQL request", convert_response(refusal))
-                    .into()
+                let response = convert_response(refusal, Some(payload));
+                InternalError::from_response("refused a GraphQL request", response).into()
             })
         })
     }
@@ -88,7 +89,7 @@ impl Responder for GraphQLResponse {
     type Body = BoxBody;
 
     fn respond_to(self, _: &HttpRequest) -> HttpResponse {
-        convert_response(self)
+        convert_response(self, None)
     }
 }
 
@@ -97,7 +98,7 @@ fn upgrade(handshake: Handshake, mut payload: dev::Payload) -> HttpResponse {
     let (ours, theirs) = tokio::io::duplex(PIPE_BYTES);
     let response = match handshake.accept(std::future::ready(Some(theirs))) {
         Ok(response) => response,
-        Err(refusal) => return convert_response(*refusal),
+        Err(refusal) => return convert_response(*refusal, None),
     };
     let (outgoing, mut incoming) = tokio::io::split(ours);
     let forwarding = async move {
@@ -117,7 +118,7 @@ fn upgrade(handshake: Handshake, mut payload: dev::Payload) -> HttpResponse {
 }
 
 /// actix's payload is not `Send`, so its chunks go through a channel while the second future runs.
-fn make_send(mut payload: dev::Payload) -> (impl Source, impl Future<Output = ()>) {
+fn make_send(payload: &mut dev::Payload) -> (impl Source + use<>, impl Future<Output = ()>) {
     let (sender, mut receiver) = mpsc::channel::<Result<Bytes, PayloadError>>(1);
     let forwarding = async move {
         while let Some(chunk) = payload.next().await {
@@ -165,18 +166,24 @@ fn convert_response_head(head: &http::response::Parts) -> HttpResponseBuilder {
     response
 }
 
-fn convert_response(response: GraphQLResponse) -> HttpResponse {
+fn convert_response(response: GraphQLResponse, payload: Option<dev::Payload>) -> HttpResponse {
+    let unread = payload.filter(|_| may_leave_body_unread(&response));
+    let discarding = unread.map(|rest| discard(rest).boxed_local());
     let (head, body) = http::Response::from(response).into_parts();
-    convert_response_head(&head).body(ActixBody(body))
+    convert_response_head(&head).body(ActixBody { body, discarding })
 }
 
-struct ActixBody(ResponseBody);
+struct ActixBody {
+    body: ResponseBody,
+    /// actix stops reading soon after a response has ended, so the end waits for this.
+    discarding: Option<LocalBoxFuture<'static, ()>>,
+}
 
 impl MessageBody for ActixBody {
     type Error = io::Error;
 
     fn size(&self) -> BodySize {
-        self.0
+        self.body
             .size_hint()
             .exact()
             .map_or(BodySize::Stream, BodySize::Sized)
@@ -186,7 +193,13 @@ impl MessageBody for ActixBody {
         mut self: Pin<&mut Self>,
         cx: &mut Context<'_>,
     ) -> Poll<Option<io::Result<Bytes>>> {
-        Pin::new(&mut self.0)
+        if self.body.is_end_stream()
+            && let Some(discarding) = &mut self.discarding
+        {
+            ready!(discarding.poll_unpin(cx));
+            self.discarding = None;
+        }
+        Pin::new(&mut self.body)
             .poll_frame(cx)
             .map_ok(|frame| frame.into_data().unwrap_or_default())
     }

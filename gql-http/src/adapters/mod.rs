@@ -7,3 +7,5 @@ mod axum;
 #[cfg(feature = "axum")]
 pub(crate) mod listener;
 mod tower;
+mod unread;
+pub(crate) mod upgrade;

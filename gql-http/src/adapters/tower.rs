@@ -4,20 +4,18 @@ use std::convert::Infallible;
 use std::fmt::Display;
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};
-use std::time::Duration;
 
 use bytes::Bytes;
 use futures_util::future::BoxFuture;
-use futures_util::{StreamExt, stream};
-use http::StatusCode;
+use futures_util::stream;
 use http::request::Parts;
+use http::{Method, header};
 use http_body::Body;
-use hyper::upgrade::OnUpgrade;
-use hyper_util::rt::TokioIo;
 
+use super::unread::{discard, may_leave_body_unread};
 use crate::request::Source;
 use crate::websocket::{Handshake, is_handshake};
-use crate::{Endpoint, GraphQLResponse, Refusal, ResponseBody, exchange};
+use crate::{Endpoint, GraphQLResponse, Refusal, ResponseBody, Upgrade, exchange};
 
 impl<B> tower_service::Service<http::Request<B>> for Endpoint
 where
@@ -38,16 +36,22 @@ where
             if is_handshake(&head) {
                 return Ok(upgrade(endpoint, head));
             }
+            let is_head = head.method == Method::HEAD;
             let mut body = Box::pin(body);
             let response = exchange::serve(endpoint, head, chunks(body.as_mut())).await;
             linger(body, &response);
-            Ok(response.into())
+            let response = response.into();
+            Ok(if is_head {
+                without_body(response)
+            } else {
+                response
+            })
         })
     }
 }
 
 fn upgrade(endpoint: Endpoint, mut head: Parts) -> http::Response<ResponseBody> {
-    let upgraded = head.extensions.remove::<OnUpgrade>();
+    let upgraded = Upgrade::take(&mut head.extensions);
     let handshake = Handshake { endpoint, head };
     let Some(upgraded) = upgraded else {
         return handshake
@@ -57,27 +61,26 @@ fn upgrade(endpoint: Endpoint, mut head: Parts) -> http::Response<ResponseBody> 
             .into();
     };
     handshake
-        .accept(async { upgraded.await.ok().map(TokioIo::new) })
+        .accept(upgraded)
         .unwrap_or_else(|refusal| (*refusal).into())
 }
 
-/// Discards the rest of a refused body for a while. Closing at once would reset the connection, and a
-/// client that is still sending would never read why.
 pub(super) fn linger<B>(mut body: Pin<Box<B>>, response: &GraphQLResponse)
 where
     B: Body<Data = Bytes, Error: Display> + Send + 'static,
 {
-    const MOST: Duration = Duration::from_secs(5);
-    let status = response.status();
-    if status.is_success() || status == StatusCode::REQUEST_TIMEOUT || body.is_end_stream() {
-        return;
+    if may_leave_body_unread(response) && !body.is_end_stream() {
+        tokio::spawn(async move { discard(chunks(body.as_mut())).await });
     }
-    tokio::spawn(tokio::time::timeout(MOST, async move {
-        let mut rest = chunks(body.as_mut());
-        while rest.next().await.is_some_and(|chunk| chunk.is_ok()) {
-            tokio::task::coop::consume_budget().await;
-        }
-    }));
+}
+
+/// Keeps the headers that a GET would have. Dropping a streamed body cancels its operation.
+fn without_body(mut response: http::Response<ResponseBody>) -> http::Response<ResponseBody> {
+    if let Some(length) = response.body().size_hint().exact() {
+        let headers = response.headers_mut();
+        headers.insert(header::CONTENT_LENGTH, length.into());
+    }
+    response.map(|_| ResponseBody::full(""))
 }
 
 pub(super) fn chunks<B>(mut body: Pin<&mut B>) -> impl Source

@@ -42,6 +42,10 @@ pub(crate) async fn resolve(
     }
 }
 
+pub(crate) fn has_hash(request: &Request) -> bool {
+    !matches!(claimed_hash(request), Ok(None))
+}
+
 fn claimed_hash(request: &Request) -> Result<Option<String>, Error> {
     let Some(extension) = request
         .extensions()

@@ -8,10 +8,15 @@ use mediatype::{MediaType, MediaTypeList};
 
 use super::content_type::parameter;
 use crate::response::Framing;
-use crate::{Refusal, codes};
+use crate::{Endpoint, Refusal, codes};
 
 /// The value of `deferSpec` that asks for the 2022 format.
 const SPEC_2022: &str = "20220824";
+/// The value of `incrementalSpec` that asks for the current format.
+const SPEC_CURRENT: &str = "v0.2";
+
+/// A framing for `@defer` and `@stream`, with the format if the client names one.
+type Increments = (Framing, Option<IncrementalFormat>);
 
 /// The two media types of a complete response.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -25,7 +30,7 @@ pub(crate) enum JsonType {
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Accept {
     json: Option<JsonType>,
-    increments: Option<(Framing, IncrementalFormat)>,
+    increments: Option<Increments>,
     events: Option<Framing>,
     prefers_event_stream: bool,
     html: bool,
@@ -80,7 +85,7 @@ impl Accept {
     }
 
     /// How to send the payloads of `@defer` and `@stream`.
-    pub fn increments(self) -> Option<(Framing, IncrementalFormat)> {
+    pub fn increments(self) -> Option<Increments> {
         self.increments
     }
 
@@ -101,13 +106,25 @@ impl Accept {
     }
 }
 
-/// The format that a request asks for in its extensions, which is the only way on a WebSocket.
-pub(crate) fn requested_format(request: &Request) -> Option<IncrementalFormat> {
-    let is_2022 = match request.extensions().get("deferSpec")? {
+/// The format that a request's extensions name, which is the only way on a WebSocket. Otherwise the
+/// one that its `Accept` names, or else the endpoint's.
+pub(crate) fn incremental_format(
+    request: &Request,
+    accepted: Option<IncrementalFormat>,
+    endpoint: &Endpoint,
+) -> IncrementalFormat {
+    let extensions = request.extensions();
+    let is_2022 = |spec: &Value| match spec {
         Value::String(spec) => spec == SPEC_2022,
         other => other.as_i64() == SPEC_2022.parse().ok(),
     };
-    is_2022.then_some(IncrementalFormat::Draft2022)
+    if extensions.get("deferSpec").is_some_and(is_2022) {
+        IncrementalFormat::Draft2022
+    } else if extensions.get("incrementalSpec").and_then(Value::as_str) == Some(SPEC_CURRENT) {
+        IncrementalFormat::Draft2026
+    } else {
+        accepted.unwrap_or(endpoint.settings.incremental_format)
+    }
 }
 
 /// Orders media ranges: by weight, then names before wildcards, then as listed.
@@ -124,7 +141,7 @@ struct Offers {
     graphql_response: Option<Rank>,
     wildcard: Option<Rank>,
     event_stream: Option<Rank>,
-    increments: Option<(Rank, (Framing, IncrementalFormat))>,
+    increments: Option<(Rank, Increments)>,
     events: Option<(Rank, Framing)>,
     html: bool,
 }
@@ -168,8 +185,9 @@ impl Offers {
             parameter(range, "deferSpec"),
         );
         let format = match (current.as_deref(), legacy.as_deref()) {
-            (Some("v0.2"), _) | (None, None) => IncrementalFormat::Draft2026,
-            (_, Some(SPEC_2022)) => IncrementalFormat::Draft2022,
+            (None, None) => None,
+            (Some(SPEC_CURRENT), _) => Some(IncrementalFormat::Draft2026),
+            (_, Some(SPEC_2022)) => Some(IncrementalFormat::Draft2022),
             // A client that names a format we do not know gets one complete response.
             _ => return,
         };

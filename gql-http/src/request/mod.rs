@@ -12,7 +12,7 @@ use gql_core::{Map, Value};
 use http::request::Parts;
 use http::{HeaderValue, Method, StatusCode, header};
 
-pub(crate) use accept::{Accept, JsonType, requested_format};
+pub(crate) use accept::{Accept, JsonType, incremental_format};
 pub(crate) use body::Source;
 pub(crate) use parameters::Parameters;
 
@@ -39,7 +39,7 @@ impl Layout {
     /// Makes every check that needs no body.
     pub fn of(head: &Parts, endpoint: &Endpoint) -> Result<Self, Refusal> {
         match head.method {
-            Method::GET => return url::parameters(&head.uri).map(Self::Url),
+            Method::GET | Method::HEAD => return url::parameters(&head.uri).map(Self::Url),
             Method::POST => {}
             _ => return Err(wrong_method()),
         }
@@ -50,7 +50,7 @@ impl Layout {
                 url: url::parameters(&head.uri)?,
             },
             ContentType::Multipart { boundary } => {
-                multipart::check_head(&head.headers, endpoint.limits())?;
+                multipart::check_head(&head.headers, endpoint)?;
                 return Ok(Self::Multipart { boundary });
             }
         };
@@ -80,6 +80,11 @@ impl Layout {
     }
 }
 
+/// HEAD is answered as GET is, and the server leaves out the body.
+pub(crate) fn is_get(head: &Parts) -> bool {
+    matches!(head.method, Method::GET | Method::HEAD)
+}
+
 /// Whether the address alone asks for an operation.
 pub(crate) fn names_operation(head: &Parts) -> bool {
     !url::parameters(&head.uri).is_ok_and(|parameters| parameters.is_empty())
@@ -92,7 +97,7 @@ fn wrong_method() -> Refusal {
         codes::METHOD_NOT_ALLOWED,
         message,
     )
-    .with_header(header::ALLOW, HeaderValue::from_static("GET, POST"))
+    .with_header(header::ALLOW, HeaderValue::from_static("GET, HEAD, POST"))
 }
 
 fn parse_json(bytes: &[u8], charset: Option<&str>) -> Result<Value, Refusal> {

@@ -12,17 +12,19 @@ pub(crate) struct Parameters {
 
 impl Parameters {
     pub fn parse(mut json: Value) -> Result<Self, Error> {
-        let id = match &mut json {
-            Value::Object(object) => object.remove("documentId"),
+        let mut take = |name| match &mut json {
+            Value::Object(object) => object.remove(name),
             _ => None,
         };
-        let document_id = match id {
-            None | Some(Value::Null) => None,
-            Some(Value::String(id)) => Some(id).filter(|id| !id.is_empty()),
-            Some(_) => return Err(bad_request("`documentId` must be a string.")),
-        };
+        let (standard, relays) = (take("documentId"), take("doc_id"));
+        let request = Request::try_from(json)?;
+        let mut document_id = id("documentId", standard)?;
+        // Relay may send the text as well, and then needs no manifest on the server.
+        if document_id.is_none() && request.query().is_empty() && !persisted::has_hash(&request) {
+            document_id = id("doc_id", relays)?;
+        }
         Ok(Self {
-            request: Request::try_from(json)?,
+            request,
             document_id,
         })
     }
@@ -32,5 +34,13 @@ impl Parameters {
         let mut request = persisted::resolve(self.request, self.document_id, endpoint).await?;
         *request.data_mut() = data;
         Ok(request.with_timeout(endpoint.limits().timeout()))
+    }
+}
+
+fn id(parameter: &str, value: Option<Value>) -> Result<Option<String>, Error> {
+    match value {
+        None | Some(Value::Null) => Ok(None),
+        Some(Value::String(id)) => Ok(Some(id).filter(|id| !id.is_empty())),
+        Some(_) => Err(bad_request(format!("`{parameter}` must be a string."))),
     }
 }

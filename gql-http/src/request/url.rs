@@ -8,13 +8,14 @@ use percent_encoding::percent_decode_str;
 
 use crate::Refusal;
 
-const NAMES: [&str; 6] = [
+const NAMES: [&str; 7] = [
     "query",
     "operationName",
     "variables",
     "extensions",
     "onError",
     "documentId",
+    "doc_id",
 ];
 
 pub(super) fn parameters(uri: &Uri) -> Result<Map, Refusal> {

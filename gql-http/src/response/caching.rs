@@ -1,7 +1,9 @@
-//! Turns cache hints into `Cache-Control`.
+//! Turns cache hints into `Cache-Control` and `Vary`.
 
 use gql_core::Response;
 use http::header::{self, HeaderMap, HeaderValue};
+
+use crate::credentials::Credentials;
 
 #[derive(Clone, Copy)]
 pub(super) enum Caching {
@@ -47,28 +49,39 @@ impl Caching {
         }
     }
 
-    /// Sets `Cache-Control`, unless the application has.
-    pub fn apply(self, headers: &mut HeaderMap) {
+    /// Sets `Vary`, and `Cache-Control` unless the application has.
+    ///
+    /// With `shares`, the server has said that credentials do not make a response private.
+    pub fn apply(self, headers: &mut HeaderMap, credentials: &Credentials, shares: bool) {
+        let mut is_public = false;
         if !headers.contains_key(header::CACHE_CONTROL) {
             let value = match self {
-                Self::Unspecified => return,
-                Self::Never => HeaderValue::from_static("no-store"),
+                Self::Unspecified => None,
+                Self::Never => Some(HeaderValue::from_static("no-store")),
                 Self::For {
                     seconds,
                     is_private,
                 } => {
-                    // A shared cache would hand the cookie to everyone.
-                    let scope = if is_private || headers.contains_key(header::SET_COOKIE) {
-                        "private"
-                    } else {
-                        "public"
-                    };
-                    HeaderValue::try_from(format!("max-age={seconds}, {scope}"))
-                        .expect("the value is ASCII")
+                    // A shared cache would hand a cookie to everyone.
+                    is_public = !is_private
+                        && !headers.contains_key(header::SET_COOKIE)
+                        && (shares || !credentials.are_present());
+                    let scope = if is_public { "public" } else { "private" };
+                    HeaderValue::try_from(format!("max-age={seconds}, {scope}")).ok()
                 }
             };
-            headers.insert(header::CACHE_CONTROL, value);
+            headers.extend(value.map(|value| (header::CACHE_CONTROL, value)));
         }
-        headers.append(header::VARY, HeaderValue::from_static("accept"));
+        add_vary(headers, credentials.vary(shares && is_public));
     }
+}
+
+/// Keeps the whole list on one line, since nginx before 1.23 reads only the last.
+pub(super) fn add_vary(headers: &mut HeaderMap, mut names: HeaderValue) {
+    if headers.contains_key(header::VARY) {
+        let lists = headers.get_all(header::VARY).into_iter().chain([&names]);
+        let lists: Vec<_> = lists.map(HeaderValue::as_bytes).collect();
+        names = HeaderValue::from_bytes(&lists.join(&b", "[..])).expect("each list is valid");
+    }
+    headers.insert(header::VARY, names);
 }

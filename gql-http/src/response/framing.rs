@@ -1,6 +1,6 @@
 //! The three ways to put several payloads into one HTTP response.
 
-use gql_core::{Response, Value};
+use gql_core::{IncrementalFormat, Response, Value};
 use http::HeaderValue;
 
 const PART_HEAD: &[u8] = b"\r\nContent-Type: application/json; charset=utf-8\r\n\r\n";
@@ -16,13 +16,15 @@ pub(crate) enum Framing {
 }
 
 impl Framing {
-    pub(super) fn content_type(self) -> HeaderValue {
+    /// Apollo iOS and Python's gql match the text of the parameters, so no name of a format is quoted.
+    pub(super) fn content_type(self, format: Option<IncrementalFormat>) -> HeaderValue {
         HeaderValue::from_static(match self {
             Self::EventStream => "text/event-stream; charset=utf-8",
-            Self::Multipart => r#"multipart/mixed; boundary="-""#,
-            Self::MultipartSubscription => {
-                r#"multipart/mixed; boundary="graphql"; subscriptionSpec="1.0""#
+            Self::Multipart if format == Some(IncrementalFormat::Draft2022) => {
+                r#"multipart/mixed; boundary="-"; deferSpec=20220824"#
             }
+            Self::Multipart => r#"multipart/mixed; boundary="-""#,
+            Self::MultipartSubscription => "multipart/mixed;boundary=graphql;subscriptionSpec=1.0",
         })
     }
 

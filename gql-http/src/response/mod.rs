@@ -8,7 +8,8 @@ mod pump;
 mod status;
 
 use futures_util::Stream;
-use gql_core::Response;
+use futures_util::future::OptionFuture;
+use gql_core::{Error, IncrementalFormat, Response};
 use http::StatusCode;
 use http::header::{self, HeaderMap, HeaderValue};
 
@@ -17,14 +18,17 @@ pub(crate) use framing::{Framing, errors_to_json};
 pub use headers::ResponseHeaders;
 pub use status::StatusPolicy;
 
+use crate::caller::{EXPIRED, Expiry};
+use crate::credentials::Credentials;
 use crate::request::{Accept, JsonType};
-use crate::{Endpoint, Refusal};
+use crate::{Endpoint, Refusal, codes};
 use caching::Caching;
 
 /// An HTTP response, for hand-written handlers to return.
 ///
 /// [`GraphQLRequest::execute`](crate::GraphQLRequest::execute) makes one in the form that the client
-/// asked for. One made from a [`gql_core::Response`] is `application/json`.
+/// asked for. One made from a [`gql_core::Response`] is `application/json`, and is never `public`,
+/// since it cannot tell whether the request had credentials.
 ///
 /// ```
 /// use gql_core::Schema;
@@ -71,7 +75,6 @@ impl GraphQLResponse {
         if status == StatusCode::METHOD_NOT_ALLOWED {
             headers.insert(header::ALLOW, HeaderValue::from_static("POST"));
         }
-        Caching::of(&response).apply(&mut headers);
         Self::new(
             status,
             headers,
@@ -83,12 +86,9 @@ impl GraphQLResponse {
 
 impl From<Response> for GraphQLResponse {
     fn from(response: Response) -> Self {
-        Self::json(
-            response,
-            HeaderMap::new(),
-            StatusPolicy::default(),
-            JsonType::Plain,
-        )
+        let mut headers = HeaderMap::new();
+        Caching::of(&response).apply(&mut headers, &Credentials::assumed(), false);
+        Self::json(response, headers, StatusPolicy::default(), JsonType::Plain)
     }
 }
 
@@ -103,12 +103,32 @@ pub(crate) struct Responder {
     pub endpoint: Endpoint,
     pub accept: Accept,
     pub headers: ResponseHeaders,
+    pub credentials: Credentials,
+    /// Whether the client is aiohttp, which gives up a part only once more bytes have followed it.
+    reads_ahead: bool,
 }
 
 impl Responder {
+    pub fn new(endpoint: Endpoint, request: &HeaderMap) -> Self {
+        let accept = Accept::of(request);
+        let agent = || request.get(header::USER_AGENT)?.to_str().ok();
+        Self {
+            endpoint,
+            accept,
+            headers: ResponseHeaders::new(),
+            credentials: Credentials::default(),
+            reads_ahead: accept.events() == Some(Framing::MultipartSubscription)
+                && agent().is_some_and(|agent| agent.contains("aiohttp")),
+        }
+    }
+
     pub fn refuse(&self, refusal: Refusal) -> GraphQLResponse {
         let mut headers: HeaderMap = refusal.headers.into_iter().collect();
-        Caching::Never.apply(&mut headers);
+        if refusal.status == StatusCode::UNAUTHORIZED {
+            let challenge = headers.entry(header::WWW_AUTHENTICATE);
+            challenge.or_insert(HeaderValue::from_static("Bearer"));
+        }
+        let headers = self.with_caching(headers, Caching::Never);
         let body = ResponseBody::full(self.endpoint.schema().refuse(refusal.error).into_bytes());
         let content_type = self
             .status_policy()
@@ -125,14 +145,13 @@ impl Responder {
                     framing.closing(),
                 ]
                 .concat();
-                self.framed(framing, ResponseBody::full(body))
+                let format = self.accept.increments().and_then(|(_, format)| format);
+                self.framed(framing, format, ResponseBody::full(body))
             }
-            _ => GraphQLResponse::json(
-                response,
-                self.headers.take(),
-                self.status_policy(),
-                self.accept.json(),
-            ),
+            _ => {
+                let headers = self.with_caching(self.headers.take(), Caching::of(&response));
+                GraphQLResponse::json(response, headers, self.status_policy(), self.accept.json())
+            }
         }
     }
 
@@ -150,8 +169,7 @@ impl Responder {
         }
         body.push(b']');
         let caching = responses.iter().map(Caching::of).reduce(Caching::and);
-        let mut headers = self.headers.take();
-        caching.unwrap_or(Caching::Never).apply(&mut headers);
+        let headers = self.with_caching(self.headers.take(), caching.unwrap_or(Caching::Never));
         let content_type = self
             .status_policy()
             .content_type(StatusCode::OK, self.accept.json());
@@ -163,15 +181,26 @@ impl Responder {
         )
     }
 
-    /// Streams events until they end or the server stops.
+    /// Streams events until they end, the server stops, or the client's credentials expire.
     pub fn subscription(
         &self,
         framing: Framing,
         events: impl Stream<Item = Response> + Send + Unpin + 'static,
+        expiry: Option<Expiry>,
     ) -> GraphQLResponse {
+        let stopping = self.endpoint.stopping();
+        let interrupted = async {
+            tokio::select! {
+                () = stopping => Error::new("The server is shutting down. Subscribe again.")
+                    .with_code(codes::SHUTTING_DOWN),
+                Some(()) = OptionFuture::from(expiry) => Error::new(EXPIRED)
+                    .with_code(codes::UNAUTHENTICATED),
+            }
+        };
         self.framed(
             framing,
-            pump::start(&self.endpoint, framing, events, self.endpoint.stopping()),
+            None,
+            pump::start(self, framing, events, interrupted),
         )
     }
 
@@ -179,23 +208,34 @@ impl Responder {
     pub fn increments(
         &self,
         framing: Framing,
+        format: IncrementalFormat,
         payloads: impl Stream<Item = Response> + Send + Unpin + 'static,
     ) -> GraphQLResponse {
-        self.framed(
-            framing,
-            pump::start(&self.endpoint, framing, payloads, std::future::pending()),
-        )
+        let body = pump::start(self, framing, payloads, std::future::pending());
+        self.framed(framing, Some(format), body)
     }
 
-    fn framed(&self, framing: Framing, body: ResponseBody) -> GraphQLResponse {
+    fn framed(
+        &self,
+        framing: Framing,
+        format: Option<IncrementalFormat>,
+        body: ResponseBody,
+    ) -> GraphQLResponse {
         let mut headers = self.headers.take();
         headers.insert(
             header::CACHE_CONTROL,
             HeaderValue::from_static("no-store, no-transform"),
         );
+        caching::add_vary(&mut headers, HeaderValue::from_static("accept"));
         // Keeps nginx from holding events back.
         headers.insert("x-accel-buffering", HeaderValue::from_static("no"));
-        GraphQLResponse::new(StatusCode::OK, headers, framing.content_type(), body)
+        GraphQLResponse::new(StatusCode::OK, headers, framing.content_type(format), body)
+    }
+
+    fn with_caching(&self, mut headers: HeaderMap, caching: Caching) -> HeaderMap {
+        let shares = self.endpoint.settings.shares_with_credentials;
+        caching.apply(&mut headers, &self.credentials, shares);
+        headers
     }
 
     fn status_policy(&self) -> StatusPolicy {

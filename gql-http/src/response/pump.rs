@@ -12,22 +12,27 @@ use gql_core::{Error, Response};
 use tokio::sync::mpsc::{self, Sender};
 use tokio::time::{Sleep, sleep};
 
-use super::{Framing, ResponseBody};
-use crate::{Endpoint, codes};
+use super::{Framing, Responder, ResponseBody};
+use crate::Endpoint;
 
 /// A large payload leaves in slices, so that a slow reader is seen to make progress.
 const SLICE: usize = 64 * 1024;
+/// How soon a keep-alive follows an event, for a client that would otherwise hold the event back.
+/// It must come in a read of its own.
+const FOLLOW_UP: Duration = Duration::from_millis(50);
 
 pub(super) fn start(
-    endpoint: &Endpoint,
+    responder: &Responder,
     framing: Framing,
     source: impl Stream<Item = Response> + Send + Unpin + 'static,
-    interrupted: impl Future<Output = ()> + Send + 'static,
+    interrupted: impl Future<Output = Error> + Send + 'static,
 ) -> ResponseBody {
+    let endpoint = &responder.endpoint;
     let (sender, receiver) = mpsc::channel(1);
     let pump = Pump {
         endpoint: endpoint.clone(),
         framing,
+        reads_ahead: responder.reads_ahead && framing == Framing::MultipartSubscription,
         sender,
     };
     endpoint.spawn(async move {
@@ -41,6 +46,7 @@ pub(super) fn start(
 struct Pump {
     endpoint: Endpoint,
     framing: Framing,
+    reads_ahead: bool,
     sender: Sender<Option<Bytes>>,
 }
 
@@ -49,7 +55,7 @@ impl Pump {
     async fn run(
         &self,
         source: impl Stream<Item = Response> + Unpin,
-        interrupted: impl Future<Output = ()>,
+        interrupted: impl Future<Output = Error>,
     ) -> Option<()> {
         self.write(self.framing.opening()).await?;
         let ending = self.forward(source, interrupted).await?;
@@ -61,7 +67,7 @@ impl Pump {
     async fn forward(
         &self,
         mut source: impl Stream<Item = Response> + Unpin,
-        interrupted: impl Future<Output = ()>,
+        interrupted: impl Future<Output = Error>,
     ) -> Option<Bytes> {
         let mut keep_alive = pin!(sleep(self.endpoint.settings.keep_alive));
         let mut interrupted = pin!(interrupted);
@@ -69,13 +75,16 @@ impl Pump {
             let next = tokio::select! {
                 biased;
                 () = self.sender.closed() => return None,
-                () = &mut interrupted => return Some(self.interruption()),
+                reason = &mut interrupted => return Some(self.interruption(reason)),
                 () = self.keep_alive(keep_alive.as_mut()) => return None,
                 next = source.next() => next,
             };
             match next {
                 Some(response) => self.write(self.framing.payload(&response)).await?,
                 None => return Some(self.framing.closing().into()),
+            }
+            if self.reads_ahead {
+                keep_alive.set(sleep(FOLLOW_UP));
             }
         }
     }
@@ -94,12 +103,9 @@ impl Pump {
         }
     }
 
-    fn interruption(&self) -> Bytes {
-        let error = Error::new("The server is shutting down. Subscribe again.")
-            .with_code(codes::SHUTTING_DOWN);
-        self.framing
-            .interruption(&self.endpoint.schema().refuse(error))
-            .into()
+    fn interruption(&self, reason: Error) -> Bytes {
+        let reason = self.endpoint.schema().refuse(reason);
+        self.framing.interruption(&reason).into()
     }
 
     async fn write(&self, chunk: impl Into<Bytes>) -> Option<()> {

@@ -16,6 +16,8 @@ const PARTIAL_SUCCESS: StatusCode = match StatusCode::from_u16(294) {
 };
 
 /// Which edition of GraphQL over HTTP chooses the status codes.
+///
+/// Under either, a request for the text of an automatic persisted query gets 200.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum StatusPolicy {
@@ -44,6 +46,10 @@ impl StatusPolicy {
             Some(core::MUTATION_NOT_ALLOWED) => StatusCode::METHOD_NOT_ALLOWED,
             Some(core::INTERNAL_SERVER_ERROR) => StatusCode::INTERNAL_SERVER_ERROR,
             Some(core::TIMEOUT) => StatusCode::GATEWAY_TIMEOUT,
+            // Some clients read no body under another status, and would never send their query.
+            Some(codes::PERSISTED_QUERY_NOT_FOUND | codes::PERSISTED_QUERY_NOT_SUPPORTED) => {
+                StatusCode::OK
+            }
             Some(codes::DOCUMENT_NOT_TRUSTED) => StatusCode::FORBIDDEN,
             Some(core::GRAPHQL_PARSE_FAILED) if is_draft => StatusCode::BAD_REQUEST,
             _ if is_draft => StatusCode::UNPROCESSABLE_ENTITY,

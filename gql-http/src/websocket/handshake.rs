@@ -8,9 +8,8 @@ use tokio_tungstenite::tungstenite::handshake::derive_accept_key;
 
 use super::{Protocol, socket};
 use crate::refusal::quote;
-use crate::request::Accept;
 use crate::response::Responder;
-use crate::{Endpoint, GraphQLResponse, Refusal, ResponseBody, ResponseHeaders, codes};
+use crate::{Endpoint, GraphQLResponse, Refusal, ResponseBody, codes};
 
 pub(crate) fn is_handshake(head: &Parts) -> bool {
     match head.method {
@@ -38,9 +37,7 @@ impl Handshake {
     where
         T: AsyncRead + AsyncWrite + Send + Unpin + 'static,
     {
-        let protocol = tokens(&self.head.headers, header::SEC_WEBSOCKET_PROTOCOL)
-            .filter_map(Protocol::named)
-            .min();
+        let protocol = offered(&self.head).min();
         let response = self.check_origin().and_then(|()| self.response(protocol));
         let response = response.map_err(|refusal| self.refuse(refusal))?;
         self.endpoint.clone().spawn(async move {
@@ -52,13 +49,7 @@ impl Handshake {
     }
 
     pub fn refuse(&self, refusal: Refusal) -> GraphQLResponse {
-        let accept = Accept::of(&self.head.headers);
-        Responder {
-            endpoint: self.endpoint.clone(),
-            accept,
-            headers: ResponseHeaders::already_sent(),
-        }
-        .refuse(refusal)
+        Responder::new(self.endpoint.clone(), &self.head.headers).refuse(refusal)
     }
 
     /// Browsers send cookies with a WebSocket from any page, and apply no CORS to it.
@@ -74,7 +65,10 @@ impl Handshake {
             .and_then(|host| host.to_str().ok());
         let host = host.or_else(|| Some(self.head.uri.authority()?.as_str()));
         let mut allowed = self.endpoint.settings.allowed_origins.iter();
-        if host.is_some_and(|host| is_same_origin(&origin, host))
+        // No page has such an origin. Apollo iOS 1.x sends the socket's own address.
+        let is_native = origin.starts_with("ws://") || origin.starts_with("wss://");
+        if is_native
+            || host.is_some_and(|host| is_same_origin(&origin, host))
             || allowed.any(|allowed| allowed == "*" || allowed.eq_ignore_ascii_case(&origin))
         {
             return Ok(());
@@ -131,6 +125,11 @@ impl Handshake {
             )),
         }
     }
+}
+
+/// The subprotocols that the client offers, of those that we speak.
+pub(super) fn offered(head: &Parts) -> impl Iterator<Item = Protocol> {
+    tokens(&head.headers, header::SEC_WEBSOCKET_PROTOCOL).filter_map(Protocol::named)
 }
 
 fn is_same_origin(origin: &str, host: &str) -> bool {

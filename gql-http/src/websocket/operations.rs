@@ -17,7 +17,7 @@ use gql_core::{Error, OperationKind, Request, Response};
 
 use super::message::Id;
 use crate::Endpoint;
-use crate::request::requested_format;
+use crate::request::incremental_format;
 use crate::running::{Running, Tally};
 
 #[derive(Default)]
@@ -102,6 +102,12 @@ impl Operations {
     pub fn end_subscriptions(&mut self) {
         self.refuses_subscriptions = true;
         self.queue.retain(|operation| !operation.is_subscription());
+    }
+
+    /// Drops the operations that have not begun to run.
+    pub fn end_unstarted(&mut self) {
+        self.queue
+            .retain(|operation| !matches!(operation.stage, Stage::Preparing(_)));
     }
 
     /// Lets the work that has begun go on, since it may hold a lock. It starts nothing.
@@ -221,10 +227,9 @@ fn may_write(kind: Option<OperationKind>) -> bool {
     kind.is_none_or(|kind| kind == OperationKind::Mutation)
 }
 
-fn run(mut request: Request, endpoint: &Endpoint, mutations: &Tally) -> Stage {
-    if let Some(format) = requested_format(&request) {
-        request = request.with_incremental_format(format);
-    }
+fn run(request: Request, endpoint: &Endpoint, mutations: &Tally) -> Stage {
+    let format = incremental_format(&request, None, endpoint);
+    let request = request.with_incremental_format(format);
     let kind = endpoint.schema().operation_kind(&request);
     let mut responses = Running::new(endpoint, endpoint.schema().subscribe(request));
     if may_write(kind) {

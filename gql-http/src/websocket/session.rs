@@ -11,8 +11,10 @@ use gql_core::{Error, Map, RequestData, Value};
 use http::request::Parts;
 use tokio::time::{Sleep, sleep};
 
+use super::handshake::offered;
 use super::message::{ClientMessage, Frame, Id, Protocol, as_one_error, close};
 use super::operations::Operations;
+use crate::caller::{EXPIRED, Expiry, Terms};
 use crate::refusal::bad_request;
 use crate::request::Parameters;
 use crate::{Caller, Endpoint, Refusal, ResponseHeaders, limits};
@@ -23,19 +25,23 @@ use crate::{Caller, Endpoint, Refusal, ResponseHeaders, limits};
 pub struct Session {
     endpoint: Endpoint,
     protocol: Protocol,
+    /// The client offered both subprotocols, and has not yet shown which it speaks. Python's gql misses
+    /// our choice, because it looks for the header in capitals, and then speaks the legacy one.
+    may_be_legacy: bool,
     state: State,
     operations: Operations,
     outbox: VecDeque<Frame>,
     /// The deadline for the init, and after that the next keep-alive.
     timer: Pin<Box<Sleep>>,
+    expiry: Option<Expiry>,
 }
 
 enum State {
     AwaitingInit(Box<Parts>),
-    Admitting(BoxFuture<'static, Result<RequestData, Refusal>>),
+    Admitting(BoxFuture<'static, Result<(RequestData, Terms), Refusal>>),
     Open(RequestData),
-    /// The server is stopping, and waits for queries and mutations.
-    Draining,
+    /// It waits for queries and mutations, and then closes with this code and reason.
+    Draining(u16, &'static str),
     Closed,
 }
 
@@ -46,9 +52,12 @@ impl Session {
             timer: Box::pin(sleep(endpoint.limits().init_timeout())),
             endpoint,
             protocol,
+            may_be_legacy: protocol == Protocol::Modern
+                && offered(&head).any(|other| other == Protocol::Legacy),
             state: State::AwaitingInit(Box::new(head)),
             operations: Operations::default(),
             outbox: VecDeque::new(),
+            expiry: None,
         }
     }
 
@@ -65,7 +74,7 @@ impl Session {
         if matches!(self.state, State::Closed) {
             return;
         }
-        match self.protocol.parse(message) {
+        match self.parse(message) {
             Ok(ClientMessage::Init(payload)) => self.init(payload),
             Ok(ClientMessage::Subscribe(id, request)) => self.subscribe(id, request),
             Ok(ClientMessage::Complete(id)) => {
@@ -83,19 +92,37 @@ impl Session {
         }
     }
 
+    fn parse(&mut self, message: &[u8]) -> Result<ClientMessage, Error> {
+        let parsed = self.protocol.parse(message);
+        if matches!(parsed, Ok(ClientMessage::Init(_))) || !std::mem::take(&mut self.may_be_legacy)
+        {
+            return parsed;
+        }
+        parsed.or_else(|error| {
+            let legacy = Protocol::Legacy.parse(message).map_err(|_| error)?;
+            self.protocol = Protocol::Legacy;
+            Ok(legacy)
+        })
+    }
+
     /// Drops the subscriptions, and closes once queries and mutations have finished.
     ///
     /// The subscriptions get no `complete`, so that clients start them again when they reconnect.
     pub fn shut_down(&mut self) {
+        self.drain(close::GOING_AWAY, "The server is shutting down.");
+    }
+
+    fn drain(&mut self, code: u16, reason: &'static str) {
         if !matches!(self.state, State::Closed) {
             self.operations.end_subscriptions();
-            self.state = State::Draining;
+            self.state = State::Draining(code, reason);
         }
     }
 
     /// Lets the work that has begun go on, for as long as no frame can be sent.
     pub(super) fn poll_started(&mut self, cx: &mut Context<'_>) {
         self.poll_admission(cx);
+        self.poll_expiry(cx);
         self.operations.poll_started(cx);
     }
 
@@ -109,15 +136,16 @@ impl Session {
     }
 
     fn init(&mut self, payload: Map) {
-        match std::mem::replace(&mut self.state, State::Draining) {
+        match std::mem::replace(&mut self.state, State::Closed) {
             State::AwaitingInit(head) => {
-                let (caller, endpoint) = (Caller::new(*head, Some(payload)), self.endpoint.clone());
-                self.state =
-                    State::Admitting(Box::pin(async move { caller.admit(&endpoint).await }));
+                let endpoint = self.endpoint.clone();
+                self.state = State::Admitting(Box::pin(async move {
+                    Caller::admit(*head, Some(payload), &endpoint).await
+                }));
                 // If the answer is ready, a `subscribe` right behind the init is not too early.
                 self.poll_admission(&mut Context::from_waker(Waker::noop()));
             }
-            State::Draining => {}
+            draining @ State::Draining(..) => self.state = draining,
             _ => self.fail(
                 close::REPEATED_INIT,
                 bad_request("`connection_init` was sent twice."),
@@ -131,7 +159,8 @@ impl Session {
         };
         match admission.as_mut().poll(cx) {
             Poll::Pending => {}
-            Poll::Ready(Ok(mut data)) => {
+            Poll::Ready(Ok((mut data, terms))) => {
+                self.expiry = terms.expiry;
                 data.insert(ResponseHeaders::already_sent());
                 self.state = State::Open(data);
                 self.outbox
@@ -150,10 +179,20 @@ impl Session {
         }
     }
 
+    fn poll_expiry(&mut self, cx: &mut Context<'_>) {
+        let expired = self
+            .expiry
+            .take_if(|expiry| expiry.as_mut().poll(cx).is_ready());
+        if expired.is_some() {
+            self.operations.end_unstarted();
+            self.drain(close::REFUSED, EXPIRED);
+        }
+    }
+
     fn subscribe(&mut self, id: Id, request: Value) {
         let data = match &self.state {
             State::Open(data) => data.clone(),
-            State::Draining => return,
+            State::Draining(..) => return,
             _ => {
                 return self.fail(
                     close::NOT_ACKNOWLEDGED,
@@ -237,8 +276,11 @@ impl Session {
                 ),
             );
         } else {
-            self.outbox
-                .extend([self.protocol.keep_alive(), Frame::Ping]);
+            // Each subprotocol's keep-alive is an error in the other.
+            if !self.may_be_legacy {
+                self.outbox.push_back(self.protocol.keep_alive());
+            }
+            self.outbox.push_back(Frame::Ping);
             self.timer.set(sleep(self.endpoint.settings.keep_alive));
         }
     }
@@ -252,12 +294,13 @@ impl Session {
                 self.outbox.push_back(self.protocol.result(&id, &response));
             }
             Poll::Ready((id, None)) => self.outbox.push_back(Frame::complete(&id)),
-            Poll::Pending
-                if matches!(self.state, State::Draining) && self.operations.is_empty() =>
-            {
-                self.close(close::GOING_AWAY, "The server is shutting down.");
+            Poll::Pending => {
+                if let State::Draining(code, reason) = self.state
+                    && self.operations.is_empty()
+                {
+                    self.close(code, reason);
+                }
             }
-            Poll::Pending => {}
         }
     }
 }
@@ -268,6 +311,7 @@ impl Stream for Session {
     fn poll_next(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Frame>> {
         for step in [
             Self::poll_admission,
+            Self::poll_expiry,
             Self::poll_timer,
             Self::poll_operations,
         ] {

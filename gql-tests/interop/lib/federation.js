@@ -14,20 +14,30 @@ import { parse } from "graphql";
 import { post } from "./http.js";
 
 /**
- * Composes the subgraphs, and serves the result. It throws if composition fails.
+ * Gives the supergraph's SDL. It throws if composition fails.
  *
  * @param {Record<string, string>} subgraphs Each one's URL, by its name.
- * @param {number} [port] By default, a free one.
- * @returns {Promise<{url: string, supergraphSdl: string, stop(): Promise<void>}>}
+ * @returns {Promise<string>}
  */
-export async function startGateway(subgraphs, port = 0) {
+export async function compose(subgraphs) {
   const services = Object.entries(subgraphs).map(async ([name, url]) => {
     const { data } = await post(url, { query: "{ _service { sdl } }" });
     return { name, url, typeDefs: parse(data._service.sdl) };
   });
   const { errors, supergraphSdl } = composeServices(await Promise.all(services));
   if (errors) throw new Error(errors.map(({ message }) => message).join("\n"));
+  return supergraphSdl;
+}
 
+/**
+ * Composes the subgraphs, and serves the result.
+ *
+ * @param {Record<string, string>} subgraphs Each one's URL, by its name.
+ * @param {number} [port] By default, a free one.
+ * @returns {Promise<{url: string, supergraphSdl: string, stop(): Promise<void>}>}
+ */
+export async function startGateway(subgraphs, port = 0) {
+  const supergraphSdl = await compose(subgraphs);
   // Otherwise the gateway probes the cloud providers' metadata addresses, and reports to Apollo.
   process.env.APOLLO_TELEMETRY_DISABLED = "true";
   const server = new ApolloServer({

@@ -2,10 +2,15 @@
 
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
+import { createServer } from "node:net";
 import { createInterface } from "node:readline";
+import { after } from "node:test";
 import { fileURLToPath } from "node:url";
 
 export const root = fileURLToPath(new URL("../../..", import.meta.url));
+
+/** @type {string | undefined} */
+let shelfProgram;
 
 /**
  * Builds one binary or example, and gives its path.
@@ -21,6 +26,15 @@ export function build(...target) {
   );
   const artifacts = messages.trim().split("\n").map((line) => JSON.parse(line));
   return artifacts.findLast((artifact) => artifact.executable).executable;
+}
+
+/** @returns {Promise<number>} A port of loopback, for a program that cannot pick its own. */
+export async function freePort() {
+  const socket = createServer().listen(0, "127.0.0.1");
+  await once(socket, "listening");
+  const { port } = /** @type {import("node:net").AddressInfo} */ (socket.address());
+  await once(socket.close(), "close");
+  return port;
 }
 
 /**
@@ -59,4 +73,17 @@ export async function start(program, { args = [], env = {} } = {}) {
     }
   }
   throw new Error(`${program} ended without printing its address`);
+}
+
+/**
+ * Starts `interop-server`, and stops it when the suite ends.
+ *
+ * @param {...string} args
+ * @returns {Promise<Server>}
+ */
+export async function serveShelf(...args) {
+  shelfProgram ??= build("-p", "gql-tests", "--bin", "interop-server");
+  const server = await start(shelfProgram, { args });
+  after(server.stop);
+  return server;
 }

@@ -16,26 +16,13 @@ import WebSocket from "ws";
 
 import { gather } from "../lib/observe.js";
 import { build, start } from "../lib/servers.js";
+import { EVENTS, ITEMS, assertEvents, assertItems, brief, recording } from "../lib/shelf.js";
 
 const program = build("-p", "gql-tests", "--bin", "interop-server");
 const server = await start(program);
 after(server.stop);
 
 const limit = { timeout: 60_000 };
-const ITEMS = "{ items(ids: [1, 3, 2]) { id } }";
-const EVENTS = "subscription { restocked(ids: [1, 3, 2, 9, 4]) { id } }";
-
-const brief = (error) => [error.extensions.code, ...(error.path ?? [])];
-
-function assertItems({ data, errors }) {
-  assert.deepEqual(data.items.map((item) => item && item.id), [1, null, 2]);
-  assert.deepEqual(errors.map(brief), [["NOT_FOUND", "items", 1]]);
-}
-
-function assertEvents(results) {
-  assert.deepEqual(results.map(({ data }) => data?.restocked.id), [1, undefined, 2]);
-  assert.deepEqual(results[1].errors.map(brief), [["NOT_FOUND", "restocked"]]);
-}
 
 describe("graphql-ws", limit, () => {
   const connect = (user, options) =>
@@ -65,6 +52,21 @@ describe("graphql-ws", limit, () => {
   test("a refused init closes with 4403", async () => {
     const { error } = await run(connect("banned"), ITEMS);
     assert.deepEqual([error.code, error.reason], [4403, "You are banned."]);
+  });
+
+  test("when its token expires, it connects again and resumes its subscription", async (t) => {
+    const [users, codes] = [["expires", "ada"], []];
+    const client = createWsClient({
+      url: server.wsUrl,
+      webSocketImpl: WebSocket,
+      connectionParams: () => ({ user: users.shift() }),
+      on: { closed: ({ code }) => codes.push(code) },
+    });
+    t.after(() => client.dispose());
+    const events = client.iterate({ query: "subscription { idle }" });
+    assert.deepEqual([(await events.next()).value, (await events.next()).value], Array(2).fill({ data: { idle: 1 } }));
+    assert.deepEqual([codes, (await run(client, "{ user }")).results[0].data.user], [[4403], "ada"]);
+    await events.return();
   });
 
   test("a server that stops says so, and exits", async () => {
@@ -117,11 +119,6 @@ describe("Apollo Client", limit, () => {
   const options = { errorPolicy: "all", fetchPolicy: "no-cache" };
   const plain = ({ data, error }) => ({ data, errors: error?.errors });
   const items = async (client) => plain(await client.query({ query: gql(ITEMS), ...options }));
-  const recording = (log) => async (url, init) => {
-    const response = await fetch(url, init);
-    log.push(`${init.method} ${response.status}`);
-    return response;
-  };
 
   test("a query has partial data", async () => assertItems(await items(connect(new HttpLink({ uri: server.url })))));
 
@@ -140,7 +137,7 @@ describe("Apollo Client", limit, () => {
     const client = connect(link.concat(new HttpLink({ uri: server.url, fetch: recording(log) })));
     assertItems(await items(client));
     assertItems(await items(client));
-    assert.deepEqual(log, ["GET 400", "POST 200", "GET 200"]);
+    assert.deepEqual(log, ["GET 200", "POST 200", "GET 200"]);
   });
 
   test("a multipart subscription survives a transient error, and ends on a terminal one", async () => {

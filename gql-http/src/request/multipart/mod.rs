@@ -2,41 +2,26 @@
 
 mod map;
 mod parts;
+mod preflight;
 
 use std::io;
 use std::path::PathBuf;
 
 use gql_core::Error;
-use http::{HeaderMap, StatusCode};
+use http::HeaderMap;
 use tempfile::TempPath;
 use tokio::io::AsyncWriteExt;
 
 use super::body::{self, Reader, Source};
 use super::{Payload, parse_json, parse_operations};
 use crate::refusal::quote;
-use crate::upload::Uploads;
-use crate::{Endpoint, Refusal, TransportLimits, Upload, codes, limits};
+use crate::upload::{self, Uploads};
+use crate::{Endpoint, Refusal, TransportLimits, Upload, limits};
 use parts::{Part, Parts};
 
-const PREFLIGHT_HEADERS: [&str; 3] = [
-    "graphql-require-preflight",
-    "apollo-require-preflight",
-    "x-apollo-operation-name",
-];
-
-pub(super) fn check_head(headers: &HeaderMap, limits: &TransportLimits) -> Result<(), Refusal> {
-    if !PREFLIGHT_HEADERS
-        .iter()
-        .any(|name| headers.get(*name).is_some_and(|value| !value.is_empty()))
-    {
-        let message = "A form on any site could have sent this multipart request. \
-                       Add the header `GraphQL-Require-Preflight: 1`.";
-        return Err(Refusal::coded(
-            StatusCode::BAD_REQUEST,
-            codes::PREFLIGHT_REQUIRED,
-            message,
-        ));
-    }
+pub(super) fn check_head(headers: &HeaderMap, endpoint: &Endpoint) -> Result<(), Refusal> {
+    preflight::check(headers, endpoint)?;
+    let limits = endpoint.limits();
     check_size(
         body::declared_length(headers).saturating_sub(limits.body_bytes() as u64),
         limits,
@@ -136,11 +121,7 @@ async fn spool(
 }
 
 async fn create(directory: Option<PathBuf>) -> io::Result<(tokio::fs::File, TempPath)> {
-    let create = || {
-        tempfile::Builder::new()
-            .prefix("gql-upload-")
-            .tempfile_in(directory.unwrap_or_else(std::env::temp_dir))
-    };
+    let create = || upload::create_file(directory);
     let (file, path) = tokio::task::spawn_blocking(create).await??.into_parts();
     Ok((file.into(), path))
 }

@@ -4,13 +4,11 @@ use std::net::SocketAddr;
 use std::time::Duration;
 
 use actix_web::{App, HttpServer, web};
-use axum::body::Body;
 use futures_util::SinkExt;
 use gql_http::{Endpoint, GraphQLRequest, GraphQLResponse, TransportLimits};
 use gql_tests::transport::{Probe, User};
-use hyper_util::rt::TokioIo;
 use serde_json::json;
-use tokio::io::AsyncWriteExt;
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
 use tokio_tungstenite::tungstenite::Message;
 
@@ -31,23 +29,14 @@ fn serve(endpoint: Endpoint) -> SocketAddr {
     let server = HttpServer::new(app)
         .workers(1)
         .h1_allow_half_closed(false)
+        // Without its own lingering, what is read of a refused body is the adapter's doing.
+        .client_disconnect_timeout(Duration::ZERO)
         .disable_signals()
         .bind("127.0.0.1:0")
         .unwrap();
     let address = server.addrs()[0];
     tokio::spawn(server.run());
     address
-}
-
-async fn open(address: SocketAddr, call: Call) -> http::Response<Body> {
-    let io = TokioIo::new(TcpStream::connect(address).await.unwrap());
-    let (mut sender, connection) = hyper::client::conn::http1::handshake(io).await.unwrap();
-    tokio::spawn(connection);
-    sender
-        .send_request(call.header("host", "localhost").0)
-        .await
-        .unwrap()
-        .map(Body::new)
 }
 
 async fn socket(address: SocketAddr, protocol: &str) -> Socket<TcpStream> {
@@ -77,7 +66,7 @@ async fn until(condition: impl Fn() -> bool) {
 #[tokio::test]
 async fn http_transports_work() {
     let address = serve(endpoint());
-    let fetch = async |call| Reply::read(open(address, call).await).await;
+    let fetch = async |call: Call| Reply::read(call.over_tcp(address).await).await;
     let cookies = fetch(query("{user cookie}").header("user", "ada")).await;
     assert_eq!(cookies.data()["user"], "ada");
     assert_eq!(cookies.headers.get_all("set-cookie").iter().count(), 2);
@@ -92,12 +81,7 @@ async fn http_transports_work() {
         2
     );
 
-    let operations = br#"{"query": "mutation($f: Upload!) { hold(file: $f) { id } }", "variables": {"f": null}}"#;
-    let upload = form(&[
-        ("operations", operations),
-        ("map", br#"{"a": ["variables.f"]}"#),
-        ("a", &vec![1; 900_000]),
-    ]);
+    let upload = upload(&vec![1; 900_000]);
     assert_eq!(fetch(upload).await.data(), json!({"hold": {"id": 900_000}}));
 
     let handled = |mut call: Call| {
@@ -143,7 +127,10 @@ async fn disconnecting_drops_the_source() {
     until_nothing_runs(&probe).await;
 
     let address = serve(endpoint.with_keep_alive(Duration::from_millis(10)));
-    let events = open(address, query("subscription { idle }").accept(SSE)).await;
+    let events = query("subscription { idle }")
+        .accept(SSE)
+        .over_tcp(address)
+        .await;
     assert_eq!(probe.running(), 1);
     drop(events);
     until_nothing_runs(&probe).await;
@@ -174,4 +161,20 @@ async fn a_write_outlives_its_client() {
     bank.release();
     endpoint.shutdown().await;
     assert_eq!(bank.log(), "debit credit after");
+}
+
+#[tokio::test]
+async fn a_refused_body_is_read_to_its_end() {
+    let address = serve(limited(|limits| limits.with_body_bytes(1000)));
+    // More than the sockets' buffers hold, so the write ends only if the server reads on.
+    let request = raw("Content-Type: application/json", &vec![b' '; 32 << 20]);
+    let request = String::from_utf8(request).unwrap();
+    for path in ["/graphql", "/handler"] {
+        let mut client = TcpStream::connect(address).await.unwrap();
+        let request = request.replacen("/graphql", path, 1);
+        client.write_all(request.as_bytes()).await.unwrap();
+        let mut status = [0; 12];
+        client.read_exact(&mut status).await.unwrap();
+        assert_eq!(&status, b"HTTP/1.1 413");
+    }
 }

@@ -1,7 +1,10 @@
 //! The callback that admits or refuses a client.
 
 use axum::body::Body;
-use gql_http::Refusal;
+use gql_core::RequestData;
+use gql_http::{Caller, Refusal};
+use gql_tests::transport::User;
+use http::header::WWW_AUTHENTICATE;
 use serde_json::json;
 
 use super::harness::*;
@@ -67,4 +70,38 @@ async fn a_refusal_keeps_its_headers_and_comes_before_the_body() {
     let reply = form_with(silent).to(&endpoint).await;
     reply.assert_refused(401, "UNAUTHENTICATED", "Sign in.");
     assert_eq!(reply.header("www-authenticate"), "Bearer");
+}
+
+#[tokio::test]
+async fn split_cookies_are_joined() {
+    let endpoint = endpoint().with_request_data(async |caller: Caller| {
+        assert_eq!(caller.headers().get_all("cookie").iter().count(), 1);
+        let mut data = RequestData::new();
+        data.insert(User(caller.header("cookie").unwrap().to_owned()));
+        Ok(data)
+    });
+    let mut call = query("{ user }").header("cookie", "a=1; b=2");
+    call.0
+        .headers_mut()
+        .append("cookie", "c=3".parse().unwrap());
+    assert_eq!(call.to(&endpoint).await.data()["user"], "a=1; b=2; c=3");
+}
+
+#[tokio::test]
+async fn a_401_has_one_challenge() {
+    let plain = Refusal::unauthenticated("Sign in.");
+    let basic = plain
+        .clone()
+        .with_header(WWW_AUTHENTICATE, "Basic realm=a".parse().unwrap());
+    for (refusal, expected) in [
+        (plain, &["Bearer"][..]),
+        (basic, &["Basic realm=a"]),
+        (Refusal::forbidden("No."), &[]),
+    ] {
+        let endpoint =
+            endpoint().with_request_data(move |_| std::future::ready(Err(refusal.clone())));
+        let reply = query("{ user }").to(&endpoint).await;
+        let challenges: Vec<_> = reply.headers.get_all(WWW_AUTHENTICATE).iter().collect();
+        assert_eq!(challenges, expected);
+    }
 }

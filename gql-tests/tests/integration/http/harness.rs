@@ -2,6 +2,7 @@
 
 use std::convert::Infallible;
 use std::future::poll_fn;
+use std::net::SocketAddr;
 use std::pin::Pin;
 use std::sync::Arc;
 use std::time::Duration;
@@ -16,6 +17,7 @@ use hyper_util::rt::TokioIo;
 use hyper_util::service::TowerToHyperService;
 use serde_json::{Value, json};
 use tokio::io::{AsyncRead, AsyncWrite, DuplexStream};
+use tokio::net::TcpStream;
 use tokio_tungstenite::WebSocketStream;
 use tokio_tungstenite::tungstenite::client::IntoClientRequest;
 use tokio_tungstenite::tungstenite::{self, Message};
@@ -87,12 +89,25 @@ impl Call {
         self
     }
 
+    pub fn without(mut self, name: &'static str) -> Self {
+        self.0.headers_mut().remove(name);
+        self
+    }
+
     pub fn accept(self, value: &str) -> Self {
         self.header("accept", value)
     }
 
     pub async fn open(self, endpoint: &Endpoint) -> http::Response<ResponseBody> {
         endpoint.clone().call(self.0).await.unwrap()
+    }
+
+    pub async fn over_tcp(self, address: SocketAddr) -> http::Response<Body> {
+        let io = TokioIo::new(TcpStream::connect(address).await.unwrap());
+        let (mut sender, connection) = hyper::client::conn::http1::handshake(io).await.unwrap();
+        tokio::spawn(connection);
+        let response = sender.send_request(self.header("host", "localhost").0);
+        response.await.unwrap().map(Body::new)
     }
 
     pub async fn to(self, endpoint: &Endpoint) -> Reply {
@@ -173,6 +188,23 @@ pub fn form(parts: &[(&str, &[u8])]) -> Call {
     form_with(form_body(parts))
 }
 
+/// Sends one file to `hold`, which gives its size as `id`.
+pub fn upload(content: &[u8]) -> Call {
+    form_with(upload_body(
+        "mutation($f: Upload!) { hold(file: $f) { id } }",
+        content,
+    ))
+}
+
+fn upload_body(query: &str, content: &[u8]) -> Vec<u8> {
+    let operations = json!({"query": query, "variables": {"f": null}}).to_string();
+    form_body(&[
+        ("operations", operations.as_bytes()),
+        ("map", br#"{"a": ["variables.f"]}"#),
+        ("a", content),
+    ])
+}
+
 pub fn form_with(body: impl Into<Body>) -> Call {
     post(body)
         .header("content-type", "multipart/form-data; boundary=\"=_cut\"")
@@ -222,14 +254,9 @@ pub fn raw_query(accept: &str, query: &str) -> Vec<u8> {
 
 /// Sends a file of 5,000 bytes as `$f`.
 pub fn raw_upload(query: &str) -> Vec<u8> {
-    let operations = json!({"query": query, "variables": {"f": null}}).to_string();
     raw(
         "Content-Type: multipart/form-data; boundary=\"=_cut\"\r\nGraphQL-Require-Preflight: 1",
-        &form_body(&[
-            ("operations", operations.as_bytes()),
-            ("map", br#"{"a": ["variables.f"]}"#),
-            ("a", &[0; 5000]),
-        ]),
+        &upload_body(query, &[0; 5000]),
     )
 }
 

@@ -4,12 +4,16 @@
 mod actix;
 mod bank;
 mod batches;
+mod caching;
 mod callers;
 mod cleanup;
+mod expiry;
 mod graphiql;
 mod handlers;
 mod harness;
 mod limits;
+mod mobile;
+mod mounting;
 mod persisted;
 mod requests;
 mod responses;

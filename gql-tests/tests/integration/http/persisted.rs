@@ -220,3 +220,28 @@ fn a_bad_manifest_is_refused() {
         );
     }
 }
+
+#[tokio::test]
+async fn relay_names_a_document_with_doc_id() {
+    let documents = TrustedDocuments::new().with_named_document("a1", QUERY);
+    let (endpoint, answer) = (
+        endpoint().with_trusted_documents(documents),
+        json!({"__typename": "Query"}),
+    );
+    for call in [
+        send(json!({"doc_id": "a1", "query": null, "variables": {}})),
+        get("doc_id=a1"),
+        send(json!({"doc_id": "unknown", "query": QUERY})),
+    ] {
+        assert_eq!(call.to(&endpoint).await.data(), answer);
+    }
+    let mut socket = Socket::ready(&endpoint, MODERN).await;
+    socket
+        .start_with("1", json!({"doc_id": "a1", "query": ""}))
+        .await;
+    assert_eq!(socket.next().await["payload"]["data"], answer);
+    let unknown = send(json!({"doc_id": "b2"})).to(&endpoint).await;
+    unknown.assert_refused(200, "DOCUMENT_NOT_FOUND", "b2");
+    let misshapen = send(json!({"doc_id": []})).to(&endpoint).await;
+    misshapen.assert_refused(400, "BAD_REQUEST", "`doc_id` must be a string");
+}

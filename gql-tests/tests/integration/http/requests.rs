@@ -211,7 +211,7 @@ async fn other_methods_are_refused() {
     *call.0.method_mut() = http::Method::PUT;
     let reply = call.to(&endpoint()).await;
     reply.assert_refused(405, "METHOD_NOT_ALLOWED", "GET or POST");
-    assert_eq!(reply.header("allow"), "GET, POST");
+    assert_eq!(reply.header("allow"), "GET, HEAD, POST");
 }
 
 #[tokio::test]
@@ -247,4 +247,31 @@ async fn on_error_works_on_every_transport() {
         .to(&endpoint)
         .await
         .assert_refused(400, "BAD_REQUEST", "onError");
+}
+
+#[tokio::test(start_paused = true)]
+async fn head_is_get_without_the_body() {
+    let (endpoint, probe) = probed();
+    let head = async |mut call: Call| {
+        *call.0.method_mut() = http::Method::HEAD;
+        call.to(&endpoint).await
+    };
+    for parameters in ["query={news}", "query=mutation{count}", ""] {
+        let (whole, mut bare) = (
+            get(parameters).to(&endpoint).await,
+            head(get(parameters)).await,
+        );
+        let length = bare.headers.remove("content-length").unwrap();
+        assert_eq!(length, whole.text.len().to_string());
+        assert_eq!(
+            (bare.status, bare.headers, &*bare.text),
+            (whole.status, whole.headers, "")
+        );
+    }
+    let stream = head(get("query=subscription{idle}").accept(SSE)).await;
+    settle().await;
+    assert_eq!(
+        (stream.status, &*stream.text, probe.running()),
+        (200, "", 0)
+    );
 }

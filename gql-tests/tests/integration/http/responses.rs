@@ -111,7 +111,6 @@ async fn cache_hints_become_cache_control() {
     ] {
         let reply = get(&format!("query={text}")).to(&endpoint()).await;
         assert_eq!(reply.header("cache-control"), expected, "{text}");
-        assert_eq!(reply.header("vary") == "accept", !expected.is_empty());
     }
     let batch = send(json!([{"query": "{news}"}, {"query": "{inbox}"}]))
         .to(&endpoint())

@@ -30,10 +30,9 @@ async fn the_framing_is_exact() {
         multipart.text,
         format!("\r\n--graphql{PART}{{\"payload\":{event}}}\r\n--graphql--\r\n")
     );
-    assert!(
-        multipart
-            .header("content-type")
-            .starts_with("multipart/mixed; boundary=\"graphql\"")
+    assert_eq!(
+        multipart.header("content-type"),
+        "multipart/mixed;boundary=graphql;subscriptionSpec=1.0"
     );
 }
 
@@ -215,4 +214,17 @@ async fn each_client_gets_the_format_that_it_asks_for() {
             assert_eq!(format_of(&payloads), expected);
         }
     }
+}
+
+#[tokio::test(start_paused = true)]
+async fn aiohttp_gets_one_early_keep_alive_after_an_event() {
+    let start = tokio::time::Instant::now();
+    let call = query("subscription { idle }").header("user-agent", "Python/3.11 aiohttp/3.14.5");
+    let mut body = call.accept(APOLLO).open(&endpoint()).await.into_body();
+    let mut times = Vec::new();
+    for _ in ["opening", "event", "early", "usual"] {
+        next_chunk(&mut body).await.unwrap().unwrap();
+        times.push(start.elapsed().as_millis());
+    }
+    assert_eq!(times, [0, 0, 50, 10_050]);
 }

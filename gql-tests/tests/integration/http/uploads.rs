@@ -1,5 +1,7 @@
 use axum::body::Body;
 use futures_util::stream;
+use gql_core::{Request, Value};
+use gql_http::Upload;
 use serde_json::json;
 
 use super::harness::*;
@@ -174,4 +176,51 @@ async fn the_limits_count_each_use_of_a_file() {
         .to(&limited(|limits| limits.with_body_bytes(TWO_FILES.len())))
         .await;
     json.assert_refused(413, "LIMIT_EXCEEDED", "with_body_bytes");
+}
+
+#[tokio::test]
+async fn a_server_chooses_what_proves_a_preflight() {
+    let named = endpoint().with_preflight_header(http::header::AUTHORIZATION);
+    for (endpoint, authorization, status) in [
+        (&endpoint(), "Bearer token", 400),
+        (&named, "Bearer token", 200),
+        (&named, "", 400),
+        // A browser repeats these by itself, for a form on any site.
+        (&named, "basic YTpi", 400),
+        (&named, "Negotiate YTpi", 400),
+        (&endpoint().without_preflight_check(), "", 200),
+    ] {
+        let call = upload(b"abc").without("graphql-require-preflight");
+        let reply = call
+            .header("authorization", authorization)
+            .to(endpoint)
+            .await;
+        assert_eq!(reply.status, status, "{authorization}");
+    }
+    assert_eq!(upload(b"abc").to(&named).await.status, 200);
+}
+
+#[test]
+#[should_panic(expected = "a form on any site can send the header `cookie`")]
+fn a_header_that_forms_send_cannot_be_named() {
+    _ = endpoint().with_preflight_header(http::header::COOKIE);
+}
+
+#[tokio::test]
+async fn a_test_can_make_uploads() {
+    let named = Upload::from_bytes([0, 255]).unwrap();
+    let named = named.with_file_name("a.png").with_content_type("image/png");
+    let path = named.path().to_owned();
+    let mut request =
+        Request::new("mutation($f: [Upload!]!) { upload(files: $f) { name contentType hex } }");
+    let files = [named, Upload::from_bytes("").unwrap()].map(|file| file.attach_to(&mut request));
+    let request = request.with_variable("f", Value::List(files.into()));
+    assert_eq!(
+        crate::support::data(endpoint().schema(), request).await["upload"],
+        json!([
+            {"name": "a.png", "contentType": "image/png", "hex": "00ff"},
+            {"name": null, "contentType": null, "hex": ""},
+        ])
+    );
+    assert!(!path.exists());
 }

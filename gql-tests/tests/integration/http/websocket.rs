@@ -243,3 +243,17 @@ async fn other_origins_must_be_allowed() {
         }
     }
 }
+
+#[tokio::test(start_paused = true)]
+async fn a_client_that_offers_both_subprotocols_may_speak_either() {
+    for (start, next, keep_alive) in [("subscribe", "next", "ping"), ("start", "data", "ka")] {
+        let mut socket = Socket::ready(&endpoint(), "graphql-ws, graphql-transport-ws").await;
+        tokio::time::sleep(std::time::Duration::from_secs(15)).await;
+        let request = json!({"query": "subscription { idle }"});
+        socket
+            .send(json!({"type": start, "id": "1", "payload": request}))
+            .await;
+        assert_eq!(socket.next().await["type"], next);
+        assert_eq!(socket.next().await["type"], keep_alive);
+    }
+}
