@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use futures_util::{Stream, stream};
 use gql_core::FieldError;
-use redis::aio::ConnectionManager;
-use redis::{AsyncTypedCommands, Client, RedisResult};
+use redis::{Client, Cmd, RedisResult};
 use tokio::sync::broadcast::{self, error::RecvError};
 
+use crate::commands::Commands;
 use crate::relay::{self, CHANNEL};
 
 /// How far a subscriber can fall behind.
@@ -39,7 +39,7 @@ pub enum BusError {
 
 pub struct Bus {
     subscribers: broadcast::Sender<Event>,
-    redis: Option<ConnectionManager>,
+    redis: Option<Commands>,
 }
 
 impl Bus {
@@ -51,7 +51,7 @@ impl Bus {
     }
 
     /// A message then reaches this instance as it does the others, so all see one order.
-    pub async fn shared(client: Client, commands: ConnectionManager) -> RedisResult<Self> {
+    pub async fn shared(client: Client, commands: Commands) -> RedisResult<Self> {
         let subscribers = broadcast::Sender::new(BACKLOG);
         relay::start(client, subscribers.clone()).await?;
         Ok(Self {
@@ -61,14 +61,13 @@ impl Bus {
     }
 
     pub async fn publish(&self, text: &str) -> Result<(), BusError> {
-        let Some(mut redis) = self.redis.clone() else {
+        let Some(redis) = &self.redis else {
             // It fails only if nobody listens.
             _ = self.subscribers.send(Ok(text.into()));
             return Ok(());
         };
-        // Not tried again, since a message whose answer was lost would arrive twice.
-        let sent = redis.publish(CHANNEL, text).await;
-        sent.map(drop).map_err(|_| BusError::Unavailable)
+        let sent = redis.run(Cmd::publish(CHANNEL, text)).await;
+        sent.map_err(|_| BusError::Unavailable)
     }
 
     pub fn subscribe(&self) -> impl Stream<Item = Event> + use<> {

@@ -7,6 +7,7 @@
 
 mod bus;
 mod chat;
+mod commands;
 mod queries;
 mod relay;
 #[cfg(test)]
@@ -17,9 +18,9 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use gql_http::Endpoint;
-use redis::aio::{ConnectionManager, ConnectionManagerConfig};
 
 use crate::bus::Bus;
+use crate::commands::Commands;
 use crate::queries::SharedQueries;
 
 const SAMPLE: &str = r#"# Run this here, and the mutation in another tab or on another instance.
@@ -58,12 +59,7 @@ async fn run() -> Result<(), Box<dyn Error>> {
 
 async fn shared(url: &str) -> Result<Endpoint, Box<dyn Error>> {
     let client = redis::Client::open(url)?;
-    // While Redis is away, a command fails at once, and starts the next attempt to connect.
-    let config = ConnectionManagerConfig::new()
-        .set_number_of_retries(0)
-        .set_connection_timeout(Some(PATIENCE))
-        .set_response_timeout(Some(PATIENCE));
-    let commands = ConnectionManager::new_with_config(client.clone(), config).await?;
+    let commands = Commands::new(client.clone());
     let schema = chat::schema(Bus::shared(client, commands.clone()).await?)?;
     Ok(Endpoint::new(schema).with_persisted_queries(SharedQueries(commands)))
 }

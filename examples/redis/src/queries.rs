@@ -2,23 +2,24 @@
 
 use gql_core::{Error, Result};
 use gql_http::PersistedQueryStore;
-use redis::AsyncTypedCommands;
-use redis::aio::ConnectionManager;
+use redis::Cmd;
+
+use crate::commands::Commands;
 
 /// Any client can add queries, so each expires. Also give Redis a `maxmemory` and the policy `volatile-lru`.
 const LIFETIME_SECONDS: u64 = 24 * 60 * 60;
 
-pub struct SharedQueries(pub ConnectionManager);
+pub struct SharedQueries(pub Commands);
 
 impl PersistedQueryStore for SharedQueries {
     async fn get(&self, hash: &str) -> Result<Option<String>> {
-        self.0.clone().get(key(hash)).await.map_err(Error::internal)
+        let found = self.0.run(Cmd::get(key(hash))).await;
+        found.map_err(Error::internal)
     }
 
     async fn insert(&self, hash: &str, query: &str) -> Result<()> {
-        let mut redis = self.0.clone();
-        let stored = redis.set_ex(key(hash), query, LIFETIME_SECONDS).await;
-        stored.map_err(Error::internal)
+        let command = Cmd::set_ex(key(hash), query, LIFETIME_SECONDS);
+        self.0.run(command).await.map_err(Error::internal)
     }
 }
 

@@ -5,7 +5,7 @@ import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { createHash } from "node:crypto";
 import { once } from "node:events";
-import { createServer } from "node:net";
+import { connect, createServer } from "node:net";
 import { createInterface } from "node:readline";
 import { after, before, describe, test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -14,18 +14,10 @@ import { createClient } from "graphql-ws";
 import WebSocket from "ws";
 
 import { post } from "../lib/http.js";
-import { build, start } from "../lib/servers.js";
+import { build, freePort, start } from "../lib/servers.js";
 
 const program = build("--example", "redis");
 const limit = { timeout: 60_000 };
-
-async function freePort() {
-  const socket = createServer().listen(0, "127.0.0.1");
-  await once(socket, "listening");
-  const { port } = socket.address();
-  await once(socket.close(), "close");
-  return port;
-}
 
 async function startRedis(port) {
   const redis = spawn("redis-server", ["--bind", "127.0.0.1", "--port", `${port}`, "--save", ""]);
@@ -118,4 +110,33 @@ describe("two instances", limit, () => {
     await sayOncePossible(one, "awake");
     assert.equal(await next(), "awake");
   });
+});
+
+test("an instance publishes again after its connections went silent for good", limit, async (t) => {
+  const port = await freePort();
+  const redis = await startRedis(port);
+  const sockets = [];
+  const proxy = createServer((near) => {
+    const far = connect(port, "127.0.0.1");
+    near.pipe(far).pipe(near);
+    for (const socket of [near, far]) sockets.push(socket.on("error", () => {}));
+  });
+  await once(proxy.listen(0, "127.0.0.1"), "listening");
+  const server = await start(program, { args: [`redis://127.0.0.1:${proxy.address().port}`] });
+  const next = await listen(t, server);
+  t.after(async () => {
+    await server.stop();
+    sockets.forEach((socket) => socket.destroy());
+    proxy.close();
+    await crash(redis);
+  });
+  await say(server, "before");
+  assert.equal(await next(), "before");
+
+  // As when a firewall forgets them: they stay open and carry nothing, while new ones work.
+  sockets.forEach((socket) => socket.unpipe());
+  assert.equal(code(await say(server, "lost")), "UNAVAILABLE");
+  assert.deepEqual([await next(), await next()], ["DISCONNECTED", "RECONNECTED"]);
+  assert.equal(code(await say(server, "after")), undefined);
+  assert.equal(await next(), "after");
 });
