@@ -2,11 +2,13 @@
 //!
 //! [`Schema::builder`] is defined in `addons`, because every schema starts with the add-on for introspection.
 
+mod admission;
 mod audience;
 mod background;
 mod builder;
-mod pipeline;
+mod hooked;
 mod request_hook;
+mod running;
 mod stream;
 
 use std::fmt;
@@ -14,9 +16,9 @@ use std::sync::Arc;
 
 use audience::Audiences;
 pub use builder::SchemaBuilder;
-use pipeline::Started;
 use request_hook::AnyRequestHook;
 pub use request_hook::RequestHook;
+use running::Started;
 pub use stream::{ResponseStream, execute_as_stream};
 
 use crate::base::data::TypeMap;

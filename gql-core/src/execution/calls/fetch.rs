@@ -1,0 +1,85 @@
+//! Gets the value of one field from user code.
+
+use std::pin::Pin;
+use std::task::{Context, Poll};
+
+use crate::base::error::{catch, dotted};
+use crate::execution::env::Env;
+use crate::model::{FieldDef, Getter};
+use crate::plan::Node;
+use crate::resolver::{Call, Object, Resolved, Task, View};
+
+/// The Rust value that has the field: the object itself, a part flattened into it, or a part of a root.
+#[inline]
+pub(crate) fn owner<'a>(
+    env: &'a Env<'_>,
+    object: &'a dyn Object,
+    definition: &FieldDef,
+) -> Option<&'a dyn Object> {
+    let outer = definition
+        .source
+        .root
+        .map_or(object, |part| &*env.settings.code.roots[part as usize]);
+    definition
+        .source
+        .through
+        .iter()
+        .try_fold(outer, |outer, index| match outer.field(*index) {
+            View::Object(inner) => Some(inner),
+            _ => None,
+        })
+}
+
+/// `ResolveFieldValue`
+#[inline]
+pub(crate) fn fetch<'a>(
+    env: &'a Env<'_>,
+    object: &'a dyn Object,
+    node: &Node,
+    definition: &FieldDef,
+    call: &mut Call<'a>,
+) -> Resolved<'a> {
+    let Some(owner) = owner(env, object, definition) else {
+        return call.rejected();
+    };
+    match definition.source.getter {
+        Getter::Field(index) => Resolved::Borrowed(owner.field(index)),
+        Getter::Resolver { block, index } => {
+            catch(|| owner.resolve(block, index, call)).unwrap_or_else(Resolved::from)
+        }
+        Getter::None => Resolved::Borrowed(View::Str(&env.model().get(node.parent).name)),
+    }
+}
+
+pub(crate) fn resolver_span(
+    env: &Env<'_>,
+    node: &Node,
+    path: &[crate::base::error::PathSegment],
+) -> tracing::Span {
+    let (parent, field) = (
+        env.model().get(node.parent).name.as_str(),
+        node.definition(env.model()).name,
+    );
+    tracing::info_span!(
+        "graphql.resolve",
+        graphql.field.parent = parent,
+        graphql.field.name = field,
+        graphql.field.path = dotted(path)
+    )
+}
+
+pub(crate) struct Traced<'a> {
+    pub task: Pin<Box<dyn Task<'a> + 'a>>,
+    pub span: tracing::Span,
+}
+
+impl<'a> Task<'a> for Traced<'a> {
+    fn poll_task(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Resolved<'a>> {
+        let Self { task, span } = self.get_mut();
+        span.in_scope(|| task.as_mut().poll_task(cx))
+    }
+
+    fn weight(&self) -> usize {
+        size_of::<Self>() + self.task.weight()
+    }
+}

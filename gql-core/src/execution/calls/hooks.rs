@@ -1,0 +1,133 @@
+//! Runs the hooks of directives and guards around one field.
+//!
+//! Every `before` runs, outermost first and the client's last, until one refuses: an answer from a cache
+//! must not skip a guard. Then the schema's `after`s run from the inside out, starting outside the hook that
+//! answered or refused. The client's come last, so that nothing in the schema keeps what a client changed.
+
+use super::type_check::check_replacement;
+use crate::base::error::{catch, catch_async};
+use crate::model::Hook;
+use crate::resolver::{Call, Context, Hooks, Outcome, Resolved, Step, Verdict};
+
+pub(crate) struct Chain<'a> {
+    pub context: &'a Context<'a>,
+    pub client: &'a [Box<dyn Hooks>],
+}
+
+/// What the `before` hooks decided.
+pub(crate) struct Entry<'o> {
+    /// An answer or a refusal, in place of the resolver.
+    pub instead: Option<Outcome<'o>>,
+    /// How many of the schema's hooks get to see the outcome.
+    entered: usize,
+}
+
+impl Chain<'_> {
+    fn schema(&self) -> &[Hook] {
+        &self.context.field.definition.hooks
+    }
+
+    /// The schema's hooks come first, and then the client's.
+    fn hook(&self, index: usize) -> &dyn Hooks {
+        match self.schema().get(index) {
+            Some(hook) => self.context.provided.code.hook(hook),
+            None => &*self.client[index - self.schema().len()],
+        }
+    }
+
+    pub async fn before<'o>(&self) -> Entry<'o> {
+        let count = self.schema().len();
+        let mut entry = Entry {
+            instead: None,
+            entered: count,
+        };
+        for index in 0..count + self.client.len() {
+            let hook = self.hook(index);
+            let step = catch(|| hook.before(&mut Call::within(self.context)));
+            match decide(step).await {
+                Ok(Some(answer)) if entry.instead.is_none() => {
+                    entry = Entry {
+                        instead: Some(answer.into()),
+                        entered: if index < count { index } else { 0 },
+                    };
+                }
+                Ok(_) => {}
+                Err(failure) => {
+                    let instead = Some(Outcome {
+                        resolved: Resolved::Failed(failure),
+                        is_replaced: false,
+                    });
+                    return Entry {
+                        instead,
+                        entered: index.min(entry.entered),
+                    };
+                }
+            }
+        }
+        if let Some(answer) = &mut entry.instead {
+            self.check_type(answer);
+        }
+        entry
+    }
+
+    /// Runs all the hooks, and `resolve` between them unless one answers or refuses.
+    pub async fn around<'o>(&self, resolve: impl Future<Output = Resolved<'o>>) -> Resolved<'o> {
+        let (outcome, entered) = self.enter(resolve).await;
+        self.after(outcome, entered).await
+    }
+
+    /// The first half of [`Self::around`]. It also says how many of the schema's hooks get to see the outcome.
+    pub async fn enter<'o>(
+        &self,
+        resolve: impl Future<Output = Resolved<'o>>,
+    ) -> (Outcome<'o>, usize) {
+        let Entry { instead, entered } = self.before().await;
+        let outcome = match instead {
+            Some(outcome) => outcome,
+            None => Outcome {
+                resolved: resolve.await,
+                is_replaced: false,
+            },
+        };
+        (outcome, entered)
+    }
+
+    /// The second half of [`Self::around`].
+    pub async fn after<'o>(&self, mut outcome: Outcome<'o>, entered: usize) -> Resolved<'o> {
+        let count = self.schema().len();
+        for index in (0..entered).rev().chain(count..count + self.client.len()) {
+            let hook = self.hook(index);
+            let seen = &mut outcome;
+            let step = catch(|| hook.after(seen, &mut Call::within(self.context)));
+            match decide(step).await {
+                Ok(None) => {}
+                Ok(Some(answer)) => outcome = answer.into(),
+                Err(failure) => {
+                    outcome = Outcome {
+                        resolved: Resolved::Failed(failure),
+                        is_replaced: false,
+                    }
+                }
+            }
+            self.check_type(&mut outcome);
+        }
+        outcome.resolved
+    }
+
+    fn check_type(&self, outcome: &mut Outcome<'_>) {
+        check_replacement(
+            self.context.provided.model,
+            outcome,
+            self.context.field.definition.ty,
+        );
+    }
+}
+
+async fn decide(step: Result<Step<'_>, crate::base::error::Error>) -> Verdict {
+    let decided = match step {
+        Ok(Step::Ready(verdict)) => Ok(verdict),
+        Ok(Step::Pending(verdict)) => catch_async(verdict).await,
+        Err(panic) => Err(panic),
+    };
+    decided.unwrap_or_else(|panic| Err(Box::new(panic)))
+}

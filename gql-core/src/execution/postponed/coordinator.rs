@@ -1,0 +1,131 @@
+//! What all the tasks of one request's incremental delivery share.
+
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::{Arc, Mutex};
+use std::task::{Context, Waker};
+
+use super::gate::{Gate, News, TaskId, Ticket};
+use crate::base::sync::lock;
+use crate::execution::budget::bytes::{Bytes, Share, Total};
+
+pub(crate) struct Coordinator {
+    limit: Bytes,
+    /// The memory of every buffer, group and task that has not been sent yet.
+    held: Arc<Total>,
+    /// That of finished items. It is counted apart, so that reading a source on fails no other part.
+    buffered: Arc<Total>,
+    tasks: AtomicUsize,
+    news: Arc<News>,
+    /// Whether the reader waits for a payload that has not been made yet.
+    is_producing: AtomicBool,
+    /// Tasks that the publisher has released, and that wait for the reader.
+    pub awaiting_reader: Waiters,
+    /// Paused sources, which may hold a connection.
+    pub paused_sources: Waiters,
+    /// Tasks that keep a resolver's result alive, which may hold one too.
+    pub keeping_values: Waiters,
+}
+
+impl Coordinator {
+    pub fn new(limit: Bytes) -> Self {
+        Self {
+            limit,
+            held: Arc::default(),
+            buffered: Arc::default(),
+            tasks: AtomicUsize::new(0),
+            news: Arc::default(),
+            is_producing: AtomicBool::new(false),
+            awaiting_reader: Waiters::default(),
+            paused_sources: Waiters::default(),
+            keeping_values: Waiters::default(),
+        }
+    }
+
+    pub fn limit(&self) -> Bytes {
+        self.limit
+    }
+
+    pub fn new_share(&self) -> Share {
+        Share::of(&self.held)
+    }
+
+    pub fn new_buffer_share(&self) -> Share {
+        Share::of(&self.buffered)
+    }
+
+    pub fn new_task(&self) -> (Ticket, Arc<Gate>) {
+        let gate = Gate::new(self.tasks.fetch_add(1, Relaxed), self.news.clone());
+        (Ticket::new(gate.clone(), self.new_share()), gate)
+    }
+
+    /// The released tasks that have something to send.
+    pub fn take_news(&self) -> Vec<TaskId> {
+        std::mem::take(&mut lock(&self.news))
+    }
+
+    pub fn is_producing(&self) -> bool {
+        self.is_producing.load(Relaxed)
+    }
+
+    pub fn set_producing(&self, is_producing: bool) {
+        self.is_producing.store(is_producing, Relaxed);
+        if is_producing {
+            self.awaiting_reader.wake_all();
+        }
+    }
+
+    /// Whether there is memory for one more item.
+    pub fn has_room(&self) -> bool {
+        self.held.get().output + self.buffered.get().output < self.limit.output
+    }
+
+    /// Whether there is memory for many unfinished items, with some to spare for the other parts.
+    pub fn has_ample_room(&self) -> bool {
+        let held = self.held.get();
+        held.output < self.limit.output / 4 * 3 && held.bookkeeping < self.limit.bookkeeping / 4 * 3
+    }
+
+    /// Has the tasks that may hold a connection look at the clock, although their reader is away.
+    pub fn expire(&self) {
+        self.paused_sources.wake_all();
+        self.keeping_values.wake_all();
+    }
+}
+
+/// Tasks that are all woken together. Each time that happens, a new *round* begins.
+#[derive(Default)]
+pub(crate) struct Waiters(Mutex<(u64, Vec<Waker>)>);
+
+/// One task's entry among some [`Waiters`]: the round in which it joined.
+#[derive(Default)]
+pub(crate) struct Joined(Option<u64>);
+
+impl Waiters {
+    /// A task's waker never changes, so it is only added once in a round.
+    pub fn join(&self, joined: &mut Joined, cx: &Context<'_>) {
+        let (round, wakers) = &mut *lock(&self.0);
+        if joined.0.replace(*round) != Some(*round) {
+            wakers.push(cx.waker().clone());
+        }
+    }
+
+    /// Whether the task has been woken since it joined. That is only said once.
+    pub fn has_woken(&self, joined: &mut Joined) -> bool {
+        let round = lock(&self.0).0;
+        joined.0.take_if(|joined| *joined != round).is_some()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        lock(&self.0).1.is_empty()
+    }
+
+    pub fn wake_all(&self) {
+        let wakers = {
+            let (round, wakers) = &mut *lock(&self.0);
+            *round += 1;
+            std::mem::take(wakers)
+        };
+        wakers.into_iter().for_each(Waker::wake);
+    }
+}

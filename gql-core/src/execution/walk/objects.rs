@@ -1,0 +1,211 @@
+//! `ExecuteCollectedFields` and `ExecuteField`: writes an object.
+
+use super::postponing::defer;
+use super::scopes::run_invocation;
+use super::values::write_simple;
+use super::work::Work;
+use super::writer::Writer;
+use crate::base::error::Error;
+use crate::base::stack;
+use crate::execution::calls::fetch::{Traced, fetch, resolver_span};
+use crate::execution::calls::invocation::{
+    FREE_ARGUMENT_WEIGHT, Invocation, path_weight, run_guards,
+};
+use crate::execution::output::buffer::{Bubble, Flow};
+use crate::execution::output::position::{Parent, Position, Segment};
+use crate::plan::{Children, Fields, Node, Route};
+use crate::resolver::{Arguments, Binding, Call, Object, Resolved};
+
+impl<'a, 'e> Writer<'_, 'a, 'e> {
+    pub fn root_fields(&mut self) -> Result<&'e Fields, Bubble> {
+        let mut spent = 0;
+        let fields = self.part.env.planner.root(&mut spent);
+        self.buffer.budget.spend(spent);
+        fields.map_err(|error| {
+            _ = self.report(&error, Parent::Root, None, true);
+            Bubble
+        })
+    }
+
+    pub fn write_object(&mut self, object: &'a dyn Object, at: &Position<'_, 'e>) -> Flow {
+        if let Children::Concrete(planned) = &at.segment.node.children
+            && !at.segment.node.is_deep()
+            && let Some(fields) = planned.get()
+        {
+            return self.write_fields(object, fields, Parent::Stack(at));
+        }
+        match self.plan_children(object, at.segment.node) {
+            Ok(fields) => self.write_fields(object, fields, Parent::Stack(at)),
+            Err(error) => self.fail_or_abort(&error, at),
+        }
+    }
+
+    #[inline(never)]
+    fn plan_children(&mut self, object: &dyn Object, node: &'e Node) -> Result<&'e Fields, Error> {
+        if node.is_deep() {
+            stack::check_fields()?;
+        }
+        let env = self.part.env;
+        let ty = match node.children {
+            Children::Concrete(_) => node.ty.named,
+            Children::Abstract(_) => {
+                let known = env.model().object_type(object.key());
+                known.filter(|ty| env.model().is_possible_type(node.ty.named, *ty)).ok_or_else(|| {
+                    Error::masked(format!(
+                        "`{}` is not a possible type of `{}`: it is hidden from this request, or needs `SchemaBuilder::register`",
+                        object.key().rust_name(),
+                        env.model().get(node.ty.named).name,
+                    ))
+                })?
+            }
+        };
+        let mut spent = 0;
+        let fields = env.planner.children(node, ty, &mut spent);
+        self.buffer.budget.spend(spent);
+        fields
+    }
+
+    /// Once the arguments' allowance is gone, every other field would fail too.
+    #[cold]
+    pub fn fail_or_abort(&mut self, error: &Error, at: &Position<'_, 'e>) -> Flow {
+        match self.part.env.planner.allowance.check() {
+            Ok(()) => self.fail(error, at),
+            Err(excess) => self.abort(&excess, Parent::Stack(at), Some(at.segment.node)),
+        }
+    }
+
+    pub fn write_fields(
+        &mut self,
+        object: &'a dyn Object,
+        fields: &'e Fields,
+        parent: Parent<'_, 'e>,
+    ) -> Flow {
+        let start = self.buffer.data.len();
+        for node in &fields.nodes {
+            node.prefix.write(&mut self.buffer.data);
+            let segment = Segment::field(node);
+            match node.route {
+                Route::Constant => {}
+                Route::Plain(index) => {
+                    let view = object.field(index);
+                    if !write_simple(&mut self.buffer.data, view) {
+                        self.at(parent, segment, |writer, at| writer.write_view(view, at))?;
+                    }
+                }
+                _ => self.at(parent, segment, |writer, at| writer.write_field(object, at))?,
+            }
+            self.check_room(parent, segment)?;
+        }
+        self.close_object(start);
+        if let Some(deferral) = &fields.deferral {
+            defer(self, object, deferral, parent);
+        }
+        Ok(())
+    }
+
+    /// Every key has a comma before it, and the first one's becomes the brace.
+    #[inline]
+    pub fn close_object(&mut self, start: usize) {
+        match self.buffer.data.get_mut(start) {
+            Some(comma) => *comma = b'{',
+            None => self.buffer.data.push(b'{'),
+        }
+        self.buffer.data.push(b'}');
+    }
+
+    /// Resolves a field, or leaves a hole for it if there is no memory for one more running resolver.
+    #[inline]
+    pub fn write_field(&mut self, object: &'a dyn Object, at: &Position<'_, 'e>) -> Flow {
+        let node = at.segment.node;
+        if node.may_wait && !self.part.env.work.admits_field(node.depth) {
+            return self.hold_back(object, at);
+        }
+        self.start_field(object, at)
+    }
+
+    #[cold]
+    fn hold_back(&mut self, object: &'a dyn Object, at: &Position<'_, 'e>) -> Flow {
+        let budget = &self.part.env.work;
+        budget.queue_field(at.segment.node.depth, self.parked.next_waker());
+        self.park(at, Work::Unstarted(object))
+    }
+
+    pub fn start_field(&mut self, object: &'a dyn Object, at: &Position<'_, 'e>) -> Flow {
+        let resolved = match self.admit(at.segment.node) {
+            Err(error) => return self.fail_or_abort(&error, at),
+            Ok(()) if at.segment.node.route == Route::Managed => {
+                return self.write_managed(object, at);
+            }
+            Ok(()) => self.resolve(object, at),
+        };
+        self.write_resolved(resolved, at)
+    }
+
+    #[inline(never)]
+    fn write_managed(&mut self, object: &'a dyn Object, at: &Position<'_, 'e>) -> Flow {
+        let part = self.part;
+        let invocation = match Invocation::new(
+            part.env,
+            at.segment.node,
+            object,
+            self.path(Parent::Stack(at)),
+        ) {
+            Ok(invocation) => invocation,
+            Err(error) => return self.fail_or_abort(&error, at),
+        };
+        let weight = path_weight(&invocation.path) + invocation.weight.min(FREE_ARGUMENT_WEIGHT);
+        self.buffer.budget.reserve(weight);
+        self.enter(at, |frame| {
+            Box::pin(run_invocation(part, frame, invocation, weight))
+        })
+    }
+
+    /// Counts a call of user code, and says whether the time is out.
+    #[inline]
+    pub fn is_late(&self) -> bool {
+        self.part.env.clock.count_call(self.part.deadline)
+    }
+
+    /// Checks the time and the arguments' allowance before a resolver runs.
+    fn admit(&mut self, node: &Node) -> Result<(), Error> {
+        if self.is_late() {
+            return Err(self.part.deadline.error());
+        }
+        let planner = &self.part.env.planner;
+        let variables = node.bindings.iter().map(|binding| match binding {
+            Binding::Variable(index) => planner.variables.weight(*index),
+            _ => 0,
+        });
+        match node.literal_weight + variables.sum::<usize>() {
+            ..=FREE_ARGUMENT_WEIGHT => Ok(()),
+            weight => planner.allowance.spend(weight),
+        }
+    }
+
+    #[inline(never)]
+    fn resolve(&mut self, object: &'a dyn Object, at: &Position<'_, 'e>) -> Resolved<'a> {
+        let (env, node) = (self.part.env, at.segment.node);
+        if node.route == Route::Guarded
+            && let Some(instead) = run_guards(env, node, object, self.path(Parent::Stack(at)))
+        {
+            return instead;
+        }
+        let definition = node.definition(env.model());
+        let arguments = Arguments {
+            definitions: &definition.arguments,
+            bindings: &node.bindings,
+            variables: env.planner.variables.values(),
+        };
+        let call = &mut Call::new(&env.provided, arguments);
+        if !env.settings.traces_resolvers {
+            return fetch(env, object, node, definition, call);
+        }
+        match fetch(env, object, node, definition, call) {
+            Resolved::Future(task) => {
+                let span = resolver_span(env, node, &self.path(Parent::Stack(at)));
+                Resolved::Future(Box::pin(Traced { task, span }))
+            }
+            resolved => resolved,
+        }
+    }
+}

@@ -1,0 +1,236 @@
+//! Parks work that has to wait, resumes it when it is woken, and fails it when the time is out.
+
+use std::pin::Pin;
+use std::task::{Context, Poll};
+
+use super::work::{ParkedWork, Waiting, Work};
+use super::writer::{PartContext, Writer};
+use crate::base::error::{catch, discard};
+use crate::base::stack;
+use crate::execution::calls::item_source::ItemSource;
+use crate::execution::output::buffer::{Bubble, Flow, Progress};
+use crate::execution::output::position::{FrameId, Parent, Position, Step};
+use crate::execution::scheduling::BoxFuture;
+use crate::execution::scheduling::wake_set::Due;
+use crate::resolver::{Resolved, Task};
+
+impl<'a, 'e> Writer<'_, 'a, 'e> {
+    /// Leaves a hole at `at` for work that was just polled with the next waker.
+    pub fn park(&mut self, at: &Position<'_, 'e>, work: Work<'a>) -> Flow {
+        let frame = self.buffer.save(at);
+        self.buffer
+            .open_hole(frame, Some(self.parked.next_waker().clone()));
+        self.wait(Some(frame), work, at.segment.node.depth);
+        Ok(())
+    }
+
+    /// Starts a scope for `at`. It writes in place if it can, and else leaves a hole.
+    pub fn enter(
+        &mut self,
+        at: &Position<'_, 'e>,
+        scope: impl FnOnce(FrameId) -> BoxFuture<'a, ()>,
+    ) -> Flow {
+        let frame = self.buffer.save(at);
+        let mut scope = scope(frame);
+        let cx = &mut Context::from_waker(self.parked.next_waker());
+        let polled = self.part.lend(self.buffer, || scope.as_mut().poll(cx));
+        let progress = self.buffer.frame(frame).progress;
+        if progress == Progress::Unwritten {
+            return self.park(at, Work::Scope(scope));
+        }
+        let has_failed = progress == Progress::Failed;
+        if polled.is_pending() && (!has_failed || self.buffer.finishes_started_work) {
+            self.wait(Some(frame), Work::Scope(scope), 0);
+        }
+        if has_failed { Err(Bubble) } else { Ok(()) }
+    }
+
+    /// Adds work for a later increment, which this buffer does not wait for. Its ticket answers for its memory.
+    pub fn spawn(&mut self, work: BoxFuture<'a, ()>) {
+        self.parked.spawn(Waiting {
+            work: Work::Scope(work),
+            frame: None,
+            _charge: None,
+            reserved: 0,
+        });
+    }
+
+    fn wait(&mut self, frame: Option<FrameId>, work: Work<'a>, depth: usize) {
+        let budget = &self.part.env.work;
+        let weight = ParkedWork::ENTRY_WEIGHT
+            + match &work {
+                Work::Future(task) => task.weight(),
+                Work::Items(source) => source.weight,
+                Work::Scope(scope) => size_of_val(&**scope),
+                Work::Unstarted(_) => 0,
+            };
+        let charge = match &work {
+            Work::Unstarted(_) => None,
+            Work::Items(source) if source.is_in_memory() => None,
+            Work::Future(_) | Work::Items(_) => Some(budget.charge(depth, weight)),
+            Work::Scope(_) => budget.charge_scope(weight),
+        };
+        let reserved = if charge.is_some() { 0 } else { weight };
+        self.buffer.budget.reserve(reserved);
+        self.parked.insert(Waiting {
+            work,
+            frame,
+            _charge: charge,
+            reserved: reserved as u32,
+        });
+    }
+
+    /// Polls each piece of work that was woken, once, or until the request is due for a break.
+    pub fn resume(&mut self) {
+        let _stack = stack::Start::of_request();
+        let PartContext { env, deadline, .. } = *self.part;
+        self.parked.start_round();
+        while self.resume_next() {
+            if env.clock.count_resumed(deadline) && !self.buffer.resumes_all {
+                break;
+            }
+        }
+    }
+
+    /// As [`Self::resume`] without a break, so that all the cancelled work is dropped.
+    pub fn resume_all(&mut self) {
+        self.buffer.resumes_all = true;
+        self.resume();
+        self.buffer.resumes_all = false;
+    }
+
+    /// False if nothing was due.
+    #[inline(always)]
+    fn resume_next(&mut self) -> bool {
+        let Some(Due {
+            work: mut waiting,
+            place,
+        }) = self.parked.next_due()
+        else {
+            return false;
+        };
+        let frame = waiting.frame;
+        let is_cancelled = frame.is_some_and(|frame| self.buffer.is_cancelled(frame));
+        let cx = &mut place.context();
+        let polled = match (&mut waiting.work, frame) {
+            _ if is_cancelled => Poll::Ready(None),
+            (Work::Future(task), _) => catch(|| task.as_mut().poll_task(cx))
+                .unwrap_or_else(|panic| Poll::Ready(panic.into()))
+                .map(Some),
+            (Work::Items(source), _) => source.poll(cx),
+            (Work::Scope(scope), _) => self
+                .part
+                .lend(self.buffer, || scope.as_mut().poll(cx))
+                .map(|()| None),
+            (Work::Unstarted(_), Some(frame)) if !self.buffer.is_dead(frame) => {
+                let depth = self.buffer.frame(frame).segment.node.depth;
+                self.part.env.work.poll_field(depth, cx).map(|()| None)
+            }
+            (Work::Unstarted(_), _) => Poll::Ready(None),
+        };
+        let Poll::Ready(resolved) = polled else {
+            place.keep(waiting);
+            return true;
+        };
+        place.vacate();
+        self.buffer.budget.release(waiting.reserved as usize);
+        drop(waiting._charge);
+        match frame.filter(|_| !is_cancelled) {
+            Some(frame) => self.write_finished(frame, waiting.work, resolved),
+            None => discard(waiting.work),
+        }
+        true
+    }
+
+    /// Fills the hole of work that has ended, with the value that it gave.
+    #[inline(always)]
+    fn write_finished(&mut self, frame: FrameId, work: Work<'a>, value: Option<Resolved<'a>>) {
+        let is_dead = self.buffer.is_dead(frame);
+        match (work, value) {
+            (Work::Items(source), first) if is_dead => {
+                discard(first);
+                self.fill(frame, |writer, at| writer.drain(*source, at, true));
+            }
+            (Work::Items(source), first) => {
+                self.fill(frame, |writer, at| writer.write_from(*source, first, at));
+            }
+            (Work::Unstarted(_), _) if is_dead => self.fill(frame, |_, _| Ok(())),
+            (Work::Unstarted(object), _) => {
+                self.fill(frame, |writer, at| writer.start_field(object, at));
+            }
+            (work, value) => {
+                discard(work);
+                if let Some(value) = value {
+                    self.fill(frame, |writer, at| match is_dead {
+                        true => writer.finish_under_null(value, at),
+                        false => writer.write_resolved(value, at),
+                    });
+                }
+            }
+        }
+    }
+
+    /// Takes the result of a write that ended under a null. Its errors are reported, and its data is dropped.
+    #[cold]
+    pub fn finish_under_null(&mut self, resolved: Resolved<'a>, at: &Position<'_, 'e>) -> Flow {
+        match resolved {
+            Resolved::Future(task) => self.park_unpolled(task, at, true),
+            Resolved::Stream(items) => self.drain(ItemSource::new(items, usize::MAX), at, true),
+            _ => {
+                if let Some(failure) = resolved.failure() {
+                    _ = self.report(failure, Parent::Stack(at), Some(at.segment.node), false);
+                }
+                discard(resolved);
+                Ok(())
+            }
+        }
+    }
+
+    /// Gives up the source of a list that is null, or is about to be.
+    #[cold]
+    pub fn drain(
+        &mut self,
+        source: ItemSource<'a>,
+        list: &Position<'_, 'e>,
+        is_dead: bool,
+    ) -> Flow {
+        let rest = list.segment.rest(source.index);
+        source.into_drain(self.part.env).map_or(Ok(()), |drain| {
+            self.at(Parent::Stack(list), rest, |writer, at| {
+                writer.park_unpolled(Box::pin(drain), at, is_dead)
+            })
+        })
+    }
+
+    fn park_unpolled(
+        &mut self,
+        task: Pin<Box<dyn Task<'a> + 'a>>,
+        at: &Position<'_, 'e>,
+        is_dead: bool,
+    ) -> Flow {
+        if is_dead {
+            self.buffer.save_dead(at);
+        }
+        self.parked.next_waker().wake_by_ref();
+        self.park(at, Work::Future(task))
+    }
+
+    /// Fails every hole that still waits, because the time is out. A mutation that has not started fails in its turn.
+    pub fn expire(&mut self) {
+        let error = self.part.deadline.error();
+        self.buffer.has_cut_writes = self.buffer.finishes_started_work;
+        for frame in 0..self.buffer.frames.len() as FrameId {
+            if !self.buffer.give_up(frame) {
+                continue;
+            }
+            let (segment, is_dead) = (self.buffer.frame(frame).segment, self.buffer.is_dead(frame));
+            self.fill(frame, |writer, at| match segment.step {
+                _ if is_dead => writer.report_cut_write(&error, at),
+                Step::Rest => {
+                    writer.write_yielded(error.clone().into(), segment.index as usize, at)
+                }
+                _ => writer.fail(&error, at),
+            });
+        }
+    }
+}

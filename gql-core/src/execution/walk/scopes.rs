@@ -1,0 +1,108 @@
+//! The futures that keep a value alive while the work that borrows from it waits.
+//!
+//! Each drives its own parked work, and is itself parked in the scope around it. So scopes nest as the borrows do.
+
+use std::future::poll_fn;
+use std::task::Poll;
+
+use super::work::ParkedWork;
+use super::writer::PartContext;
+use crate::base::error::Contained;
+use crate::execution::calls::hooks::Chain;
+use crate::execution::calls::invocation::Invocation;
+use crate::execution::output::position::FrameId;
+use crate::resolver::{Lender, Viewable};
+
+/// Roughly what a field takes while its hooks wait.
+const HOOK_WEIGHT: usize = 1024;
+
+/// The scope of an owned value.
+pub(crate) async fn keep_value<'a>(
+    part: &'a PartContext<'_>,
+    frame: FrameId,
+    value: Box<dyn Viewable + 'a>,
+) {
+    let value = Contained::new(value);
+    let mut parked = ParkedWork::new();
+    part.borrow(&mut parked, |writer| {
+        writer.fill(frame, |writer, at| writer.write_view(value.as_view(), at))
+    });
+    finish_scope(part, &mut parked).await;
+}
+
+/// The scope of a value whose result is still to come, and borrows from it.
+pub(crate) async fn keep_lender<'a>(
+    part: &'a PartContext<'_>,
+    frame: FrameId,
+    lender: Box<dyn Lender + 'a>,
+) {
+    let lender = Contained::new(lender);
+    let mut parked = ParkedWork::new();
+    part.borrow(&mut parked, |writer| {
+        writer.fill(frame, |writer, at| writer.write_resolved(lender.lend(), at))
+    });
+    finish_scope(part, &mut parked).await;
+}
+
+/// The scope of an invocation, whose result may borrow from it.
+pub(crate) async fn run_invocation<'a>(
+    part: &'a PartContext<'_>,
+    frame: FrameId,
+    invocation: Invocation<'a>,
+    weight: usize,
+) {
+    let context = invocation.context();
+    // Boxed apart, so that what stays while the sub-fields wait is small.
+    let resolved = if invocation.client.is_empty() && context.field.definition.hooks.is_empty() {
+        invocation.resolve(&context).await
+    } else {
+        let chain = Chain {
+            context: &context,
+            client: &invocation.client,
+        };
+        let (budget, depth) = (&part.env.work, invocation.node.depth);
+        let (invocation, context) = (&invocation, &context);
+        let charge = budget.charge(depth, HOOK_WEIGHT);
+        // Others may have used up the budget while the `before` hooks waited.
+        let resolve = async move {
+            drop(charge);
+            poll_fn(|cx| budget.poll_field(depth, cx)).await;
+            invocation.resolve(context).await
+        };
+        Box::pin(chain.around(resolve)).await
+    };
+    let mut parked = ParkedWork::new();
+    part.borrow(&mut parked, |writer| {
+        writer.buffer.budget.release(weight);
+        writer.fill(frame, |writer, at| {
+            match part.env.planner.allowance.check() {
+                _ if writer.buffer.is_dead(frame) => writer.finish_under_null(resolved, at),
+                Ok(()) => writer.write_resolved(resolved, at),
+                // Lookahead ran out of allowance, so the resolver was told too little.
+                Err(excess) => writer.fail_or_abort(&excess, at),
+            }
+        });
+    });
+    finish_scope(part, &mut parked).await;
+}
+
+/// Drives the work that a scope has parked.
+///
+/// It resumes nothing on its first poll. That poll can come while an outer position is being written, and a hole that
+/// was filled then would put its bytes in the middle of that position's.
+fn finish_scope<'a>(
+    part: &'a PartContext<'_>,
+    parked: &mut ParkedWork<'a>,
+) -> impl Future<Output = ()> {
+    let mut is_first = true;
+    poll_fn(move |cx| {
+        if !std::mem::take(&mut is_first) {
+            part.borrow(parked, |writer| writer.resume());
+        }
+        if parked.is_empty() {
+            return Poll::Ready(());
+        }
+        parked.wake_on_progress(cx);
+        Poll::Pending
+    })
+}

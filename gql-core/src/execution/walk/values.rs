@@ -1,0 +1,152 @@
+//! `CompleteValue`: writes what a resolver gave.
+
+use std::task::{Context, Poll};
+
+use super::scopes::{keep_lender, keep_value};
+use super::work::{ParkedWork, Work};
+use super::writer::Writer;
+use crate::base::error::{Error, catch, discard};
+use crate::base::value::{Value, json};
+use crate::execution::calls::type_check::invalid_result;
+use crate::execution::output::buffer::Flow;
+use crate::execution::output::position::{Parent, Position};
+use crate::resolver::{Resolved, View};
+
+/// Writes a scalar that cannot fail, and says whether `view` was one.
+#[inline(always)]
+pub(crate) fn write_simple(out: &mut Vec<u8>, view: View<'_>) -> bool {
+    match view {
+        View::Str(text) => json::write_str(out, text),
+        View::Int(number) if i32::try_from(number).is_ok() => json::write_int(out, number as i32),
+        _ => return write_less_common(out, &view),
+    }
+    true
+}
+
+/// Apart, so that the commonest scalars are told by two comparisons, which beat a jump table.
+#[inline(never)]
+fn write_less_common(out: &mut Vec<u8>, view: &View<'_>) -> bool {
+    match *view {
+        View::Boolean(value) => json::write_bool(out, value),
+        View::Float(number) if number.is_finite() => json::write_float(out, number),
+        _ => return false,
+    }
+    true
+}
+
+impl<'a, 'e> Writer<'_, 'a, 'e> {
+    pub fn write_resolved(&mut self, resolved: Resolved<'a>, at: &Position<'_, 'e>) -> Flow {
+        match resolved {
+            Resolved::Borrowed(view) => self.write_view(view, at),
+            Resolved::Text(text) => {
+                json::write_str(&mut self.buffer.data, &text);
+                Ok(())
+            }
+            Resolved::Failed(failure) => self.fail(&*failure, at),
+            Resolved::Owned(value)
+                if at.segment.node.waits_below || at.segment.node.is_streamed =>
+            {
+                let part = self.part;
+                self.enter(at, |frame| Box::pin(keep_value(part, frame, value)))
+            }
+            // Nothing under it can wait, so nothing will borrow it after this call.
+            Resolved::Owned(value) => {
+                let mut parked = ParkedWork::new();
+                let flow = Writer {
+                    part: self.part,
+                    buffer: self.buffer,
+                    parked: &mut parked,
+                    keeps_value: true,
+                }
+                .write_view(value.as_view(), at);
+                assert!(
+                    parked.is_empty(),
+                    "the plan said that nothing under this field waits"
+                );
+                drop(parked);
+                discard(value);
+                flow
+            }
+            Resolved::Lender(lender) => {
+                let part = self.part;
+                self.enter(at, |frame| Box::pin(keep_lender(part, frame, lender)))
+            }
+            Resolved::Future(mut task) => {
+                let cx = &mut Context::from_waker(self.parked.next_waker());
+                match catch(|| task.as_mut().poll_task(cx)) {
+                    Ok(Poll::Ready(resolved)) => {
+                        discard(task);
+                        self.write_resolved(resolved, at)
+                    }
+                    Ok(Poll::Pending) => self.park(at, Work::Future(task)),
+                    Err(panic) => {
+                        discard(task);
+                        self.fail(&panic, at)
+                    }
+                }
+            }
+            Resolved::Stream(items) => self.write_stream(items, at),
+        }
+    }
+
+    pub fn write_view(&mut self, view: View<'a>, at: &Position<'_, 'e>) -> Flow {
+        match view {
+            View::Object(object) => self.write_object(object, at),
+            View::List(list) => self.write_list(list, at),
+            View::Failed(failure) => self.fail(failure, at),
+            View::Value(Value::List(items)) if at.segment.is_list() => self.write_list(items, at),
+            View::Partial(partial) => {
+                let (value, errors) = partial.parts();
+                let place = match partial.errors_belong_to_list() {
+                    true => self.buffer.list_around(Parent::Stack(at)),
+                    false => Parent::Stack(at),
+                };
+                self.report(errors, place, Some(at.segment.node), false)?;
+                self.write_view(value, at)
+            }
+            leaf => write_leaf(&mut self.buffer.data, leaf, at.segment.is_nullable())
+                .or_else(|error| self.fail(&error, at)),
+        }
+    }
+}
+
+/// Kept apart from the recursion, whose stack frames must stay small.
+#[inline(never)]
+fn write_leaf(out: &mut Vec<u8>, view: View<'_>, is_nullable: bool) -> Result<(), Error> {
+    match view {
+        _ if write_simple(out, view) => {}
+        View::Null | View::Value(Value::Null) if is_nullable => out.extend_from_slice(b"null"),
+        View::Null | View::Value(Value::Null) => {
+            return Err(invalid_result(
+                "The result is null, but its type is non-null.",
+            ));
+        }
+        View::Int(number) => {
+            return Err(invalid_result(format!(
+                "The result {number} does not fit an `Int`, which has 32 bits."
+            )));
+        }
+        View::Float(number) => {
+            return Err(invalid_result(format!(
+                "The result is {number}, but a `Float` must be finite."
+            )));
+        }
+        View::Int64(number) => json::write_int(out, number),
+        View::UInt64(number) => json::write_int(out, number),
+        View::Display(scalar) => json::write_str(out, &catch(|| scalar.to_string())?),
+        View::Custom(scalar) => {
+            return write_leaf(
+                out,
+                View::Value(&catch(|| scalar.to_value()).flatten()?),
+                is_nullable,
+            );
+        }
+        View::Value(value) if value.is_finite() => json::write_value(out, value),
+        _ => {
+            return Err(invalid_result(
+                "The result holds a number that is not finite.",
+            ));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,112 @@
+//! The stages before execution: a request's text becomes a checked operation with its variables.
+
+use std::sync::Arc;
+
+use tracing::Span;
+
+use super::Shared;
+use crate::base::error::{Error, Location, codes};
+use crate::base::request::{ErrorMode, Request};
+use crate::base::text::excerpt;
+use crate::base::value::Map;
+use crate::language::ast::OperationKind;
+use crate::model::caching;
+use crate::plan::coercion::{Allowance, Variables};
+use crate::plan::{Cached, Key, Plan, Planner, Prepared};
+use crate::{language, validation};
+
+/// A request that has passed every check.
+pub(super) struct Admitted<'s> {
+    pub prepared: Cached<'s>,
+    variant: Option<Arc<Plan>>,
+    variables: Variables,
+    allowance: Allowance,
+    pub span: Span,
+}
+
+impl Admitted<'_> {
+    pub fn planner(&self) -> Planner<'_> {
+        let plan = self.variant.as_deref().unwrap_or(self.prepared.plain());
+        Planner {
+            prepared: &self.prepared,
+            plan,
+            variables: &self.variables,
+            allowance: &self.allowance,
+        }
+    }
+}
+
+impl Shared {
+    pub(super) fn prepare(&self, request: &Request) -> Result<Cached<'_>, Vec<Error>> {
+        let limits = &self.settings.limits;
+        let (query, operation_name) = (request.query(), request.operation_name());
+        if query.is_empty() {
+            let error = Error::new("The request's `query` is missing or empty.");
+            return Err(vec![
+                error
+                    .with_code(codes::BAD_REQUEST)
+                    .at(Location { line: 1, column: 1 }),
+            ]);
+        }
+        let audience = &self.audiences.of(request);
+        self.cache.get_or_prepare(
+            Key {
+                query,
+                operation_name,
+                audience,
+            },
+            || {
+                let model = self.audiences.model(audience);
+                let document = language::parse(query, limits).map_err(|error| vec![error])?;
+                let document = validation::validate(&model, document, limits)?;
+                Prepared::new(model, document, operation_name).map_err(|error| vec![error])
+            },
+        )
+    }
+
+    pub(super) fn admit(
+        &self,
+        request: &Request,
+        variables: Map,
+        increments: bool,
+    ) -> Result<Admitted<'_>, Vec<Error>> {
+        let limits = &self.settings.limits;
+        let prepared = self.prepare(request)?;
+        if request.is_read_only && prepared.kind == OperationKind::Mutation {
+            let error = Error::new("A read-only request, such as a GET, cannot run a mutation.");
+            return Err(vec![error.with_code(codes::MUTATION_NOT_ALLOWED)]);
+        }
+        let variables = prepared.coerce_variables(variables, limits)?;
+        caching::watch(prepared.cache_policy(), request.data());
+        // Halting must be able to null all the data, so none can have left early.
+        let increments = increments
+            && prepared.kind != OperationKind::Subscription
+            && request.error_mode() != ErrorMode::Halt;
+        let span = tracing::info_span!(
+            "graphql",
+            "graphql.operation.type" = %prepared.kind,
+            graphql.operation.name = prepared.name().map(excerpt).as_deref(),
+        );
+        // With tracing's `log` feature, even a disabled span does work on every poll.
+        let span = if span.is_disabled() {
+            Span::none()
+        } else {
+            span
+        };
+        let admitted = Admitted {
+            variant: prepared.variant(&variables, increments),
+            prepared,
+            variables,
+            allowance: Allowance::new(limits),
+            span,
+        };
+        if let Some(limit) = limits.cost() {
+            admitted
+                .planner()
+                .check_cost(limit)
+                .map_err(|error| vec![error])?;
+            admitted.allowance.renew();
+        }
+        Ok(admitted)
+    }
+}
