@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use gql_core::__private::{Body, Identity, InputError, Note, TypeMeta, TypeUse};
+use gql_core::__private::{Annotation, Body, Identity, InputError, TypeMeta, TypeUse};
 use gql_core::{Error, Input, Map, Request, RequestData, Value};
 use tempfile::{NamedTempFile, TempPath};
 
@@ -161,9 +161,9 @@ static SCALAR: TypeMeta = TypeMeta {
     rust_name: std::any::type_name::<Upload>,
     name: "Upload",
     parameters: &[],
-    notes: &[
-        Note::Description("A file, sent as a part of a multipart request."),
-        Note::SpecifiedBy("https://github.com/jaydenseric/graphql-multipart-request-spec"),
+    annotations: &[
+        Annotation::Description("A file, sent as a part of a multipart request."),
+        Annotation::SpecifiedBy("https://github.com/jaydenseric/graphql-multipart-request-spec"),
     ],
     body: Body::Scalar {
         check: |value| index(value).map(drop).ok_or_else(not_a_file),
