@@ -83,6 +83,8 @@ impl Shared {
             && prepared.kind != OperationKind::Subscription
             && request.error_mode() != ErrorMode::Halt;
         let span = tracing::info_span!(
+            // Log filters name this target, so it stays when the code moves.
+            target: "gql_core::schema::pipeline",
             "graphql",
             "graphql.operation.type" = %prepared.kind,
             graphql.operation.name = prepared.name().map(excerpt).as_deref(),

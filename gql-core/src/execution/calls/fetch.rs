@@ -61,6 +61,8 @@ pub(crate) fn resolver_span(
         node.definition(env.model()).name,
     );
     tracing::info_span!(
+        // Log filters name this target, so it stays when the code moves.
+        target: "gql_core::execution::fields",
         "graphql.resolve",
         graphql.field.parent = parent,
         graphql.field.name = field,

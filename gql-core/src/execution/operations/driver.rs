@@ -134,7 +134,7 @@ impl<'a> IdleWork<'a> {
         }
         // A batch that was answered at once may be all that the response was waiting for.
         if let Some(read_on) = self.read_on.as_ref().filter(|_| can_read_on)
-            && !(self.activity.was_woken.load(Ordering::SeqCst) && !self.has_run)
+            && (self.has_run || !self.activity.was_woken.load(Ordering::SeqCst))
         {
             read_on.start();
             cx.waker().wake_by_ref();
