@@ -17,6 +17,8 @@ pub(super) enum Job {
     FieldHook,
     /// A list's stream, from its first poll.
     Cursor,
+    /// The life of a result that holds a connection.
+    Lease,
     /// The instant at which a subscription's source yields an event.
     Event,
     Batch,

@@ -1,6 +1,7 @@
 //! Random selections over the simulated schema, and their text.
 
 use std::fmt::Write;
+use std::iter::repeat_with;
 
 use fastrand::Rng;
 use gql_core::OperationKind;
@@ -29,6 +30,10 @@ pub(super) struct Definition {
     pub is_nullable: bool,
     pub has_nullable_items: bool,
     pub has_hooks: bool,
+    /// Whether it takes a connection, or loads, whatever its place's effort says.
+    needs_pool: bool,
+    /// Whether its result holds a connection. Nothing under it may then ask for one.
+    pub is_lease: bool,
 }
 
 impl Definition {
@@ -39,6 +44,8 @@ impl Definition {
             is_nullable: true,
             has_nullable_items: true,
             has_hooks: false,
+            needs_pool: false,
+            is_lease: false,
         }
     }
 
@@ -50,6 +57,16 @@ impl Definition {
     const fn non_null_items(mut self) -> Self {
         self.has_nullable_items = false;
         self
+    }
+
+    const fn pooled(mut self) -> Self {
+        self.needs_pool = true;
+        self
+    }
+
+    const fn lease(mut self) -> Self {
+        self.is_lease = true;
+        self.pooled()
     }
 
     const fn hooked(mut self) -> Self {
@@ -64,26 +81,34 @@ const LEAVES: &[Definition] = &[
     Definition::new("slow", Shape::Number),
     Definition::new("slowStrict", Shape::Number).non_null(),
     Definition::new("heavy", Shape::Number),
-    Definition::new("loaded", Shape::Number),
-    Definition::new("loadedStrict", Shape::Number).non_null(),
+    Definition::new("loaded", Shape::Number).pooled(),
+    Definition::new("loadedStrict", Shape::Number)
+        .pooled()
+        .non_null(),
     Definition::new("guarded", Shape::Number)
         .non_null()
         .hooked(),
-    Definition::new("hooked", Shape::Number).hooked(),
+    Definition::new("hooked", Shape::Number).pooled().hooked(),
     Definition::new("secret", Shape::Secret).hooked(),
 ];
 
 const BRANCHES: &[Definition] = &[
     Definition::new("owned", Shape::Object),
     Definition::new("ownedStrict", Shape::Object).non_null(),
-    Definition::new("ownedHooked", Shape::Object).hooked(),
+    Definition::new("ownedHooked", Shape::Object)
+        .pooled()
+        .hooked(),
+    Definition::new("leased", Shape::Object).lease(),
     Definition::new("borrowed", Shape::Object),
     Definition::new("borrowedStrict", Shape::Object).non_null(),
     Definition::new("ownedList", Shape::List).non_null_items(),
     Definition::new("borrowedList", Shape::List).non_null(),
-    Definition::new("cursor", Shape::Cursor),
-    Definition::new("cursorHooked", Shape::Cursor).hooked(),
+    Definition::new("cursor", Shape::Cursor).pooled(),
+    Definition::new("cursorHooked", Shape::Cursor)
+        .pooled()
+        .hooked(),
     Definition::new("cursorStrict", Shape::Cursor)
+        .pooled()
         .non_null()
         .non_null_items(),
 ];
@@ -115,8 +140,10 @@ impl Field {
         self.parts & DIRECT == 0
     }
 
-    fn random(choices: &[Definition], depth: u8, random: &mut Rng) -> Self {
-        let definition = choices[random.usize(..choices.len())];
+    fn random(choices: &[Definition], depth: u8, is_leased: bool, random: &mut Rng) -> Self {
+        let definition = repeat_with(|| choices[random.usize(..choices.len())])
+            .find(|definition| !(is_leased && definition.needs_pool))
+            .expect("the choices never end");
         let is_list = matches!(definition.shape, Shape::List | Shape::Cursor);
         Self {
             definition,
@@ -129,17 +156,22 @@ impl Field {
             initial_count: (is_list && random.bool()).then(|| random.usize(..3)),
             fields: match definition.shape {
                 Shape::Number | Shape::Secret | Shape::Secrets => Vec::new(),
-                _ => random_fields(depth - 1, random),
+                _ => random_fields(depth - 1, is_leased || definition.is_lease, random),
             },
         }
     }
 }
 
-fn random_fields(depth: u8, random: &mut Rng) -> Vec<Field> {
+fn random_fields(depth: u8, is_leased: bool, random: &mut Rng) -> Vec<Field> {
     (0..random.u8(1..=3))
         .map(|_| {
             let is_branch = random.u8(..4) < depth;
-            Field::random(if is_branch { BRANCHES } else { LEAVES }, depth, random)
+            Field::random(
+                if is_branch { BRANCHES } else { LEAVES },
+                depth,
+                is_leased,
+                random,
+            )
         })
         .collect()
 }
@@ -153,11 +185,11 @@ impl Operation {
     pub fn random(random: &mut Rng) -> Self {
         let depth = random.u8(2..=3);
         let (kind, mut fields) = match random.u8(..5) {
-            0 | 1 => (OperationKind::Query, random_fields(depth, random)),
-            2 | 3 => (OperationKind::Mutation, random_fields(depth, random)),
+            0 | 1 => (OperationKind::Query, random_fields(depth, false, random)),
+            2 | 3 => (OperationKind::Mutation, random_fields(depth, false, random)),
             _ => (
                 OperationKind::Subscription,
-                vec![Field::random(SOURCES, depth, random)],
+                vec![Field::random(SOURCES, depth, false, random)],
             ),
         };
         if kind != OperationKind::Query {

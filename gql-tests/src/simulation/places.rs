@@ -139,6 +139,9 @@ impl Builder<'_> {
             3 | 4 if definition.has_hooks => Fault::Refusal,
             _ => Fault::Error,
         });
+        let mut effort = Effort::random(self.random);
+        effort.is_pooled &= !successors(parent, |place| self.places[*place].parent)
+            .any(|place| self.places[place].definition.is_lease);
         self.places.push(Place {
             parent,
             key,
@@ -146,7 +149,7 @@ impl Builder<'_> {
             definition,
             is_postponed: false,
             is_streamed: false,
-            effort: Effort::random(self.random),
+            effort,
             fault,
             children: Vec::new(),
         });
@@ -177,10 +180,8 @@ impl Builder<'_> {
             Shape::Secrets => Shape::Secret,
             _ => Shape::Object,
         };
-        let definition = Definition {
-            is_nullable: field.definition.has_nullable_items,
-            ..Definition::new("item", shape)
-        };
+        let mut definition = Definition::new("item", shape);
+        definition.is_nullable = field.definition.has_nullable_items;
         for index in 0..length {
             if self.places.len() > 2 * ENOUGH_PLACES {
                 return;

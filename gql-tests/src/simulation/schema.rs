@@ -11,7 +11,7 @@ use super::hooks::{Audited, Cached, Journal, Redacted, SECRET, guard};
 use super::log::Job;
 use super::places::{MOST_PLACES, ROOT};
 use super::scenario::{Room, Setting};
-use super::sources::{self, Versions};
+use super::sources::{self, Lease, Versions};
 use super::watch::Watch;
 use super::world::{World, panic_quietly};
 
@@ -26,11 +26,16 @@ static NODES: LazyLock<Vec<Node>> = LazyLock::new(|| (0..MOST_PLACES).map(Node::
 pub(super) struct Node {
     #[gql(skip)]
     pub place: usize,
+    #[gql(skip)]
+    _lease: Option<Lease>,
 }
 
 impl Node {
     fn at(place: usize) -> Self {
-        Self { place }
+        Self {
+            place,
+            _lease: None,
+        }
     }
 
     fn child(&self, world: &World, key: u8) -> usize {
@@ -123,6 +128,15 @@ impl Node {
     #[gql(directive = Audited)]
     async fn owned_hooked(&self, key: u8, world: &Data<Arc<World>>) -> Result<Option<Node>> {
         self.owned(key, world).await
+    }
+
+    async fn leased(&self, key: u8, world: &Data<Arc<World>>) -> Result<Option<Node>> {
+        let place = self.child(world, key);
+        let lease = Lease::take(world, place).await;
+        Ok(Some(Node {
+            place: world.outcome(place)?,
+            _lease: Some(lease),
+        }))
     }
 
     fn borrowed(&self, key: u8, world: &Data<Arc<World>>) -> Result<Option<&Node>> {

@@ -1,4 +1,4 @@
-//! Where the simulated resolvers get their rows: cursors, the loader and event sources.
+//! Where the simulated resolvers get their rows: cursors, leases, the loader and event sources.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -6,6 +6,7 @@ use std::task::{Poll, ready};
 
 use futures_util::{Stream, StreamExt, stream};
 use gql_core::{Batch, Loader, RequestData, Result};
+use tokio::sync::OwnedSemaphorePermit;
 
 use super::log::Job;
 use super::places::ROOT;
@@ -42,6 +43,35 @@ pub(super) fn cursor(world: &Arc<World>, list: usize) -> impl Stream<Item = Resu
         }
         Poll::Ready(row)
     })
+}
+
+/// A connection that a result keeps, as one that wraps a transaction does.
+pub(super) struct Lease {
+    world: Arc<World>,
+    index: usize,
+    _connection: OwnedSemaphorePermit,
+}
+
+impl Lease {
+    pub async fn take(world: &Arc<World>, place: usize) -> Self {
+        let work = async {
+            let connection = world.pool.clone().acquire_owned().await;
+            pass_time(world.scenario.places[place].effort).await;
+            connection.expect("the pool is never closed")
+        };
+        let connection = Watch::new(world, Job::Resolver, place).over(work).await;
+        Self {
+            world: world.clone(),
+            index: world.begin(Job::Lease, place),
+            _connection: connection,
+        }
+    }
+}
+
+impl Drop for Lease {
+    fn drop(&mut self) {
+        self.world.end(self.index, true);
+    }
 }
 
 /// Gives each row's current version.

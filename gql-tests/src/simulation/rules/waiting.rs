@@ -21,6 +21,13 @@ fn is_streamed_source(run: &Run<'_>, work: &Work) -> bool {
     work.job == Job::Cursor && run.scenario.is_streamed(work.place)
 }
 
+fn is_kept_for_later(run: &Run<'_>, work: &Work) -> bool {
+    let mut later =
+        (0..run.places.iter().count()).filter(|place| run.scenario.is_postponed(*place));
+    work.job == Job::Lease
+        && later.any(|place| place != work.place && run.places.is_within(place, work.place))
+}
+
 fn nothing_is_frozen(run: &Run<'_>) -> Verdict {
     for work in &run.log.work {
         // Sources are only read on within the limit on bytes.
@@ -117,13 +124,10 @@ fn deadline_is_kept(run: &Run<'_>) -> Verdict {
 }
 
 fn bystander_is_served(run: &Run<'_>) -> Verdict {
-    // Without a deadline, a streamed source may keep its connection for as long as its reader stalls.
+    // Without a deadline, what a later payload needs may keep its connection for as long as the reader stalls.
     let is_stalled = |work: &Work| {
-        is_streamed_source(run, work)
-            && work
-                .pauses
-                .iter()
-                .any(|pause| pause.end - pause.start > STALL / 2)
+        work.outlives(work.began + STALL / 2)
+            && (is_streamed_source(run, work) || is_kept_for_later(run, work))
     };
     let is_excused = run.setting.timeout.is_none() && run.log.work.iter().any(is_stalled);
     if run.log.is_bystander_served || is_excused {
