@@ -16,13 +16,16 @@ use serde_json::Value;
 
 use crate::support::run_all;
 
+/// Work that takes longer hangs.
+const PATIENCE: Duration = Duration::from_secs(3600);
+
 async fn wait(millis: u64) {
     tokio::time::sleep(Duration::from_millis(millis)).await;
 }
 
 /// On a paused clock, work that hangs fails the test at once.
 async fn in_time<T>(work: impl Future<Output = T>) -> T {
-    let outcome = tokio::time::timeout(Duration::from_secs(3600), work).await;
+    let outcome = tokio::time::timeout(PATIENCE, work).await;
     outcome.expect("the work hangs")
 }
 

@@ -1,18 +1,18 @@
-//! `@stream` and `@defer` do not make an operation hang whose cursors share a pool.
+//! Neither a directive nor the limit on bytes makes an operation hang whose cursors and results share a pool.
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use futures_util::{Stream, StreamExt, stream};
 use gql_core::{
-    Batch, Loader, Object, Request, RequestData, RequestHook, Response, Result, Schema,
+    Batch, Limits, Loader, Object, Request, RequestData, RequestHook, Response, Result, Schema,
     SchemaBuilder, State, resolvers,
 };
 use serde_json::json;
-use tokio::sync::Semaphore;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
-use super::{in_time, merged, wait, with_timeout};
-use crate::support::data;
+use super::{PATIENCE, in_time, merged, wait, with_timeout};
+use crate::support::{data, run_all};
 
 #[derive(Clone)]
 struct Pool(Arc<Semaphore>);
@@ -57,6 +57,15 @@ impl Shelf {
         })
     }
 
+    async fn transaction(&self, pool: &State<Pool>) -> Transaction {
+        let connection = pool.0.clone().acquire_owned().await.unwrap();
+        wait(10).await;
+        Transaction {
+            ids: [1, 2],
+            _connection: connection,
+        }
+    }
+
     fn shelves(&self) -> Vec<Shelf> {
         (0..11).map(|id| Shelf { id }).collect()
     }
@@ -68,6 +77,22 @@ impl Shelf {
 
     async fn loaded(&self, loader: Loader<Pool>) -> Result<Option<i32>> {
         loader.load(self.id).await
+    }
+}
+
+/// A result that holds a connection for as long as it lives.
+#[derive(Object)]
+struct Transaction {
+    ids: [i32; 2],
+    #[gql(skip)]
+    _connection: OwnedSemaphorePermit,
+}
+
+#[resolvers]
+impl Transaction {
+    async fn total(&self) -> Option<i32> {
+        wait(1).await;
+        Some(3)
     }
 }
 
@@ -87,7 +112,7 @@ fn library(connections: usize) -> (SchemaBuilder, Pool) {
 }
 
 #[tokio::test(start_paused = true)]
-async fn streamed_cursors_give_the_plain_answer() {
+async fn later_payloads_that_hold_connections_give_the_plain_answer() {
     let queries = [
         "{ shelves { rows(count: 3) @stream(initialCount: 1) { id } } }",
         "{ rows(count: 3) @stream(initialCount: 1) { id } fetched }",
@@ -97,6 +122,9 @@ async fn streamed_cursors_give_the_plain_answer() {
         "{ rows(count: 100) @stream { rows(count: 2) @stream(initialCount: 1) { id } } }",
         "{ shelves { ... @defer { rows(count: 50) @stream(initialCount: 1) { id } fetched } } }",
         "{ shelves @stream { rows(count: 50) @stream(initialCount: 1) { ... @defer { loaded } } } }",
+        "{ transaction { ... @defer { total } } fetched }",
+        "{ shelves { transaction { ids @stream(initialCount: 1) } } }",
+        "mutation { transaction { ... @defer { total } } fetched }",
         "mutation { shelves { rows(count: 50) @stream(initialCount: 1) { id } } fetched }",
     ];
     for (connections, has_hook) in [(1, false), (1, true), (10, false), (10, true)] {
@@ -131,4 +159,48 @@ async fn a_cursor_waits_for_a_stalled_reader_until_the_deadline() {
     assert_eq!(pool.0.available_permits(), 1);
     let rest: String = in_time(payloads.map(|payload| payload.to_string()).collect()).await;
     assert!(rest.contains("TIMEOUT"), "{rest}");
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_result_waits_for_a_stalled_reader_until_the_deadline() {
+    for selection in ["... @defer { total }", "ids @stream"] {
+        // With the first, the result only comes as the time runs out.
+        for timeout in [10, 100] {
+            let (builder, pool) = library(1);
+            let query = format!("{{ transaction {{ {selection} }} }}");
+            let mut payloads = builder
+                .build()
+                .unwrap()
+                .subscribe(with_timeout(&query, timeout));
+            payloads.next().await.unwrap();
+            wait(timeout).await;
+            assert_eq!(pool.0.available_permits(), 1, "{query} in {timeout}");
+        }
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn no_limit_on_bytes_makes_an_operation_hang() {
+    let mut hung = Vec::new();
+    for bytes in (1..=64).map(|step| step * 256) {
+        for query in [
+            "{ ... @defer { id } ... @defer { fetched } }",
+            "{ ... @defer { id fetched } ... @defer { fetched } }",
+            "{ rows(count: 500) @stream(initialCount: 1) { loaded } fetched }",
+            "mutation { shelves { rows(count: 50) @stream { fetched } } fetched }",
+            "{ transaction { ... @defer { total } } shelves { fetched } }",
+            "{ transaction { total } shelves { fetched } }",
+            "{ shelves { transaction { total } shelves { fetched } } }",
+        ] {
+            let (builder, pool) = library(1);
+            let limits = Limits::default().with_response_bytes(bytes);
+            let schema = builder.limits(limits).build().unwrap();
+            let responses = run_all(&schema, query);
+            if tokio::time::timeout(PATIENCE, responses).await.is_err() {
+                hung.push((query, bytes));
+            }
+            assert_eq!(pool.0.available_permits(), 1, "{query} in {bytes} bytes");
+        }
+    }
+    assert_eq!(hung, []);
 }

@@ -3,12 +3,12 @@
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 
-use futures_util::{FutureExt, StreamExt};
+use futures_util::{FutureExt, Stream, StreamExt, stream};
 use gql_core::{
     Batch, Context, Error, ErrorMode, Loader, Object, Request, RequestData, RequestHook, Response,
     Result, Schema, State, resolvers,
 };
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::{in_time, wait, with_timeout};
 use crate::support::{faults, json, run, run_all};
@@ -81,6 +81,15 @@ impl Account {
     #[gql(guard = refuse_slowly)]
     fn freeze(&self) -> bool {
         true
+    }
+
+    async fn balance(&self) -> i32 {
+        wait(50).await;
+        0
+    }
+
+    fn members(&self) -> impl Stream<Item = Account> {
+        stream::iter([Account, Account])
     }
 
     async fn partner(&self) -> Account {
@@ -207,6 +216,27 @@ async fn a_timeout_names_the_write_that_it_cut_under_a_null() {
         ])
     );
     assert_eq!(ledger.entries(), ["debit"]);
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_timeout_names_the_write_that_it_cut_in_a_part_that_is_never_sent() {
+    for (query, debits, path) in [
+        (
+            "mutation { account { members @stream(initialCount: 1) { transfer } balance } }",
+            2,
+            r#"["account","members",1,"transfer"]"#,
+        ),
+        (
+            "mutation { account { ... @defer { balance transfer } ... @defer { balance } } }",
+            1,
+            r#"["account","transfer"]"#,
+        ),
+    ] {
+        let (schema, ledger) = bank(false);
+        let text = Value::from(run_all(&schema, with_timeout(query, 20)).await).to_string();
+        assert_eq!(ledger.entries(), vec!["debit"; debits], "{query}");
+        assert!(text.contains(path), "{query}: {text}");
+    }
 }
 
 #[tokio::test(start_paused = true)]
