@@ -141,6 +141,28 @@ impl Response {
         response
     }
 
+    /// Adds top-level errors, each of which has a comma before it. It must have no extensions yet.
+    pub(crate) fn add_errors(&mut self, errors: &[u8]) {
+        if errors.is_empty() {
+            return;
+        }
+        let old_end = self.details_mut().errors_end;
+        let old = self
+            .bytes
+            .get(ERRORS_PREFIX.len() + 1..old_end.saturating_sub(1));
+        let mut bytes = open_with_errors(self.bytes.len() + errors.len(), |out| {
+            out.extend(old.into_iter().flat_map(|old| [b",", old]).flatten());
+            out.extend_from_slice(errors);
+        });
+        let errors_end = bytes.len();
+        if old_end == 0 {
+            bytes.push(b',');
+        }
+        bytes.extend_from_slice(&self.bytes[old_end.max(1)..]);
+        self.bytes = bytes;
+        self.details_mut().errors_end = errors_end;
+    }
+
     /// Adds top-level entries with [`json::write_key`].
     pub(crate) fn append(&mut self, write: impl FnOnce(&mut Vec<u8>)) {
         self.bytes.pop();

@@ -47,7 +47,8 @@
 //! - Started work is never left unpolled while something else is awaited. `operations::increments` keeps polling it
 //!   while a payload is on its way, and the `ResponseStream` does so while its reader is away.
 //! - Only work that has not started is held back: by the work budget, by a gate, or between two items of a source.
-//!   What is held back may keep a connection, so `postponed::read_on` lets it run when the response is waiting.
+//!   What is held back may keep a connection, so it is let run when the response has been waiting: see `postponed::read_on`
+//!   and `budget::work`.
 //! - A hole is filled only when no other run is being written, so that each run is contiguous.
 //!
 //! **Who drops it.** Its owner does, in `resume`, when the work has ended or its frame is cancelled. Nothing reaches into
@@ -67,7 +68,7 @@
 //!
 //! # The modules
 //!
-//! Each imports only from those before it: [`budget`], [`scheduling`], [`postponed`], [`output`], [`env`](mod@env),
+//! Each imports only from those before it: [`scheduling`], [`budget`], [`postponed`], [`output`], [`env`](mod@env),
 //! [`calls`], [`walk`] and [`operations`].
 
 mod budget;

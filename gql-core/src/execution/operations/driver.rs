@@ -34,7 +34,7 @@ pub(crate) fn drive<'a, T>(
         if polled.is_ready() {
             return polled;
         }
-        let has_woken = env.work.wake_queued();
+        let has_woken = env.work.wake_queued(cx);
         if env.clock.is_slice_over() {
             turn.start(cx);
         } else if has_woken {

@@ -4,6 +4,7 @@ use std::future::poll_fn;
 
 use super::increments::publish;
 use crate::base::response::Response;
+use crate::base::sync::lock;
 use crate::execution::env::Env;
 use crate::execution::output::position::{Parent, Segment};
 use crate::execution::scheduling::deadline::Deadline;
@@ -20,12 +21,15 @@ pub(crate) async fn run_mutation(
     let part = PartContext::new(env, deadline);
     let mut pending = PendingPart::of_response(&part);
     write_serially(&mut pending).await;
-    let last = match outlet.filter(|_| pending.buffer.postponed.is_some()) {
+    let mut last = match outlet.filter(|_| pending.buffer.postponed.is_some()) {
         Some(outlet) => Box::pin(publish(&mut pending, outlet)).await,
         None => pending.buffer.take_response(),
     };
     // The increments that nobody will read may still be writing.
     poll_fn(|cx| pending.poll_postponed(cx)).await;
+    if let Some(coordinator) = &env.coordinator {
+        last.add_errors(&lock(&coordinator.unsent_errors));
+    }
     Some(last)
 }
 

@@ -14,6 +14,7 @@ use crate::base::request::IncrementalFormat;
 use crate::base::response::Response;
 use crate::execution::postponed::coordinator::Coordinator;
 use crate::execution::postponed::gate::{FinishedPart, Kind, Postponed, TaskId, Ticket, WINDOW};
+use crate::execution::postponed::part_errors::PartErrors;
 use crate::plan::Usage;
 
 /// One `@defer` at one object.
@@ -39,7 +40,7 @@ struct Fragment {
     unfinished: usize,
     children: Vec<FragmentKey>,
     /// The errors of a group that failed before the fragment was announced.
-    failure: Option<Arc<[u8]>>,
+    failure: Option<Arc<PartErrors>>,
     /// It, or a fragment around it, failed. It stays known, so that nothing more is added to it.
     is_abandoned: bool,
 }
@@ -294,8 +295,12 @@ impl Publisher {
                 .iter()
                 .filter_map(|key| self.fragments.get(key)?.announced.as_ref());
             if let Some(nearest) = announced.max_by_key(|fragment| fragment.path.len()) {
-                self.payload
-                    .data(nearest, &path, &part.data.unwrap_or_default(), &part.errors);
+                self.payload.data(
+                    nearest,
+                    &path,
+                    &part.data.unwrap_or_default(),
+                    part.errors.send(),
+                );
             }
             self.due.extend(releases);
         }
@@ -310,7 +315,7 @@ impl Publisher {
             .extend(fragment.children.into_iter().map(Release::Fragment));
     }
 
-    fn fail_fragment(&mut self, key: &FragmentKey, errors: &Arc<[u8]>) {
+    fn fail_fragment(&mut self, key: &FragmentKey, errors: &Arc<PartErrors>) {
         let Some(fragment) = self
             .fragments
             .get_mut(key)
@@ -322,7 +327,7 @@ impl Publisher {
             fragment.failure.get_or_insert_with(|| errors.clone());
             return;
         };
-        self.payload.complete_fragment(&announced, errors);
+        self.payload.complete_fragment(&announced, errors.send());
         self.open -= 1;
         let mut doomed = vec![key.clone()];
         while let Some(key) = doomed.pop() {
@@ -357,14 +362,18 @@ impl Publisher {
             return;
         };
         if items.count > 0 {
-            self.payload
-                .items(&stream.announced, stream.next, &items.data, &items.errors);
+            self.payload.items(
+                &stream.announced,
+                stream.next,
+                &items.data,
+                items.errors.send(),
+            );
             stream.next += items.count;
             stream.ticket.grant(stream.next + WINDOW);
         }
         if let Some(errors) = &items.end {
             self.payload
-                .complete_stream(&stream.announced, stream.next, errors);
+                .complete_stream(&stream.announced, stream.next, errors.send());
             self.open -= 1;
             self.streams.remove(&id);
         }

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex};
 use std::task::{Context, Waker};
 
 use super::gate::{Gate, News, TaskId, Ticket};
+use super::part_errors::Unsent;
 use crate::base::sync::lock;
 use crate::execution::budget::bytes::{Bytes, Share, Total};
 
@@ -17,13 +18,14 @@ pub(crate) struct Coordinator {
     buffered: Arc<Total>,
     tasks: AtomicUsize,
     news: Arc<News>,
+    pub unsent_errors: Unsent,
     /// Whether the reader waits for a payload that has not been made yet.
     is_producing: AtomicBool,
     /// Tasks that the publisher has released, and that wait for the reader.
     pub awaiting_reader: Waiters,
     /// Paused sources, which may hold a connection.
     pub paused_sources: Waiters,
-    /// Tasks that keep a resolver's result alive, which may hold one too.
+    /// Tasks that may hold one too, but only run early after a long wait. Most keep a resolver's result alive.
     pub keeping_values: Waiters,
 }
 
@@ -35,6 +37,7 @@ impl Coordinator {
             buffered: Arc::default(),
             tasks: AtomicUsize::new(0),
             news: Arc::default(),
+            unsent_errors: Unsent::default(),
             is_producing: AtomicBool::new(false),
             awaiting_reader: Waiters::default(),
             paused_sources: Waiters::default(),
@@ -75,15 +78,19 @@ impl Coordinator {
         }
     }
 
-    /// Whether there is memory for one more item.
+    /// Whether there is memory for one more finished item. If not, the list would be too large without `@stream`.
     pub fn has_room(&self) -> bool {
-        self.held.get().output + self.buffered.get().output < self.limit.output
+        self.buffered.get().output < self.limit.output
     }
 
-    /// Whether there is memory for many unfinished items, with some to spare for the other parts.
-    pub fn has_ample_room(&self) -> bool {
-        let held = self.held.get();
-        held.output < self.limit.output / 4 * 3 && held.bookkeeping < self.limit.bookkeeping / 4 * 3
+    /// Whether more unfinished items would leave the other parts a quarter of the room for output.
+    pub fn has_spare_output(&self) -> bool {
+        self.held.get().output < self.limit.output / 4 * 3
+    }
+
+    /// The same for bookkeeping.
+    pub fn has_spare_bookkeeping(&self) -> bool {
+        self.held.get().bookkeeping < self.limit.bookkeeping / 4 * 3
     }
 
     /// Has the tasks that may hold a connection look at the clock, although their reader is away.

@@ -3,6 +3,7 @@
 use std::sync::{Arc, Mutex};
 use std::task::{Context, Waker};
 
+use super::part_errors::PartErrors;
 use crate::base::error::PathSegment;
 use crate::base::sync::lock;
 use crate::execution::budget::bytes::{Bytes, Share};
@@ -39,21 +40,20 @@ pub(crate) enum Kind {
 pub(crate) struct FinishedPart {
     /// `None` if a null reached its root.
     pub data: Option<Vec<u8>>,
-    /// Each has a comma before it.
-    pub errors: Vec<u8>,
+    pub errors: PartErrors,
     pub postponed: Vec<Postponed>,
     pub _share: Option<Share>,
 }
 
 /// The next items of a stream, in order.
 pub(crate) struct FinishedItems {
-    /// Each has a comma before it, as each error has.
+    /// Each has a comma before it.
     pub data: Vec<u8>,
-    pub errors: Vec<u8>,
+    pub errors: PartErrors,
     pub count: usize,
     pub postponed: Vec<Postponed>,
     /// Present if no more follow. It holds the errors of an item that failed and could not be null.
-    pub end: Option<Vec<u8>>,
+    pub end: Option<PartErrors>,
     share: Share,
 }
 
@@ -61,7 +61,7 @@ impl FinishedItems {
     pub fn new(share: Share) -> Self {
         Self {
             data: Vec::new(),
-            errors: Vec::new(),
+            errors: PartErrors::default(),
             count: 0,
             postponed: Vec::new(),
             end: None,
@@ -76,7 +76,7 @@ impl FinishedItems {
         };
         self.data.push(b',');
         self.data.extend(data);
-        self.errors.extend(item.errors);
+        self.errors.append(item.errors);
         self.count += 1;
         self.postponed.extend(item.postponed);
         self.share

@@ -2,4 +2,5 @@
 
 pub(crate) mod coordinator;
 pub(crate) mod gate;
+pub(crate) mod part_errors;
 pub(crate) mod read_on;

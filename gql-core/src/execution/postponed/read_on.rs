@@ -3,23 +3,14 @@
 //! Postponed work may hold a connection that the next payload needs. Without the directive, that work would
 //! run and give the connection back. So it also runs while the response waits, and its results are kept for later.
 
-use std::pin::Pin;
 use std::task::Context;
-use std::time::Duration;
-
-use tokio::runtime::Handle;
-use tokio::time::{Sleep, sleep};
 
 use super::coordinator::Coordinator;
-use crate::base::error::catch;
-
-/// Most values hold nothing, and the work under them would only compete with the payload that is due.
-/// So that work starts early only after this long a wait.
-const GRACE: Duration = Duration::from_millis(250);
+use crate::execution::scheduling::grace::Grace;
 
 pub(crate) struct ReadOn<'a> {
     coordinator: &'a Coordinator,
-    grace: Option<Pin<Box<Sleep>>>,
+    grace: Grace,
     is_overdue: bool,
 }
 
@@ -27,7 +18,7 @@ impl<'a> ReadOn<'a> {
     pub fn new(coordinator: &'a Coordinator) -> Self {
         Self {
             coordinator,
-            grace: None,
+            grace: Grace::default(),
             is_overdue: false,
         }
     }
@@ -36,32 +27,21 @@ impl<'a> ReadOn<'a> {
     pub fn is_due(&mut self, is_response_waiting: bool, cx: &mut Context<'_>) -> bool {
         let coordinator = self.coordinator;
         if !is_response_waiting {
-            self.grace = None;
+            (self.grace, self.is_overdue) = (Grace::default(), false);
             return false;
         }
-        let keeps_values = !coordinator.keeping_values.is_empty() && self.has_waited_long(cx);
-        (keeps_values || !coordinator.paused_sources.is_empty()) && coordinator.has_room()
+        let has_sources = !coordinator.paused_sources.is_empty() && coordinator.has_room();
+        let has_values = !coordinator.keeping_values.is_empty();
+        self.is_overdue = self.is_overdue || has_values && self.grace.is_over(cx);
+        has_sources || has_values && self.is_overdue
     }
 
     pub fn start(&self) {
-        self.coordinator.paused_sources.wake_all();
+        if self.coordinator.has_room() {
+            self.coordinator.paused_sources.wake_all();
+        }
         if self.is_overdue {
             self.coordinator.keeping_values.wake_all();
         }
     }
-
-    fn has_waited_long(&mut self, cx: &mut Context<'_>) -> bool {
-        if !self.is_overdue {
-            self.grace = self.grace.take().or_else(start_timer);
-            let grace = self.grace.as_mut();
-            self.is_overdue = grace.is_none_or(|grace| grace.as_mut().poll(cx).is_ready());
-        }
-        self.is_overdue
-    }
-}
-
-/// `None` outside Tokio, or on a runtime that has no timers.
-fn start_timer() -> Option<Pin<Box<Sleep>>> {
-    Handle::try_current().ok()?;
-    catch(|| Box::pin(sleep(GRACE))).ok()
 }

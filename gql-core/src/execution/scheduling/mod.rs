@@ -2,6 +2,7 @@
 
 pub(crate) mod clock;
 pub(crate) mod deadline;
+pub(crate) mod grace;
 pub(crate) mod outlet;
 pub(crate) mod turn;
 pub(crate) mod wake_set;

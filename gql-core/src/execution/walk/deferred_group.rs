@@ -28,6 +28,7 @@ fn may_start(task: &TaskContext<'_>, group: &Group) -> impl Future<Output = bool
             return Poll::Ready(false);
         };
         is_early |= coordinator.keeping_values.has_woken(&mut keeping_value);
+        is_early |= task.keeps_value && task.env.clock.read(task.deadline);
         if is_early || credit > 0 && coordinator.is_producing() {
             return task.env.work.poll_field(depth, cx).map(|()| true);
         }

@@ -125,8 +125,7 @@ fn postpone<'e>(
         weight,
     };
     (writer.buffer.postponed.get_or_insert_default()).add(frame, postponed);
-    // A full buffer is about to be given up, but the source of a write must still be drained.
-    (!writer.buffer.is_full() || env.is_mutation()).then_some(TaskContext {
+    Some(TaskContext {
         env,
         coordinator,
         deadline,

@@ -7,13 +7,14 @@ use std::sync::Mutex;
 use std::task::{Context, Poll};
 
 use super::task::TaskContext;
-use super::writer::PartContext;
+use super::writer::{PartContext, locations};
 use crate::base::error::{Contained, catch_async, discard};
 use crate::base::sync::lock;
 use crate::execution::calls::item_source::ItemSource;
 use crate::execution::output::position::{Parent, Segment};
 use crate::execution::postponed::coordinator::Joined;
 use crate::execution::postponed::gate::{FinishedItems, FinishedPart, WINDOW};
+use crate::execution::postponed::part_errors::PartErrors;
 use crate::execution::scheduling::BoxFuture;
 use crate::execution::scheduling::deadline::Alarm;
 use crate::execution::scheduling::wake_set::{Due, WakeSet};
@@ -41,6 +42,8 @@ pub(crate) async fn run_stream<'a>(
         read_on_until: 0,
         awaiting_reader: Joined::default(),
         paused: Joined::default(),
+        keeping_value: Joined::default(),
+        crowd_until: 0,
     };
     poll_fn(|cx| stream.poll(cx)).await;
 }
@@ -57,9 +60,13 @@ struct Stream<'s, 'a> {
     is_pulling: bool,
     /// An item that came while the reader was away, with its index.
     unstarted: Option<(Resolved<'a>, usize)>,
+    /// Below this index it may pull without credit, while the response waits.
     read_on_until: usize,
+    /// Below this one it may even take the room that is spared for the other parts.
+    crowd_until: usize,
     awaiting_reader: Joined,
     paused: Joined,
+    keeping_value: Joined,
 }
 
 impl<'s, 'a> Stream<'s, 'a> {
@@ -138,23 +145,32 @@ impl<'s, 'a> Stream<'s, 'a> {
     /// If it may not, it is woken when that may have changed.
     fn may_pull(&mut self, source: &ItemSource<'_>, credit: usize, cx: &Context<'_>) -> bool {
         let (coordinator, index) = (self.task.coordinator, source.index);
-        let is_released = index < credit;
-        // A list in memory holds nothing itself, but the value that it lies in may.
-        let paused = match source.is_in_memory() && !is_released {
-            true => (self.task.keeps_value).then_some(&coordinator.keeping_values),
-            false => Some(&coordinator.paused_sources),
-        };
-        if paused.is_some_and(|paused| paused.has_woken(&mut self.paused)) {
+        let is_overdue = coordinator
+            .keeping_values
+            .has_woken(&mut self.keeping_value);
+        if coordinator.paused_sources.has_woken(&mut self.paused) || is_overdue {
             self.read_on_until = index + WINDOW;
         }
-        // The next item to finish wakes it.
-        if index >= lock(self.order).next + WINDOW && !coordinator.has_ample_room() {
-            return false;
+        if is_overdue {
+            self.crowd_until = index + WINDOW;
         }
+        if index >= lock(self.order).next + WINDOW {
+            // The next item to finish wakes it.
+            if !coordinator.has_spare_bookkeeping() {
+                return false;
+            }
+            if !coordinator.has_spare_output()
+                && index >= self.crowd_until
+                && coordinator.has_room()
+            {
+                coordinator.keeping_values.join(&mut self.keeping_value, cx);
+                return false;
+            }
+        }
+        let is_released = index < credit;
         let is_asked = is_released && coordinator.is_producing();
-        if (is_asked || index < self.read_on_until && self.task.is_response_waiting())
-            && coordinator.has_room()
-        {
+        let reads_on = index < self.read_on_until && self.task.is_response_waiting();
+        if (is_asked || reads_on) && coordinator.has_room() {
             return true;
         }
         if is_released {
@@ -162,8 +178,11 @@ impl<'s, 'a> Stream<'s, 'a> {
                 .awaiting_reader
                 .join(&mut self.awaiting_reader, cx);
         }
-        if let Some(paused) = paused {
-            paused.join(&mut self.paused, cx);
+        if is_released || !source.is_in_memory() || !coordinator.has_room() {
+            coordinator.paused_sources.join(&mut self.paused, cx);
+        } else if self.task.keeps_value {
+            // A list in memory holds nothing itself, but the value that it lies in may.
+            coordinator.keeping_values.join(&mut self.keeping_value, cx);
         }
         false
     }
@@ -194,10 +213,18 @@ impl<'s, 'a> Stream<'s, 'a> {
     fn give_up(&mut self) {
         self.items.wake_all();
         discard(self.unstarted.take());
-        let TaskContext { env, deadline, .. } = *self.task;
-        if let Some(mut rest) = self.source.take().and_then(|source| source.into_drain(env)) {
+        let (task, node) = (self.task, self.list.node);
+        if let Some(mut rest) = self.source.take().and_then(|it| it.into_drain(task.env)) {
             self.items.spawn(Box::pin(async move {
-                _ = (deadline.bound(poll_fn(|cx| Pin::new(&mut rest).poll_task(cx)))).await;
+                let drained = poll_fn(|cx| Pin::new(&mut rest).poll_task(cx));
+                if let Err(timeout) = task.deadline.bound(drained).await {
+                    let place = || (locations(task.env, node), task.path.to_vec());
+                    let unsent = &mut lock(&task.coordinator.unsent_errors);
+                    task.env
+                        .settings
+                        .reporter
+                        .report(unsent, &timeout, 1, &place);
+                }
             }));
         }
     }
@@ -252,7 +279,7 @@ impl Order {
                 }
                 self.next += 1;
             }
-            items.end = (self.length == Some(self.next)).then(Vec::new);
+            items.end = (self.length == Some(self.next)).then(PartErrors::default);
         });
     }
 }

@@ -11,6 +11,7 @@ use crate::execution::env::Env;
 use crate::execution::output::postponements::take_postponed;
 use crate::execution::postponed::coordinator::Coordinator;
 use crate::execution::postponed::gate::{FinishedPart, Gate};
+use crate::execution::postponed::part_errors::PartErrors;
 use crate::execution::scheduling::deadline::Deadline;
 
 /// Roughly what the future that writes one part takes.
@@ -56,9 +57,13 @@ impl TaskContext<'_> {
         buffer.write_data(&mut data);
         buffer.write_errors(&mut errors);
         (buffer.data, buffer.errors) = Default::default();
+        let coordinator = pending.part.env.coordinator.as_ref();
+        let fallback = coordinator
+            .filter(|_| buffer.has_cut_writes)
+            .map(|it| it.unsent_errors.clone());
         deliver(FinishedPart {
             data: (!buffer.is_null).then_some(data),
-            errors,
+            errors: PartErrors::new(errors, fallback),
             postponed: take_postponed(buffer),
             _share: pending.share.take(),
         });
