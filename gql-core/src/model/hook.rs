@@ -17,7 +17,7 @@ pub(crate) struct Hook {
 pub struct HookSet {
     /// It runs before a field.
     pub before: bool,
-    /// That hook may return [`Step::Pending`].
+    /// That hook may have to wait.
     pub before_is_async: bool,
     /// It runs after a field.
     pub after: bool,
