@@ -340,3 +340,38 @@ fn keys_and_resolvers_that_do_not_pair_up_fail_the_build() {
     );
     fails(Schema::builder(WrongKey), "not a subgraph");
 }
+
+#[test]
+fn keys_outside_the_query_type_are_one_fault() {
+    #[derive(Object)]
+    struct Query {
+        is_open: bool,
+    }
+
+    #[derive(Object)]
+    struct Mutation;
+
+    #[resolvers]
+    impl Mutation {
+        fn close(&self, numbers: Keys<i32>) -> Vec<i32> {
+            numbers.to_vec()
+        }
+    }
+
+    let builder = Schema::builder(Query { is_open: true }).mutation(Mutation);
+    let error = builder.subgraph().build().unwrap_err().to_string();
+    assert_eq!(error.matches("takes `Keys`").count(), 1, "{error}");
+    assert!(error.contains("only a resolver of the query type can"));
+}
+
+#[test]
+fn asking_for_a_subgraph_twice_changes_nothing() {
+    #[derive(Object)]
+    struct Query {
+        is_open: bool,
+    }
+
+    let once = || Schema::builder(Query { is_open: true }).subgraph();
+    let twice = once().subgraph().build().unwrap();
+    assert_eq!(twice.sdl(), once().build().unwrap().sdl());
+}
