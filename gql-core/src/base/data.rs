@@ -10,7 +10,8 @@ use std::sync::{Arc, OnceLock};
 /// A value that all requests share, such as a database pool.
 ///
 /// Provide it with [`SchemaBuilder::state`](crate::SchemaBuilder::state), and take it as a `&State<T>`
-/// parameter. If nobody provided it, `build()` fails.
+/// parameter. If nobody provided it, `build()` fails. Where the wrapper is in the way, as it is for sqlx, take
+/// `#[gql(state)] pool: &PgPool` instead.
 ///
 /// ```
 /// use gql_core::{Object, Schema, State, resolvers};

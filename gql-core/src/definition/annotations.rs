@@ -69,6 +69,8 @@ pub(super) struct Annotations {
     pub cost: Option<Cost>,
     pub cache: Option<CachePolicy>,
     pub non_null_items: bool,
+    /// Present for `union`, with the name if it gives one.
+    pub union: Option<Option<&'static str>>,
     pub specified_by: Option<&'static str>,
 }
 
@@ -122,6 +124,7 @@ impl Registry<'_> {
                 Annotation::Cost(cost) => all.cost = Some(*cost),
                 Annotation::Cache(policy) => all.cache = Some(*policy),
                 Annotation::NonNullItems => all.non_null_items = true,
+                Annotation::Union(name) => all.union = Some(*name),
                 Annotation::SpecifiedBy(url) => all.specified_by = Some(url),
             }
         }

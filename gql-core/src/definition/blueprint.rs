@@ -18,6 +18,8 @@ pub(crate) struct Blueprint {
     pub description: Option<String>,
     /// Whether the schema has `@defer` and `@stream`.
     pub incremental: bool,
+    /// In place of `UserError`.
+    pub user_error_name: Option<String>,
     addons: Vec<Box<dyn Addon>>,
     roots: Vec<Box<dyn Object>>,
     parts: Vec<(OperationKind, RootPart)>,
@@ -75,6 +77,7 @@ impl Blueprint {
             addon.prepare(&mut self);
         }
         let mut registry = Registry::new(state);
+        registry.user_error_name = self.user_error_name.take().map(Into::into);
         let query = self.root_type(OperationKind::Query, &mut registry);
         let mutation = self.root_type(OperationKind::Mutation, &mut registry);
         let subscription = self.root_type(OperationKind::Subscription, &mut registry);

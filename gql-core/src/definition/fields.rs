@@ -80,7 +80,10 @@ impl Registry<'_> {
         site: &Site,
     ) -> (FieldDef, Vec<Layer>) {
         let annotations = self.annotate(annotations, site);
-        let mut ty = self.resolve(ty);
+        let mut ty = match annotations.union {
+            Some(template) => self.result_union(ty, template, name, site),
+            None => self.resolve(ty),
+        };
         if annotations.non_null_items {
             if !ty.is_list() {
                 self.faults.push(format!(

@@ -13,6 +13,7 @@ mod inputs;
 mod named_types;
 mod objects;
 mod registry;
+mod result_unions;
 
 pub(crate) use addon::Addon;
 pub(crate) use blueprint::Blueprint;

@@ -26,7 +26,7 @@ impl Registry<'_> {
         let kind = self.kind_of(id, meta, &owner, &mut draft);
         if owner.rust_name != self.get(id).rust_name {
             if signature(&kind, &draft) != signature(&self.get(id).kind, self.draft(id)) {
-                self.report_clash(id, owner.rust_name);
+                self.report_clash(id, meta);
             }
             if let (
                 Body::Scalar { check: other, .. },

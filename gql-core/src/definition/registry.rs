@@ -12,6 +12,7 @@ use crate::base::data::TypeMap;
 use crate::model::{Composite, DirectiveDef, TypeDef, TypeId, TypeKind, TypeRef};
 use crate::resolver::Code;
 use crate::types::meta::{Body, TypeMeta, TypeUse};
+use crate::types::user_error::USER_ERROR;
 
 pub(super) struct Registry<'a> {
     pub state: &'a TypeMap,
@@ -24,6 +25,8 @@ pub(super) struct Registry<'a> {
     pub roots: HashMap<TypeId, Vec<RootPart>>,
     pub code: Code,
     pub faults: Vec<String>,
+    /// In place of `UserError`.
+    pub user_error_name: Option<SmolStr>,
     known: HashMap<(usize, &'static str), TypeId>,
     /// The Rust type that came first for each of `types`.
     metas: Vec<&'static TypeMeta>,
@@ -53,6 +56,7 @@ impl<'a> Registry<'a> {
             roots: HashMap::default(),
             code: Code::default(),
             faults: Vec::new(),
+            user_error_name: None,
             known: HashMap::default(),
             metas: Vec::new(),
             undefined: VecDeque::new(),
@@ -106,7 +110,7 @@ impl<'a> Registry<'a> {
         }
         let name = self.name_of(meta);
         let id = match self.by_name.get(&name) {
-            Some(id) if address == self::address(self.metas[id.0 as usize]) => *id,
+            Some(id) if self.is_instance_of(*id, meta) => *id,
             _ => self.reserve(name, meta),
         };
         self.known.insert((address, rust_name), id);
@@ -121,7 +125,21 @@ impl<'a> Registry<'a> {
         id
     }
 
+    /// Whether `id` came from the same Rust item as `meta`, and took its name from the same.
+    pub(super) fn is_instance_of(&self, id: TypeId, meta: &TypeMeta) -> bool {
+        let origin = |meta| (address(meta), namesake(meta).map(address));
+        origin(self.metas[id.0 as usize]) == origin(meta)
+    }
+
     fn name_of(&mut self, meta: &TypeMeta) -> SmolStr {
+        if let Some(part) = namesake(meta) {
+            return self.name_of(part);
+        }
+        if let Some(name) = &self.user_error_name
+            && address(meta) == address(&USER_ERROR)
+        {
+            return name.clone();
+        }
         let mut name = meta.name.to_owned();
         for (placeholder, ty) in meta.parameters {
             let part = if matches!(meta.body, Body::Scalar { .. } | Body::Enum(_)) {
@@ -150,7 +168,7 @@ impl<'a> Registry<'a> {
         }
     }
 
-    fn reserve(&mut self, name: SmolStr, meta: &'static TypeMeta) -> TypeId {
+    pub(super) fn reserve(&mut self, name: SmolStr, meta: &'static TypeMeta) -> TypeId {
         let id = TypeId(self.types.len() as u32);
         let rust_name = (meta.rust_name)();
         let is_standard = matches!(meta.body, Body::Builtin(_));
@@ -159,7 +177,7 @@ impl<'a> Registry<'a> {
                 "`{rust_name}` is named `{name}`, which is reserved for a built-in scalar. Rename it with `#[gql(name = \"...\")]`."
             ));
         } else if let Some(other) = self.by_name.get(&name) {
-            self.report_clash(*other, rust_name);
+            self.report_clash(*other, meta);
         } else {
             self.by_name.insert(name.clone(), id);
         }
@@ -178,14 +196,30 @@ impl<'a> Registry<'a> {
         id
     }
 
-    pub(super) fn report_clash(&mut self, first: TypeId, second: &str) {
-        let TypeDef {
-            name, rust_name, ..
-        } = self.get(first);
+    pub(super) fn report_clash(&mut self, id: TypeId, second: &TypeMeta) {
+        let (name, first) = (&self.get(id).name, self.metas[id.0 as usize]);
+        let advice = if [first, second].map(address).contains(&address(&USER_ERROR)) {
+            "Rename the interface with the builder's `user_error_interface`"
+        } else if first.name.is_empty() {
+            "Name the union with `#[gql(union = \"...\")]`"
+        } else {
+            "Rename one with `#[gql(name = \"...\")]`"
+        };
+        let [first, second] = [first, second].map(|meta| (meta.rust_name)());
         self.faults.push(format!(
-            "Two types are named `{name}`: `{rust_name}` and `{second}`. Rename one with `#[gql(name = \"...\")]`."
+            "Two types are named `{name}`: `{first}` and `{second}`. {advice}."
         ));
     }
+}
+
+/// The object whose name a generic object takes whole, as in `name = "{F}"`. Being named so does not make it a type.
+fn namesake(meta: &TypeMeta) -> Option<&'static TypeMeta> {
+    let [(placeholder, ty)] = meta.parameters else {
+        return None;
+    };
+    let is_object = |meta: &TypeMeta| matches!(meta.body, Body::Object(_));
+    let is_whole = meta.name == *placeholder && ty.is_bare() && is_object(meta);
+    Some((ty.named)()).filter(|part| is_whole && is_object(part))
 }
 
 /// How the argument of a scalar or an enum reads within a name. It is often a marker, and no GraphQL type.

@@ -131,6 +131,8 @@ pub(crate) struct Composite {
     pub interfaces: Vec<TypeId>,
     /// The object types that a value of this type can have, sorted by id. For an object, itself.
     pub possible: Vec<TypeId>,
+    /// The errors among a union's members, as they were declared. SDL lists them after the others.
+    pub errors: Vec<TypeId>,
 }
 
 #[derive(Clone)]

@@ -115,6 +115,12 @@ impl SchemaBuilder {
         self
     }
 
+    /// Renames `UserError`, the interface of the errors that have [`#[gql(data)]`](macro@crate::FieldError).
+    pub fn user_error_interface(mut self, name: impl Into<String>) -> Self {
+        self.blueprint.user_error_name = Some(name.into());
+        self
+    }
+
     /// Provides a value that resolvers and hooks can take as [`&State<T>`](State).
     ///
     /// It replaces an earlier value of that type, so wrap two pools in types of their own.

@@ -74,6 +74,19 @@ impl TypeUse {
         self.within(LIST)
     }
 
+    /// The named type alone.
+    pub const fn bare(self) -> Self {
+        Self {
+            wrappers: 0,
+            ..self
+        }
+    }
+
+    /// The same wrappers around another type.
+    pub const fn around(self, named: MetaFn) -> Self {
+        Self { named, ..self }
+    }
+
     const fn within(mut self, wrapper: u64) -> Self {
         assert!(
             self.wrappers >> 60 == 0,
@@ -233,6 +246,8 @@ pub enum Annotation {
     Cost(Cost),
     Cache(CachePolicy),
     NonNullItems,
+    /// The field's type is a union that it names, by default after itself.
+    Union(Option<&'static str>),
     SpecifiedBy(&'static str),
 }
 

@@ -12,6 +12,7 @@ mod object;
 mod output;
 mod partial;
 pub(crate) mod scalars;
+pub(crate) mod user_error;
 mod wrappers;
 
 pub(crate) use directive::directive_kind;

@@ -2,15 +2,19 @@
 
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote, quote_spanned};
-use syn::{FnArg, ImplItem, ImplItemFn, ItemImpl, ReturnType, Type};
+use syn::{FnArg, ImplItem, ImplItemFn, ItemImpl, ReturnType};
 
-use super::method::{binding, check_signature};
-use super::{block_options, conditional, conditions};
-use crate::syntax::{Errors, Instance, Place, scoped, types};
+use super::method::{binding, check_signature, source};
+use super::{block_options, conditional, conditions, take_options};
+use crate::syntax::{Errors, Instance, Options, Place, scoped, types};
 
 const BLOCK: Place = Place {
     name: "a hooks block",
     options: "crate",
+};
+const PARAMETER: Place = Place {
+    name: "a hook's parameter",
+    options: "state",
 };
 
 #[derive(Clone, Copy, PartialEq)]
@@ -25,8 +29,8 @@ struct Hook {
     ident: syn::Ident,
     conditions: TokenStream,
     is_async: bool,
-    /// The parameters that gql provides by type, each with its `#[cfg]`s.
-    injected: Vec<(TokenStream, Type)>,
+    /// The parameters that gql provides by type, each with its `#[cfg]`s and as the trait that provides it.
+    injected: Vec<(TokenStream, TokenStream)>,
     returns: TokenStream,
 }
 
@@ -34,9 +38,9 @@ pub fn expand(arguments: TokenStream, block: &mut ItemImpl, errors: &Errors) -> 
     let options = block_options(arguments, &mut block.attrs, &BLOCK, errors);
     conditional::split_methods(&mut block.items);
     let mut hooks = Vec::new();
-    for item in &block.items {
+    for item in &mut block.items {
         match item {
-            ImplItem::Fn(function) => hooks.extend(Hook::parse(function).map_err(|error| errors.push(error))),
+            ImplItem::Fn(function) => hooks.extend(Hook::parse(function, errors).map_err(|error| errors.push(error))),
             ImplItem::Macro(call) => errors.at(&call.mac.path, "methods that a macro writes cannot become hooks; put the whole block in the macro, or move this call to another block"),
             _ => {}
         }
@@ -64,7 +68,12 @@ pub fn expand(arguments: TokenStream, block: &mut ItemImpl, errors: &Errors) -> 
 }
 
 impl Hook {
-    fn parse(function: &ImplItemFn) -> syn::Result<Self> {
+    fn parse(function: &mut ImplItemFn, errors: &Errors) -> syn::Result<Self> {
+        let take = |input: &mut FnArg| match input {
+            FnArg::Typed(typed) => take_options(&mut typed.attrs, &PARAMETER, errors),
+            FnArg::Receiver(_) => Options::default(),
+        };
+        let options: Vec<_> = function.sig.inputs.iter_mut().map(take).collect();
         let signature = &function.sig;
         let ident = &signature.ident;
         let (stage, fixed, start) = match ident.to_string().as_str() {
@@ -94,12 +103,14 @@ impl Hook {
         let injected = signature
             .inputs
             .iter()
+            .zip(&options)
             .skip(fixed)
-            .filter_map(|input| match input {
-                FnArg::Typed(typed) => Some((
-                    conditions(&typed.attrs),
-                    types::without_lifetimes(&typed.ty, &signature.generics),
-                )),
+            .filter_map(|(input, options)| match input {
+                FnArg::Typed(typed) => {
+                    let ty = types::without_lifetimes(&typed.ty, &signature.generics);
+                    let source = source(&ty, options, quote!(Injected));
+                    Some((conditions(&typed.attrs), source))
+                }
                 FnArg::Receiver(_) => None,
             });
         let returns = match &signature.output {
@@ -142,7 +153,7 @@ impl Hook {
         let outer = &self.conditions;
         self.injected
             .iter()
-            .map(|(inner, ty)| quote!(#outer #inner <#ty as __gql::Injected>::NEED,))
+            .map(|(inner, source)| quote!(#outer #inner #source::NEED,))
             .collect()
     }
 
@@ -170,9 +181,9 @@ impl Hook {
             quote!(__gql::refused(__call))
         };
         let (mut takes, mut arguments) = (Vec::new(), Vec::new());
-        for (index, (conditions, ty)) in self.injected.iter().enumerate() {
+        for (index, (conditions, source)) in self.injected.iter().enumerate() {
             let binding = binding(index);
-            takes.push(quote!(#conditions let __gql::Some(#binding) = <#ty as __gql::Injected>::take(__call) else { return #refusal };));
+            takes.push(quote!(#conditions let __gql::Some(#binding) = #source::take(__call) else { return #refusal };));
             arguments.push(quote!(#conditions #binding));
         }
         let Self {

@@ -13,11 +13,11 @@ use crate::syntax::{Errors, Options, Place, types};
 
 const METHOD: Place = Place {
     name: "a resolver",
-    options: "name description deprecated skip rename_all directive guard visible cost cache non_null_items",
+    options: "name description deprecated skip rename_all directive guard visible cost cache non_null_items union",
 };
 const PARAMETER: Place = Place {
     name: "an argument",
-    options: "name description deprecated default directive",
+    options: "name description deprecated default directive state",
 };
 
 /// Beyond this, a match is split, so that neither compile time nor a stack frame grows faster than the type.
@@ -92,9 +92,10 @@ impl Method {
             name: options.name_for(&signature.ident, case),
             ident: signature.ident.clone(),
             conditions: conditions(attributes),
-            options,
             has_receiver: signature.receiver().is_some(),
-            is_async: signature.asyncness.is_some(),
+            // The call of a union's resolver gives a future of gql's, as a plain method can.
+            is_async: signature.asyncness.is_some() && !options.has("union"),
+            options,
             parameters,
             returns,
         })
@@ -125,7 +126,7 @@ impl Method {
     fn returns(&self, role: Role, owner: &TokenStream) -> TokenStream {
         let later = self.is_async.then(|| quote!(.later()));
         let returned = self.returned(role);
-        if !types::has_impl_trait(&self.returns) {
+        if !self.has_unnamed_result() {
             return quote!(#returned::RETURNS #later);
         }
         // The type has no name, so a closure that is never called stands for it.
@@ -142,10 +143,14 @@ impl Method {
         quote!(__gql::returns(#argument, #returned::TYPED) #later)
     }
 
+    fn has_unnamed_result(&self) -> bool {
+        types::has_impl_trait(&self.returns) || self.options.has("union")
+    }
+
     /// The return type, as the trait that erases it.
     fn returned(&self, role: Role) -> TokenStream {
         let ty = &self.returns;
-        let ty = if types::has_impl_trait(ty) {
+        let ty = if self.has_unnamed_result() {
             quote_spanned!(ty.span()=> _)
         } else {
             quote!(#ty)
@@ -172,15 +177,19 @@ impl Method {
                     quote!(#conditions #argument)
                 });
         let ident = &self.ident;
-        quote!(#owner::#ident(#receiver #(#arguments),*))
+        let call = quote!(#owner::#ident(#receiver #(#arguments),*));
+        if !self.options.has("union") {
+            return call;
+        }
+        respan(quote!(__gql::into_union(#call)), self.returns.span())
     }
 
     fn arm(&self, index: &Literal, role: Role, owner: &TokenStream) -> TokenStream {
-        let takes = self.parameters.iter().enumerate().map(|(index, Parameter { conditions, ty, .. })| {
-            let binding = binding(index);
+        let takes = self.parameters.iter().enumerate().map(|(index, parameter)| {
+            let (binding, conditions, source) = (binding(index), &parameter.conditions, parameter.source());
             quote! {
                 #conditions
-                let __gql::Some(#binding) = <#ty as __gql::Param>::take(__call) else { return __call.rejected() };
+                let __gql::Some(#binding) = #source::take(__call) else { return __call.rejected() };
             }
         });
         let (conditions, returned, call) = (
@@ -196,6 +205,14 @@ impl Method {
             quote_spanned!(span=> now(#call))
         };
         quote!(#conditions #index => { #(#takes)* #returned::#erase })
+    }
+}
+
+/// A parameter's type, as the trait that provides it. That is `usual`, unless it has `#[gql(state)]`.
+pub fn source(ty: &Type, options: &Options, usual: TokenStream) -> TokenStream {
+    match options.has("state") {
+        true => quote!(<#ty as __gql::PlainState>),
+        false => quote!(<#ty as __gql::#usual>),
     }
 }
 
@@ -266,6 +283,7 @@ fn return_type(signature: &Signature) -> syn::Result<Type> {
 impl Parameter {
     fn parse(typed: &mut PatType, generics: &syn::Generics, case: Case, errors: &Errors) -> Self {
         let options = take_options(&mut typed.attrs, &PARAMETER, errors);
+        options.forbid_beside("state", PARAMETER.options, errors);
         // Rust allows neither on a parameter.
         typed.attrs.retain(|attribute| {
             !attribute.path().is_ident("doc") && !attribute.path().is_ident("deprecated")
@@ -286,7 +304,12 @@ impl Parameter {
         }
     }
 
+    fn source(&self) -> TokenStream {
+        source(&self.ty, &self.options, quote!(Param))
+    }
+
     fn meta(&self) -> TokenStream {
+        let source = self.source();
         let Self {
             name,
             conditions,
@@ -294,7 +317,7 @@ impl Parameter {
             options,
         } = self;
         let annotations = options.input_annotations(Some(ty));
-        quote!(#conditions __gql::Parameter(#name, <#ty as __gql::Param>::NEED, #annotations))
+        quote!(#conditions __gql::Parameter(#name, #source::NEED, #annotations))
     }
 }
 

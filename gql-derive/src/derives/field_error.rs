@@ -2,32 +2,36 @@
 
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
-use syn::{Attribute, Data, DeriveInput, Fields, Member, parse_quote};
+use syn::{Attribute, Data, DeriveInput, Fields, Ident, Member, parse_quote};
 
+use super::error_data;
+use super::fields::Field;
 use crate::syntax::names::Case;
 use crate::syntax::{Errors, Header, Options, Place, scoped};
 
 const ERROR: Place = Place {
     name: "an error",
-    options: "code terminal internal rename_all bound crate",
+    options: "code terminal internal data name description directive guard visible cache rename_all bound crate",
 };
 const VARIANT: Place = Place {
     name: "an error's variant",
-    options: "code terminal internal",
+    options: "code terminal internal data name description directive guard visible cache",
 };
 const FIELD: Place = Place {
     name: "an error's field",
-    options: "extension",
+    options: "extension name description deprecated skip directive guard visible cost cache non_null_items",
 };
 
 /// A variant, or the whole of a struct.
-struct Kind<'a> {
-    path: TokenStream,
-    fields: &'a Fields,
-    own: &'a Options,
-    defaults: &'a Options,
+pub struct Kind<'a> {
+    pub ident: &'a Ident,
+    pub path: TokenStream,
+    pub fields: Vec<Field<'a>>,
+    syntax: &'a Fields,
+    pub own: &'a Options,
+    pub defaults: &'a Options,
     /// Whether its text is that of the error it wraps.
-    is_transparent: bool,
+    pub is_transparent: bool,
     /// Whether thiserror writes its text, and so reads a field named `source` as the cause.
     has_error_attribute: bool,
 }
@@ -35,37 +39,44 @@ struct Kind<'a> {
 pub fn expand(item: &DeriveInput, errors: &Errors) -> TokenStream {
     let header = Header::parse(item, &ERROR, errors);
     let defaults = &header.options;
-    defaults.forbid_beside("internal", "code", errors);
-    let arm = |path, attributes: &[Attribute], fields, own: &Options| {
-        Kind {
-            path,
-            fields,
-            own,
-            defaults,
-            is_transparent: is_transparent(attributes),
-            has_error_attribute: has_attribute(attributes, "error"),
-        }
-        .arm(errors)
+    defaults.forbid_beside("internal", "code data", errors);
+    let parse = |variant| (variant, variant_options(variant, errors));
+    let variants: Vec<_> = match &item.data {
+        Data::Enum(data) => data.variants.iter().map(parse).collect(),
+        _ => Vec::new(),
     };
-    let arms: TokenStream = match &item.data {
-        Data::Struct(data) => arm(quote!(Self), &item.attrs, &data.fields, defaults),
-        Data::Enum(data) => data
-            .variants
-            .iter()
-            .map(|variant| {
-                let (ident, own) = (
-                    &variant.ident,
-                    Options::parse(&variant.attrs, &VARIANT, errors),
-                );
-                own.forbid_beside("internal", "code", errors);
-                arm(quote!(Self::#ident), &variant.attrs, &variant.fields, &own)
-            })
-            .collect(),
+    let kind = |ident, path, attributes: &[Attribute], syntax, own| Kind {
+        ident,
+        path,
+        fields: fields(syntax, defaults, errors),
+        syntax,
+        own,
+        defaults,
+        is_transparent: is_transparent(attributes),
+        has_error_attribute: has_attribute(attributes, "error"),
+    };
+    let (mut kinds, mut arms) = (Vec::new(), TokenStream::new());
+    match &item.data {
+        Data::Struct(data) => {
+            let path = quote!(Self);
+            kinds.push(kind(&item.ident, path, &item.attrs, &data.fields, defaults));
+        }
+        Data::Enum(_) => kinds.extend(variants.iter().map(|(variant, own)| {
+            let (ident, attributes) = (&variant.ident, &variant.attrs);
+            kind(
+                ident,
+                quote!(Self::#ident),
+                attributes,
+                &variant.fields,
+                own,
+            )
+        })),
         Data::Union(_) => {
             errors.at(&item.ident, "`FieldError` is for structs and enums");
-            quote!(_ => __gql::never(),)
+            arms.extend(quote!(_ => __gql::never(),));
         }
-    };
+    }
+    arms.extend(kinds.iter().map(|kind| kind.arm(errors)));
     let mut instance = header.declared();
     if !item.generics.params.is_empty() {
         let predicates = &mut instance.generics.make_where_clause().predicates;
@@ -74,7 +85,24 @@ pub fn expand(item: &DeriveInput, errors: &Errors) -> TokenStream {
         predicates.extend(defaults.bounds.iter().cloned());
     }
     let method = quote!(fn to_error(&self) -> __gql::Error { match *self { #arms } });
-    scoped(defaults, instance.implement(quote!(FieldError), method))
+    let mut items = instance.implement(quote!(FieldError), method);
+    items.extend(error_data::expand(&header, &kinds, instance, errors));
+    scoped(defaults, items)
+}
+
+fn variant_options(variant: &syn::Variant, errors: &Errors) -> Options {
+    let options = Options::parse(&variant.attrs, &VARIANT, errors);
+    options.forbid_beside("internal", "code data", errors);
+    options
+}
+
+fn fields<'a>(fields: &'a Fields, defaults: &Options, errors: &Errors) -> Vec<Field<'a>> {
+    let case = defaults.rename_all.unwrap_or(Case::Camel);
+    let field = |(field, member): (&'a syn::Field, Member)| {
+        let options = Options::parse(&field.attrs, &FIELD, errors);
+        Field::new(field, member, options, case)
+    };
+    fields.iter().zip(fields.members()).map(field).collect()
 }
 
 fn has_attribute(attributes: &[Attribute], name: &str) -> bool {
@@ -96,13 +124,13 @@ fn is_transparent(attributes: &[Attribute]) -> bool {
 
 impl Kind<'_> {
     fn arm(&self, errors: &Errors) -> TokenStream {
-        let members: Vec<_> = self.fields.members().collect();
+        let members: Vec<_> = self.syntax.members().collect();
         let bindings: Vec<_> = (0..members.len())
             .map(|index| format_ident!("__field{index}"))
             .collect();
         let mut error = self.base(&bindings);
-        for ((field, member), binding) in self.fields.iter().zip(&members).zip(&bindings) {
-            if let Some(key) = self.extension_key(field, member, errors) {
+        for (field, binding) in self.fields.iter().zip(&bindings) {
+            if let Some(key) = self.extension_key(field, errors) {
                 error.extend(quote!(.with_extension(#key, #binding)));
             }
         }
@@ -116,7 +144,8 @@ impl Kind<'_> {
     /// The error with its message and code.
     fn base(&self, bindings: &[syn::Ident]) -> TokenStream {
         let own_code = self.own.expression("code");
-        if self.own.has("internal") || self.defaults.has("internal") && own_code.is_none() {
+        let is_exempt = own_code.is_some() || self.own.has("data");
+        if self.own.has("internal") || self.defaults.has("internal") && !is_exempt {
             return quote!(__gql::internal_error(self));
         }
         // With a code and a text of its own, a variant is written for clients, whatever caused it.
@@ -135,7 +164,7 @@ impl Kind<'_> {
     }
 
     /// The index of the field that holds the error which this one wraps.
-    fn wrapped(&self) -> Option<usize> {
+    pub fn wrapped(&self) -> Option<usize> {
         let is_marked = |field: &syn::Field| {
             self.is_transparent
                 || has_attribute(&field.attrs, "from")
@@ -144,7 +173,7 @@ impl Kind<'_> {
         let is_named = |field: &syn::Field| {
             self.has_error_attribute && field.ident.as_ref().is_some_and(|name| name == "source")
         };
-        let fields = || self.fields.iter();
+        let fields = || self.syntax.iter();
         fields()
             .position(is_marked)
             .or_else(|| fields().position(is_named))
@@ -162,13 +191,8 @@ impl Kind<'_> {
         }
     }
 
-    fn extension_key(
-        &self,
-        field: &syn::Field,
-        member: &Member,
-        errors: &Errors,
-    ) -> Option<String> {
-        let options = Options::parse(&field.attrs, &FIELD, errors);
+    fn extension_key(&self, field: &Field<'_>, errors: &Errors) -> Option<String> {
+        let (options, member) = (&field.options, &field.member);
         let option = options.key("extension")?;
         let key = match (&options.extension, member) {
             (Some(key), _) => key.value(),

@@ -44,22 +44,13 @@ pub fn parse<'a>(header: &Header<'a>, place: &Place, errors: &Errors) -> Vec<Fie
             "guard visible cost cache non_null_items",
             errors,
         );
-        let name = match (&field.ident, &options.name) {
-            (Some(ident), _) => options.name_for(ident, case),
-            (None, Some(name)) => name.value(),
-            (None, None) => {
-                if !options.has("skip") && !options.has("flatten") {
-                    errors.at(&field.ty, "this field has no name; add `#[gql(name = \"...\")]` or `#[gql(skip)]`, or derive `Scalar` for a newtype");
-                }
-                String::new()
-            }
-        };
-        Field {
-            member,
-            ty: &field.ty,
-            name,
-            options,
+        let needs_name = !["name", "skip", "flatten"]
+            .iter()
+            .any(|key| options.has(key));
+        if field.ident.is_none() && needs_name {
+            errors.at(&field.ty, "this field has no name; add `#[gql(name = \"...\")]` or `#[gql(skip)]`, or derive `Scalar` for a newtype");
         }
+        Field::new(field, member, options, case)
     };
     data.fields
         .iter()
@@ -68,7 +59,22 @@ pub fn parse<'a>(header: &Header<'a>, place: &Place, errors: &Errors) -> Vec<Fie
         .collect()
 }
 
-impl Field<'_> {
+impl<'a> Field<'a> {
+    /// The name is empty if neither Rust nor the options give one.
+    pub fn new(field: &'a syn::Field, member: Member, options: Options, case: Case) -> Self {
+        let name = match (&field.ident, &options.name) {
+            (Some(ident), _) => options.name_for(ident, case),
+            (None, Some(name)) => name.value(),
+            (None, None) => String::new(),
+        };
+        Self {
+            member,
+            ty: &field.ty,
+            name,
+            options,
+        }
+    }
+
     pub fn is_on(&self, side: Side) -> bool {
         let skip = if side == Side::Input {
             "skip_input"
@@ -151,10 +157,7 @@ pub fn generic(header: &Header<'_>, fields: &[Field<'_>], side: Side) -> Instanc
         Side::Output => quote!(__gql::ObjectType),
         Side::Input => quote!(__gql::InputObject),
     };
-    let is_generic = |ty: &&Type| {
-        let mut parameters = header.item.generics.type_params();
-        parameters.any(|parameter| types::mentions(ty, &parameter.ident.to_string()))
-    };
+    let is_generic = |ty: &&Type| types::mentions_parameter(ty, &header.item.generics);
     let predicates = &mut instance.generics.make_where_clause().predicates;
     for ty in types_of(true).filter(is_generic) {
         predicates.push(parse_quote!(#ty: #bound));

@@ -3,6 +3,7 @@
 pub mod directive;
 pub mod enum_interface;
 pub mod enumeration;
+mod error_data;
 pub mod field_error;
 mod fields;
 pub mod input;

@@ -136,13 +136,7 @@ fn object(instance: &Instance, fields: &[Field<'_>], implements: &[Type]) -> Tok
             let block = Literal::u32_unsuffixed(block);
             quote!(#block => <#ty as __gql::TraitInterface>::resolve(self, __index, __call),)
         });
-    let (any, duplicate) = match instance.generics.params.is_empty() {
-        true => (
-            quote!(__gql::Some(self)),
-            quote!(<__gql::Probe<Self>>::__gql_duplicate(self)),
-        ),
-        false => (quote!(__gql::None), quote!(__gql::None)),
-    };
+    let identify = downcast_and_clone(instance);
     let items = quote! {
         fn key(&self) -> __gql::ObjectKey {
             __gql::ObjectKey::new(&__GQL_IDENTITY, __gql::type_name::<Self>())
@@ -163,6 +157,21 @@ fn object(instance: &Instance, fields: &[Field<'_>], implements: &[Type]) -> Tok
             }
         }
 
+        #identify
+    };
+    instance.implement(quote!(Object), items)
+}
+
+/// The methods of `Object` that work only for a type that borrows nothing.
+pub fn downcast_and_clone(instance: &Instance) -> TokenStream {
+    let (any, duplicate) = match instance.generics.params.is_empty() {
+        true => (
+            quote!(__gql::Some(self)),
+            quote!(<__gql::Probe<Self>>::__gql_duplicate(self)),
+        ),
+        false => (quote!(__gql::None), quote!(__gql::None)),
+    };
+    quote! {
         fn as_any(&self) -> __gql::Option<&dyn __gql::Any> {
             #any
         }
@@ -170,6 +179,5 @@ fn object(instance: &Instance, fields: &[Field<'_>], implements: &[Type]) -> Tok
         fn duplicate(&self) -> __gql::Option<__gql::Box<dyn __gql::Object>> {
             #duplicate
         }
-    };
-    instance.implement(quote!(Object), items)
+    }
 }

@@ -114,7 +114,7 @@ pub fn forward(header: &Header<'_>, variants: &[Newtype<'_>], body: TokenStream)
         .map(|variant| Side::Output.type_use(variant.ty));
     let described = described_type();
     let ty = quote!(#described.leading_to(const { &([#(#members),*] as [__gql::TypeUse; _]) }));
-    let items = output(
+    let mut items = output(
         header,
         &instance,
         ty,
@@ -122,6 +122,7 @@ pub fn forward(header: &Header<'_>, variants: &[Newtype<'_>], body: TokenStream)
         quote!(match self { #(#arms)* #otherwise }),
         quote!(),
     );
+    items.extend(instance.implement(quote!(OneOfObjects), quote!()));
     header.scoped(&instance, items)
 }
 

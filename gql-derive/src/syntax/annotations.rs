@@ -31,6 +31,11 @@ impl Options {
                 quote!(Cache(__gql::CachePolicy::#scope(__gql::Duration::from_secs(#max_age)))),
             );
         }
+        match &self.union {
+            Some(name) => annotations.push(quote!(Union(__gql::Some(#name)))),
+            None if self.has("union") => annotations.push(quote!(Union(__gql::None))),
+            None => {}
+        }
         if self.has("non_null_items") {
             annotations.push(quote!(NonNullItems));
         }

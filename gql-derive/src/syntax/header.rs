@@ -119,6 +119,25 @@ impl<'a> Header<'a> {
         instance
     }
 
+    /// The object that one variant makes. Its default name has the parameters that its `exposed` fields mention.
+    pub fn variant(&self, ident: &Ident, name: Option<&LitStr>, exposed: &[&Type]) -> Instance {
+        let is_exposed = |parameter: &&Ident| {
+            let parameter = parameter.to_string();
+            exposed.iter().any(|ty| types::mentions(ty, &parameter))
+        };
+        let parameters = self.type_parameters().filter(is_exposed);
+        let default = parameters.map(placeholder).collect::<String>() + &ident.unraw().to_string();
+        let default = LitStr::new(&default, ident.span());
+        let mut instance = self.named(self.declared(), name.or(Some(&default)), Side::Output);
+        for parameter in self.type_parameters() {
+            if instance.name.contains(&placeholder(parameter)) {
+                let predicates = &mut instance.generics.make_where_clause().predicates;
+                predicates.push(parse_quote!(#parameter: __gql::Output));
+            }
+        }
+        instance
+    }
+
     /// The entries of `instances(...)`.
     pub fn listed(&self, errors: &Errors) -> Vec<Instance> {
         let instance = |(path, name): &(Path, Option<LitStr>)| {

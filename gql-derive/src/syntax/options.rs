@@ -38,6 +38,7 @@ pub struct Options {
     pub name: Option<LitStr>,
     pub input_name: Option<LitStr>,
     pub extension: Option<LitStr>,
+    pub union: Option<LitStr>,
     pub rename_all: Option<Case>,
     /// The `max_age`, and whether it is private.
     pub cache: Option<(Expr, bool)>,
@@ -117,6 +118,13 @@ impl Options {
         }
     }
 
+    /// Reports each of the space-separated `keys` that was given. `reason` follows the key.
+    pub fn refuse(&self, keys: &str, reason: &str, errors: &Errors) {
+        for key in keys.split(' ').filter_map(|key| self.key(key)) {
+            errors.at(key, format!("`{key}` {reason}"));
+        }
+    }
+
     fn parse_list(
         &mut self,
         input: ParseStream,
@@ -170,6 +178,7 @@ impl Options {
             }
             "deprecated" => self.deprecation = Some(docs::DEFAULT_REASON.into()),
             "extension" if has_value => self.extension = Some(value(&key, input, "\"key\"")?),
+            "union" if has_value => self.union = Some(union_name(value(&key, input, "\"Name\"")?)?),
             "default" if !has_value => {}
             "default" | "directive" | "guard" | "visible" | "cost" | "code" | "specified_by"
             | "parse_with" | "serialize_with" => {
@@ -248,6 +257,14 @@ fn name(literal: LitStr) -> syn::Result<LitStr> {
         "a GraphQL name has only ASCII letters, digits and `_`, and does not start with a digit"
             .into(),
     ))
+}
+
+fn union_name(literal: LitStr) -> syn::Result<LitStr> {
+    if literal.value().replace("{T}", "").contains(['{', '}']) {
+        let message = "a union's name can hold only `{T}`, which stands for the type in the `Ok`";
+        return Err(error(literal, message.into()));
+    }
+    name(literal)
 }
 
 fn case(literal: &LitStr) -> syn::Result<Case> {

@@ -46,6 +46,11 @@ pub fn mentions(syntax: &impl ToTokens, word: &str) -> bool {
     search(syntax.to_token_stream(), word)
 }
 
+pub fn mentions_parameter(ty: &Type, generics: &Generics) -> bool {
+    let mut parameters = generics.type_params();
+    parameters.any(|parameter| mentions(ty, &parameter.ident.to_string()))
+}
+
 /// Sees through the invisible brackets of a `macro_rules!` fragment, and through parentheses.
 pub fn ungrouped(ty: &Type) -> &Type {
     match ty {

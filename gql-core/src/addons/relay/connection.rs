@@ -1,5 +1,6 @@
-//! The types that clients see.
+//! A connection whose nodes and count are nullable.
 
+use super::{Edges, PageInfo};
 use crate::base::error::{Error, Result};
 use crate::macros::{Object, resolvers};
 use crate::resolver::View;
@@ -8,7 +9,7 @@ use crate::types::meta::TypeUse;
 
 /// One page of a list, which a [`Page`](super::Page) makes. `Connection<User>` is named `UserConnection`.
 ///
-/// Nodes are nullable, so one that fails costs only itself.
+/// Nodes are nullable, so one that fails costs only itself. For another shape, see [`Edges`].
 #[derive(Clone, Debug, Object)]
 #[gql(description = "One page of a list.")]
 pub struct Connection<T> {
@@ -28,21 +29,22 @@ impl<T: Output> Connection<T> {
     }
 }
 
-impl<T> Connection<T> {
-    pub(super) fn new(edges: Vec<Edge<T>>, has_previous_page: bool, has_next_page: bool) -> Self {
-        let page_info = PageInfo {
-            has_previous_page,
-            has_next_page,
-            start_cursor: edges.first().map(|edge| edge.cursor.clone()),
-            end_cursor: edges.last().map(|edge| edge.cursor.clone()),
+impl<T> From<Edges<T>> for Connection<T> {
+    fn from(page: Edges<T>) -> Self {
+        let (edges, page_info) = page.into_parts();
+        let edge = |(cursor, node)| Edge {
+            cursor,
+            node: Node(Ok(node)),
         };
         Self {
-            edges,
+            edges: edges.into_iter().map(edge).collect(),
             page_info,
             total_count: None,
         }
     }
+}
 
+impl<T> Connection<T> {
     /// Sets `totalCount`, which is otherwise null.
     #[must_use]
     pub fn with_total_count(mut self, count: usize) -> Self {
@@ -106,13 +108,6 @@ impl<T: Output> Output for Node<T> {
 }
 
 impl<T> Edge<T> {
-    pub(super) fn new(cursor: String, node: T) -> Self {
-        Self {
-            cursor,
-            node: Node(Ok(node)),
-        }
-    }
-
     /// The item's place in the list.
     pub fn cursor(&self) -> &str {
         &self.cursor
@@ -121,40 +116,5 @@ impl<T> Edge<T> {
     /// The item, or its error.
     pub fn node(&self) -> Result<&T, &Error> {
         self.node.0.as_ref()
-    }
-}
-
-/// Where a page lies in its list.
-#[derive(Clone, Debug, Object)]
-pub struct PageInfo {
-    /// Whether items come before this page.
-    has_previous_page: bool,
-    /// Whether items come after this page.
-    has_next_page: bool,
-    /// The cursor of the first item, unless the page is empty.
-    start_cursor: Option<String>,
-    /// The cursor of the last item, unless the page is empty.
-    end_cursor: Option<String>,
-}
-
-impl PageInfo {
-    /// Whether items come before this page.
-    pub fn has_previous_page(&self) -> bool {
-        self.has_previous_page
-    }
-
-    /// Whether items come after this page.
-    pub fn has_next_page(&self) -> bool {
-        self.has_next_page
-    }
-
-    /// The cursor of the first item, unless the page is empty.
-    pub fn start_cursor(&self) -> Option<&str> {
-        self.start_cursor.as_deref()
-    }
-
-    /// The cursor of the last item, unless the page is empty.
-    pub fn end_cursor(&self) -> Option<&str> {
-        self.end_cursor.as_deref()
     }
 }

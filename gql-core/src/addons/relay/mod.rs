@@ -1,7 +1,8 @@
 //! [Relay connections](https://relay.dev/graphql/connections.htm): lists that clients read a page at a time.
 //!
 //! A [`Pager`] checks the client's arguments and gives a [`Page`]. The page makes a [`Connection`], from
-//! items in memory or from rows that you fetch by key.
+//! items in memory or from rows that you fetch by key. For non-null nodes, or for fields and names of your own, it makes
+//! [`Edges`].
 //!
 //! ```
 //! use gql_core::relay::{Connection, Pager};
@@ -38,7 +39,14 @@
 
 mod connection;
 mod cursor;
+mod edges;
+mod global_id;
 mod page;
+mod page_info;
 
-pub use connection::{Connection, Edge, PageInfo};
+pub use connection::{Connection, Edge};
+pub use cursor::{CursorFormat, OpaqueCursors};
+pub use edges::{Edges, NoEdgeFields};
+pub use global_id::GlobalId;
 pub use page::{Page, Pager};
+pub use page_info::PageInfo;

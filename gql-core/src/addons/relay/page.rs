@@ -1,15 +1,16 @@
 //! From a client's arguments to the items that they mean.
 
-use serde::Serialize;
-use serde::de::DeserializeOwned;
+use std::collections::HashMap;
+use std::hash::Hash;
 
-use super::{Connection, Edge, cursor};
+use super::cursor::{CursorFormat, Decode, Encode, OpaqueCursors};
+use super::{Connection, Edges, PageInfo};
 use crate::base::error::{Error, InputError, Result};
 
 /// How one list is paged. It can be a `const`. The [module](super) has an example.
 #[derive(Clone, Copy, Debug)]
-pub struct Pager {
-    list: &'static str,
+pub struct Pager<C = OpaqueCursors> {
+    cursors: C,
     default_size: usize,
     max_size: usize,
 }
@@ -20,12 +21,23 @@ impl Pager {
     /// `list` goes into each cursor, so that one from another list is refused. Give each sort order its own.
     pub const fn new(list: &'static str) -> Self {
         Self {
-            list,
+            cursors: OpaqueCursors { list },
             default_size: 20,
             max_size: 100,
         }
     }
 
+    /// Writes and reads cursors in a format of your own, which does not get the list's name.
+    pub const fn with_cursors<C: CursorFormat>(self, cursors: C) -> Pager<C> {
+        Pager {
+            cursors,
+            default_size: self.default_size,
+            max_size: self.max_size,
+        }
+    }
+}
+
+impl<C: Copy> Pager<C> {
     /// The size of a page when the client gives neither `first` nor `last`. The maximum caps it.
     #[must_use]
     pub const fn with_default_size(mut self, size: usize) -> Self {
@@ -48,13 +60,16 @@ impl Pager {
     ///
     /// `BAD_USER_INPUT` if a size is negative or above the maximum, if both are given, or if a cursor is not of
     /// this list.
-    pub fn page<K: DeserializeOwned>(
+    pub fn page<K>(
         &self,
         first: Option<i32>,
         after: Option<&str>,
         last: Option<i32>,
         before: Option<&str>,
-    ) -> Result<Page<K>> {
+    ) -> Result<Page<K, C>>
+    where
+        C: Decode<K>,
+    {
         let (size, is_backward) = match (first, last) {
             (Some(_), Some(_)) => return Err(invalid("last", "it cannot be used with `first`")),
             (Some(first), None) => (self.size("first", first)?, false),
@@ -65,7 +80,7 @@ impl Pager {
             ),
         };
         Ok(Page {
-            list: self.list,
+            cursors: self.cursors,
             size,
             is_backward,
             after: after.map(|text| self.key("after", text)).transpose()?,
@@ -79,9 +94,12 @@ impl Pager {
         size.ok_or_else(|| invalid(argument, &format!("it must be from 0 to {max}")))
     }
 
-    fn key<K: DeserializeOwned>(&self, argument: &str, text: &str) -> Result<K> {
-        cursor::decode(self.list, text)
-            .ok_or_else(|| invalid(argument, "it is not a cursor of this list"))
+    fn key<K>(&self, argument: &str, text: &str) -> Result<K>
+    where
+        C: Decode<K>,
+    {
+        let key = self.cursors.key_of(text);
+        key.ok_or_else(|| invalid(argument, "it is not a cursor of this list"))
     }
 }
 
@@ -106,15 +124,15 @@ fn invalid(argument: &str, reason: &str) -> Error {
 /// # Ok::<(), gql_core::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Page<K> {
-    list: &'static str,
+pub struct Page<K, C = OpaqueCursors> {
+    cursors: C,
     size: usize,
     is_backward: bool,
     after: Option<K>,
     before: Option<K>,
 }
 
-impl<K> Page<K> {
+impl<K, C> Page<K, C> {
     /// Fetch only rows whose key comes after this.
     pub fn after(&self) -> Option<&K> {
         self.after.as_ref()
@@ -136,7 +154,7 @@ impl<K> Page<K> {
     }
 }
 
-impl<K: Serialize> Page<K> {
+impl<K, C: Encode<K>> Page<K, C> {
     /// Makes the connection from each row's key and node, in the order in which they were fetched.
     ///
     /// The cursor that the page starts from counts as proof of a page behind it.
@@ -145,24 +163,62 @@ impl<K: Serialize> Page<K> {
     ///
     /// Fails, as an internal error, if a key cannot be written as JSON.
     pub fn connect<T>(&self, rows: impl IntoIterator<Item = (K, T)>) -> Result<Connection<T>> {
+        self.edges(rows).map(Connection::from)
+    }
+
+    /// As [`Self::connect`], for a connection whose nodes are non-null or that has fields of your own.
+    ///
+    /// # Errors
+    ///
+    /// As [`Self::connect`].
+    pub fn edges<T>(&self, rows: impl IntoIterator<Item = (K, T)>) -> Result<Edges<T>> {
         let mut rows = rows.into_iter().fuse();
-        let mut edges = self.edges(rows.by_ref().take(self.size))?;
+        let mut edges = self.with_cursors(rows.by_ref().take(self.size))?;
         let has_more = rows.next().is_some();
         if self.is_backward {
             edges.reverse();
-            Ok(Connection::new(edges, has_more, self.before.is_some()))
+            Ok(between(edges, has_more, self.before.is_some()))
         } else {
-            Ok(Connection::new(edges, self.after.is_some(), has_more))
+            Ok(between(edges, self.after.is_some(), has_more))
         }
     }
 
-    fn edges<T>(&self, rows: impl Iterator<Item = (K, T)>) -> Result<Vec<Edge<T>>> {
-        rows.map(|(key, node)| Ok(Edge::new(cursor::encode(self.list, &key)?, node)))
+    /// Makes this page of each parent's list, for a batch resolver. A row is its parent, its key and its node.
+    ///
+    /// The rows of different parents can be mixed. A parent without rows gets an empty page.
+    ///
+    /// # Errors
+    ///
+    /// As [`Self::connect`].
+    pub fn edges_by_parent<P: Clone + Eq + Hash, T>(
+        &self,
+        parents: &[P],
+        rows: impl IntoIterator<Item = (P, K, T)>,
+    ) -> Result<HashMap<P, Edges<T>>> {
+        let empty = |parent: &P| (parent.clone(), Vec::new());
+        let mut lists: HashMap<_, _> = parents.iter().map(empty).collect();
+        for (parent, key, node) in rows {
+            lists.entry(parent).or_default().push((key, node));
+        }
+        let page = |(parent, rows)| Ok((parent, self.edges(rows)?));
+        lists.into_iter().map(page).collect()
+    }
+
+    fn with_cursors<T>(&self, rows: impl Iterator<Item = (K, T)>) -> Result<Vec<(String, T)>> {
+        rows.map(|(key, node)| Ok((self.cursors.cursor_of(&key)?, node)))
             .collect()
     }
 }
 
-impl Page<usize> {
+fn between<T>(edges: Vec<(String, T)>, has_previous: bool, has_next: bool) -> Edges<T> {
+    let cursor = |(cursor, _): &(String, T)| cursor.clone();
+    let page_info = PageInfo::new(edges.first().map(cursor), edges.last().map(cursor))
+        .with_previous_page(has_previous)
+        .with_next_page(has_next);
+    Edges::new(edges, page_info)
+}
+
+impl<C: Encode<usize>> Page<usize, C> {
     /// Makes the connection, with its total count, from the whole list. The keys are positions in it.
     ///
     /// # Errors
@@ -174,17 +230,31 @@ impl Page<usize> {
     ) -> Result<Connection<T>> {
         let all = all.into_iter();
         let total = all.len();
+        Ok(Connection::from(self.slice_edges(all)?).with_total_count(total))
+    }
+
+    /// As [`Self::slice`], for a connection whose nodes are non-null or that has fields of your own.
+    ///
+    /// # Errors
+    ///
+    /// As [`Self::connect`].
+    pub fn slice_edges<T>(
+        &self,
+        all: impl IntoIterator<Item = T, IntoIter: ExactSizeIterator>,
+    ) -> Result<Edges<T>> {
+        let all = all.into_iter();
+        let total = all.len();
         let high = self.before.map_or(total, |before| before.min(total));
         let low = self
             .after
             .map_or(0, |after| after.saturating_add(1).min(high));
         let size = self.size.min(high - low);
         let start = if self.is_backward { high - size } else { low };
-        let edges = self.edges(all.enumerate().skip(start).take(size))?;
+        let edges = self.with_cursors(all.enumerate().skip(start).take(size))?;
         let (has_previous, has_next) = match self.is_backward {
             true => (start > low, high < total),
             false => (low > 0, start + size < high),
         };
-        Ok(Connection::new(edges, has_previous, has_next).with_total_count(total))
+        Ok(between(edges, has_previous, has_next))
     }
 }

@@ -25,6 +25,11 @@ use super::Error;
 /// ```
 ///
 /// If `?` asks for this trait on another crate's error, write `.map_err(Error::internal)?`.
+// For `?`, the compiler shows only the label.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be sent to a GraphQL client as an error",
+    label = "write `.map_err(Error::internal)` to log this error and mask it, or derive `FieldError` for it"
+)]
 pub trait FieldError: StdError + Send + Sync + 'static {
     /// The message, code and extensions. `self` becomes the error's source, so there is no need to set one.
     fn to_error(&self) -> Error;

@@ -8,6 +8,7 @@ mod inputs;
 mod parameters;
 mod probes;
 mod returns;
+mod unions;
 
 pub use std::any::{Any, type_name};
 pub use std::boxed::Box;
@@ -27,6 +28,7 @@ pub use inputs::*;
 pub use parameters::*;
 pub use probes::*;
 pub use returns::*;
+pub use unions::*;
 
 pub use crate::base::cache_policy::CachePolicy;
 pub use crate::base::data::RequestData;
@@ -38,6 +40,7 @@ pub use crate::resolver::{Call, Object, Outcome, Resolved, Step, ToValue, View};
 pub use crate::schema::execute_as_stream;
 pub use crate::types::meta::*;
 pub use crate::types::scalars::{check, parse_text};
+pub use crate::types::user_error::{MESSAGE_FIELD, USER_ERROR_TYPE};
 pub use crate::types::{Directive, HookBlock, Input, ObjectType, Output, SubscriptionType, apply};
 
 pub type FieldFn<T> = fn(&T, u32) -> View<'_>;

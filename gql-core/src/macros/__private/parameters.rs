@@ -15,7 +15,8 @@ use crate::types::meta::Need;
     message = "a resolver cannot take `{Self}`",
     label = "neither an argument nor something that gql provides",
     note = "for an argument, derive `Input`, `Enum` or `Scalar`, and take it by value",
-    note = "gql provides `&State<T>`, `&Data<T>`, `Option<&Data<T>>`, `Loader<B>` and `&Context<'_>`"
+    note = "gql provides `&State<T>`, `&Data<T>`, `Option<&Data<T>>`, `Loader<B>` and `&Context<'_>`",
+    note = "to take state without the wrapper, write `#[gql(state)]` before the parameter"
 )]
 pub trait Param<'a>: Sized {
     const NEED: Need;
@@ -125,6 +126,26 @@ injected! {
     [B: Batch] Loader<B> = shared::<B, Registered<B>>("loader"), |call| loader(call);
     [] &'a Context<'a> = Need::Context, |call| call.context;
     [] &'a Model = Need::Request, |call| Some(model(call));
+}
+
+#[diagnostic::on_unimplemented(
+    message = "a parameter with `#[gql(state)]` cannot be a `{Self}`",
+    label = "requests share the state",
+    note = "take it by reference, as in `#[gql(state)] pool: &PgPool`"
+)]
+pub trait PlainState<'a>: Sized {
+    const NEED: Need;
+
+    fn take(call: &mut Call<'a>) -> Option<Self>;
+}
+
+#[diagnostic::do_not_recommend]
+impl<'a, T: 'static> PlainState<'a> for &'a T {
+    const NEED: Need = <&State<T> as Injected>::NEED;
+
+    fn take(call: &mut Call<'a>) -> Option<Self> {
+        <&State<T> as Injected>::take(call).map(|state| &**state)
+    }
 }
 
 /// `Entry` is what the builder's `method` keeps for a `T`.

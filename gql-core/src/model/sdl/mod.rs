@@ -152,7 +152,7 @@ impl Printer<'_> {
             TypeKind::Interface(interface) => self.with_fields("interface", def, interface),
             TypeKind::Union(union) => {
                 self.heading("union", def);
-                self.names(" = ", &union.possible, " | ");
+                self.names(" = ", &union.possible, &union.errors, " | ");
             }
         }
         self.push("\n");
@@ -166,18 +166,18 @@ impl Printer<'_> {
     fn heading(&mut self, keyword: &str, def: &TypeDef) {
         self.push(&format!("{keyword} {}", def.name));
         if let Some(composite) = def.composite() {
-            self.names(" implements ", &composite.interfaces, " & ");
+            self.names(" implements ", &composite.interfaces, &[], " & ");
         }
         self.applied(&def.directives);
     }
 
-    /// The names are sorted, because ids follow the order in which the types happen to be found.
-    fn names(&mut self, lead: &str, types: &[TypeId], separator: &str) {
-        let mut names: Vec<_> = types
-            .iter()
-            .map(|id| self.model.get(*id).name.as_str())
-            .collect();
-        names.sort_unstable();
+    /// The names are sorted, because ids follow the order in which the types happen to be found. Those that are
+    /// in `last` come last, in its order.
+    fn names(&mut self, lead: &str, types: &[TypeId], last: &[TypeId], separator: &str) {
+        let name = |id: &TypeId| self.model.get(*id).name.as_str();
+        let mut types = types.to_vec();
+        types.sort_by_key(|id| (last.iter().position(|other| other == id), name(id)));
+        let names: Vec<_> = types.iter().map(name).collect();
         if !names.is_empty() {
             self.push(lead);
             self.push(&names.join(separator));
