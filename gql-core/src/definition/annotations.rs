@@ -1,5 +1,7 @@
 //! Reads the annotations at one place, and checks the directives among them.
 
+use smol_str::SmolStr;
+
 use super::registry::Registry;
 use crate::base::cache_policy::CachePolicy;
 use crate::base::value::{Map, Value};
@@ -53,7 +55,7 @@ impl Layer {
     pub fn applied(&self) -> Option<Applied> {
         let (meta, arguments) = self.directive.as_ref()?;
         Some(Applied {
-            name: meta.name,
+            name: SmolStr::new_static(meta.name),
             arguments: arguments.clone(),
         })
     }
@@ -61,8 +63,8 @@ impl Layer {
 
 #[derive(Default)]
 pub(super) struct Annotations {
-    pub description: Option<&'static str>,
-    pub deprecation: Option<&'static str>,
+    pub description: Option<SmolStr>,
+    pub deprecation: Option<SmolStr>,
     pub default: Option<Value>,
     pub layers: Vec<Layer>,
     pub visible: Option<Visibility>,
@@ -71,7 +73,7 @@ pub(super) struct Annotations {
     pub non_null_items: bool,
     /// Present for `union`, with the name if it gives one.
     pub union: Option<Option<&'static str>>,
-    pub specified_by: Option<&'static str>,
+    pub specified_by: Option<SmolStr>,
 }
 
 impl Annotations {
@@ -103,8 +105,10 @@ impl Registry<'_> {
         let mut all = Annotations::default();
         for annotation in annotations {
             match annotation {
-                Annotation::Description(text) => all.description = Some(text),
-                Annotation::Deprecated(reason) => all.deprecation = Some(reason),
+                Annotation::Description(text) => all.description = Some(SmolStr::new_static(text)),
+                Annotation::Deprecated(reason) => {
+                    all.deprecation = Some(SmolStr::new_static(reason))
+                }
                 Annotation::Default(make) => match make() {
                     Ok(value) => all.default = value,
                     Err(error) => {
@@ -125,7 +129,7 @@ impl Registry<'_> {
                 Annotation::Cache(policy) => all.cache = Some(*policy),
                 Annotation::NonNullItems => all.non_null_items = true,
                 Annotation::Union(name) => all.union = Some(*name),
-                Annotation::SpecifiedBy(url) => all.specified_by = Some(url),
+                Annotation::SpecifiedBy(url) => all.specified_by = Some(SmolStr::new_static(url)),
             }
         }
         all

@@ -53,12 +53,12 @@ impl Registry<'_> {
         let places: HashMap<_, _> = fields
             .iter()
             .enumerate()
-            .map(|(place, field)| (field.def.name, place))
+            .map(|(place, field)| (field.def.name.clone(), place))
             .collect();
         for interface in interfaces.iter().rev().map(|id| self.draft(*id)) {
             let type_hooks = interface.annotations.field_hooks();
             for declared in &interface.fields {
-                let Some(place) = places.get(declared.def.name) else {
+                let Some(place) = places.get(&declared.def.name) else {
                     continue;
                 };
                 let field = &mut fields[*place];
@@ -68,7 +68,7 @@ impl Registry<'_> {
                     let object = self.get(id);
                     faults.push(format!(
                         "`{}.{}` (from `{}`) is under more than one `visible` function, with its interface's. Keep one, and call the others from it.",
-                        object.name, field.def.name, object.rust_name,
+                        object.name, field.def.name, object.origin,
                     ));
                 }
                 cover(field, &declared.def);

@@ -1,5 +1,7 @@
 //! The definitions of directives: the user's, and the built-in ones.
 
+use smol_str::SmolStr;
+
 use super::annotations::{Site, idle_hooks, runs_on_fields};
 use super::named_types::Owner;
 use super::registry::Registry;
@@ -28,10 +30,10 @@ impl Registry<'_> {
             rust_name: (meta.rust_name)(),
         };
         if let Some(other) = self.directives.iter().find(|other| other.name == meta.name) {
-            if other.rust_name != owner.rust_name {
+            if other.origin != owner.rust_name {
                 self.faults.push(format!(
                     "Two directives are named `{}`: `{}` and `{}`. Rename one with `#[gql(name = \"...\")]`.",
-                    owner.name, other.rust_name, owner.rust_name,
+                    owner.name, other.origin, owner.rust_name,
                 ));
             }
             return;
@@ -40,8 +42,8 @@ impl Registry<'_> {
         // The directive is listed before its annotations and arguments are read, because they may use it themselves.
         let index = self.directives.len();
         self.directives.push(DirectiveDef {
-            name: meta.name,
-            rust_name: owner.rust_name,
+            name: SmolStr::new_static(meta.name),
+            origin: SmolStr::new_static(owner.rust_name),
             description: None,
             deprecation: None,
             arguments: Vec::new(),
@@ -60,7 +62,10 @@ impl Registry<'_> {
         );
         let arguments = self.directive_arguments(meta.arguments, &owner);
         let def = &mut self.directives[index];
-        (def.description, def.deprecation) = (annotations.description, annotations.deprecation);
+        (def.description, def.deprecation) = (
+            annotations.description.clone(),
+            annotations.deprecation.clone(),
+        );
         (def.arguments, def.directives) = (arguments, annotations.applied());
         self.check_hooks(kind, &owner);
     }
@@ -207,9 +212,9 @@ impl Registry<'_> {
         locations: &'static [At],
     ) -> &mut DirectiveDef {
         self.directives.push_mut(DirectiveDef {
-            name,
-            rust_name: "gql_core",
-            description: Some(description),
+            name: SmolStr::new_static(name),
+            origin: SmolStr::new_static("gql_core"),
+            description: Some(SmolStr::new_static(description)),
             deprecation: None,
             arguments,
             directives: Vec::new(),
@@ -228,11 +233,12 @@ impl Registry<'_> {
         description: &'static str,
     ) -> InputValueDef {
         InputValueDef {
-            name,
-            description: Some(description),
+            name: SmolStr::new_static(name),
+            description: Some(SmolStr::new_static(description)),
             deprecation: None,
             ty: self.resolve(ty),
             default,
+            default_text: None,
             directives: Vec::new(),
             hooks: Vec::new(),
         }

@@ -1,5 +1,7 @@
 //! One output field, from a struct's field or a method.
 
+use smol_str::SmolStr;
+
 use super::annotations::{Layer, Site};
 use super::named_types::Owner;
 use super::registry::{Draft, Registry};
@@ -94,9 +96,9 @@ impl Registry<'_> {
             ty = ty.with_non_null_items();
         }
         let def = FieldDef {
-            name,
-            description: annotations.description,
-            deprecation: annotations.deprecation,
+            name: SmolStr::new_static(name),
+            description: annotations.description.clone(),
+            deprecation: annotations.deprecation.clone(),
             ty,
             arguments: Vec::new(),
             directives: annotations.applied(),

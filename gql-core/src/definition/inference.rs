@@ -40,11 +40,11 @@ impl Registry<'_> {
         let mut fields = std::mem::take(&mut self.drafts[id.0 as usize].fields);
         let mut by_name: HashMap<&str, Vec<&FieldDraft>> = HashMap::default();
         for field in implementors.iter().flat_map(|id| &self.draft(*id).fields) {
-            by_name.entry(field.def.name).or_default().push(field);
+            by_name.entry(&field.def.name).or_default().push(field);
         }
         let mut faults = Vec::new();
         fields.retain_mut(|field| {
-            let found = by_name.get(field.def.name).map_or(&[][..], Vec::as_slice);
+            let found = by_name.get(&*field.def.name).map_or(&[][..], Vec::as_slice);
             let Err(reason) = self.infer(field, found) else { return true };
             faults.push(format!(
                 "The type of the field `{name}` of {} is unknown, as {reason}. State it, as in `fields({name}: Type)`.",
@@ -68,11 +68,11 @@ impl Registry<'_> {
         if field.infers_arguments && !complete.is_empty() {
             let def = &mut field.def;
             def.arguments = common_arguments(&complete);
-            def.description = def
-                .description
-                .or(agreed(complete.iter().map(|other| other.description)));
+            def.description = def.description.take().or(agreed(
+                complete.iter().map(|other| other.description.clone()),
+            ));
             if complete.iter().all(|other| other.deprecation.is_some()) {
-                def.deprecation = def.deprecation.or(complete[0].deprecation);
+                def.deprecation = def.deprecation.take().or(complete[0].deprecation.clone());
             }
         }
         Ok(())
@@ -138,9 +138,10 @@ fn common_arguments(fields: &[&FieldDef]) -> Vec<InputValueDef> {
         });
         let all: Vec<_> = all.collect::<Option<_>>()?;
         let default = agreed(all.iter().map(|argument| argument.default.as_ref())).cloned();
-        let deprecation = agreed(all.iter().map(|argument| argument.deprecation));
+        let deprecation = agreed(all.iter().map(|argument| argument.deprecation.clone()));
         Some(InputValueDef {
             default,
+            default_text: None,
             deprecation,
             ..without_directives(first)
         })

@@ -1,6 +1,7 @@
 //! Arguments and input objects.
 
 use foldhash::HashMap;
+use smol_str::SmolStr;
 
 use super::annotations::Site;
 use super::named_types::Owner;
@@ -18,13 +19,14 @@ impl Registry<'_> {
     ) -> InputValueDef {
         let annotations = self.annotate(annotations, site);
         InputValueDef {
-            name,
-            description: annotations.description,
-            deprecation: annotations.deprecation,
+            name: SmolStr::new_static(name),
+            description: annotations.description.clone(),
+            deprecation: annotations.deprecation.clone(),
             ty: self.resolve(ty),
             directives: annotations.applied(),
             hooks: annotations.input_hooks(),
             default: annotations.default,
+            default_text: None,
         }
     }
 

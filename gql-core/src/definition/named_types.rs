@@ -24,7 +24,7 @@ impl Registry<'_> {
             ..Draft::default()
         };
         let kind = self.kind_of(id, meta, &owner, &mut draft);
-        if owner.rust_name != self.get(id).rust_name {
+        if owner.rust_name != self.get(id).origin {
             if signature(&kind, &draft) != signature(&self.get(id).kind, self.draft(id)) {
                 self.report_clash(id, meta);
             }
@@ -39,7 +39,7 @@ impl Registry<'_> {
         }
         let def = &mut self.types[id.0 as usize];
         def.kind = kind;
-        def.description = draft.annotations.description;
+        def.description = draft.annotations.description.clone();
         def.directives = draft.annotations.applied();
         def.visible = draft.annotations.visible;
         self.drafts[id.0 as usize] = draft;
@@ -56,7 +56,7 @@ impl Registry<'_> {
             Body::Builtin(scalar) => TypeKind::Scalar(builtin(*scalar)),
             Body::Scalar { check, inner } => {
                 self.check_newtype(*inner, owner);
-                let specified_by = draft.annotations.specified_by;
+                let specified_by = draft.annotations.specified_by.clone();
                 TypeKind::Scalar(ScalarDef::Custom {
                     check: Arc::new(*check),
                     specified_by,
@@ -109,9 +109,9 @@ impl Registry<'_> {
             &Site::new(owner.member(name), DirectiveLocation::EnumValue),
         );
         EnumValueDef {
-            name,
-            description: annotations.description,
-            deprecation: annotations.deprecation,
+            name: SmolStr::new_static(name),
+            description: annotations.description.clone(),
+            deprecation: annotations.deprecation.clone(),
             directives: annotations.applied(),
         }
     }

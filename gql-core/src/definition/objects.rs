@@ -1,6 +1,7 @@
 //! Gathers an object's fields: its own, its resolvers, those of its flattened parts and of its traits.
 
 use foldhash::HashMap;
+use smol_str::SmolStr;
 
 use super::annotations::{Annotations, Layer, Site, field_hooks};
 use super::fields::FieldDraft;
@@ -29,7 +30,7 @@ struct PartPath {
     layers: Vec<Layer>,
     visible: Vec<Visibility>,
     cache: Option<CachePolicy>,
-    deprecation: Option<&'static str>,
+    deprecation: Option<SmolStr>,
 }
 
 impl PartPath {
@@ -37,7 +38,7 @@ impl PartPath {
         self.layers.extend(annotations.layers);
         self.visible.extend(annotations.visible);
         self.cache = caching::nearest(annotations.cache, self.cache);
-        self.deprecation = annotations.deprecation.or(self.deprecation);
+        self.deprecation = annotations.deprecation.or(self.deprecation.take());
     }
 }
 
@@ -47,7 +48,7 @@ struct Gatherer<'r, 'a> {
     owner: &'r Owner,
     draft: &'r mut Draft,
     /// The Rust type that gave each field.
-    origins: HashMap<&'static str, &'static str>,
+    origins: HashMap<SmolStr, &'static str>,
     /// Trait methods, which become fields only if nothing else has their name.
     fallbacks: Vec<(PartPath, u32, &'static Method)>,
 }
@@ -240,7 +241,7 @@ impl<'r, 'a> Gatherer<'r, 'a> {
 
     fn add(&mut self, mut def: FieldDef, inner: Vec<Layer>, getter: Getter, path: &PartPath) {
         let owner = self.owner_at(path);
-        if let Some(first) = self.origins.insert(def.name, owner.rust_name) {
+        if let Some(first) = self.origins.insert(def.name.clone(), owner.rust_name) {
             return self.registry.faults.push(format!(
                 "`{}` has two fields named `{}`, from `{first}` and `{}`. Rename or skip one.",
                 owner.name, def.name, owner.rust_name,
@@ -249,11 +250,11 @@ impl<'r, 'a> Gatherer<'r, 'a> {
         if path.visible.len() + usize::from(def.visible.is_some()) > 1 {
             self.registry.faults.push(format!(
                 "{} is under more than one `visible` function. Keep one, and call the others from it.",
-                owner.member(def.name),
+                owner.member(&def.name),
             ));
         }
         def.visible = def.visible.or(path.visible.first().copied());
-        def.deprecation = def.deprecation.or(path.deprecation);
+        def.deprecation = def.deprecation.or_else(|| path.deprecation.clone());
         def.source = Source {
             root: path.root,
             through: path.through.as_slice().into(),

@@ -78,7 +78,7 @@ impl<'a> Registry<'a> {
     /// A type as a fault names it.
     pub fn label(&self, id: TypeId) -> String {
         let def = self.get(id);
-        format!("`{}` (`{}`)", def.name, def.rust_name)
+        format!("`{}` (`{}`)", def.name, def.origin)
     }
 
     pub fn resolve(&mut self, ty: TypeUse) -> TypeRef {
@@ -185,7 +185,7 @@ impl<'a> Registry<'a> {
             is_builtin: is_standard
                 || name.starts_with("__") && rust_name.starts_with("gql_core::"),
             name,
-            rust_name,
+            origin: SmolStr::new_static(rust_name),
             description: None,
             kind: TypeKind::Object(Composite::default()),
             directives: Vec::new(),

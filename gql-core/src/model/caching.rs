@@ -70,7 +70,7 @@ impl TypeHint {
 }
 
 impl VaryingTypes {
-    fn has(&self, id: TypeId) -> bool {
+    pub(super) fn has(&self, id: TypeId) -> bool {
         self.0.get(id.0 as usize) == Some(&true)
     }
 
@@ -98,7 +98,7 @@ pub(crate) fn settle(model: &mut Model) {
         let is_personal = !field.hooks.is_empty()
             || varying.has(parent)
             || varying.has(field.ty.named)
-            || (least.as_ref()).is_some_and(|least| least.field(parent, field.name).is_none())
+            || (least.as_ref()).is_some_and(|least| least.field(parent, &field.name).is_none())
             || field.arguments.iter().any(|argument| {
                 let ty = argument.ty.named;
                 has_custom_hook(argument) || hooked[ty.0 as usize] || varying.has(ty)
@@ -117,7 +117,7 @@ pub(crate) fn settle(model: &mut Model) {
     let mut settled = Vec::new();
     for (id, def) in (0..).map(TypeId).zip(&model.types) {
         let fields = def.composite().into_iter().flat_map(|it| it.fields.iter());
-        settled.extend(fields.map(|field| of_selection(id, field.name)));
+        settled.extend(fields.map(|field| of_selection(id, &field.name)));
     }
     let composites = model.types.iter_mut().filter_map(TypeDef::composite_mut);
     for (field, hint) in composites.flat_map(|it| it.fields.iter_mut()).zip(settled) {

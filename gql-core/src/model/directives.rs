@@ -2,15 +2,17 @@
 
 use std::borrow::Cow;
 
+use smol_str::SmolStr;
+
 use super::InputValueDef;
 use crate::base::value::Map;
 
 #[derive(Clone)]
 pub(crate) struct DirectiveDef {
-    pub name: &'static str,
-    pub rust_name: &'static str,
-    pub description: Option<&'static str>,
-    pub deprecation: Option<&'static str>,
+    pub name: SmolStr,
+    pub origin: SmolStr,
+    pub description: Option<SmolStr>,
+    pub deprecation: Option<SmolStr>,
     pub arguments: Vec<InputValueDef>,
     /// The directives on this definition.
     pub directives: Vec<Applied>,
@@ -26,7 +28,7 @@ pub(crate) struct DirectiveDef {
 /// A directive as SDL shows it at one place.
 #[derive(Clone)]
 pub(crate) struct Applied {
-    pub name: &'static str,
+    pub name: SmolStr,
     pub arguments: Map,
 }
 

@@ -19,7 +19,7 @@ impl Supplied {
     pub(crate) fn fault(&self, parent: &TypeDef, field: &FieldDef, reason: &str) -> String {
         format!(
             "`{}.{}` (`{}`) takes `{}`, but {reason}.",
-            parent.name, field.name, parent.rust_name, self.name
+            parent.name, field.name, parent.origin, self.name
         )
     }
 }

@@ -17,9 +17,9 @@ pub type Visibility = fn(&RequestData) -> bool;
 #[derive(Clone)]
 pub(crate) struct TypeDef {
     pub name: SmolStr,
-    /// For the messages of `build()`.
-    pub rust_name: &'static str,
-    pub description: Option<&'static str>,
+    /// What defines it, for the messages of `build()`: a Rust type, or a place in SDL.
+    pub origin: SmolStr,
+    pub description: Option<SmolStr>,
     pub kind: TypeKind,
     pub directives: Vec<Applied>,
     pub visible: Option<Visibility>,
@@ -81,15 +81,15 @@ pub(crate) enum ScalarDef {
     Custom {
         /// Whether an input is acceptable. It runs user code, so call it through `catch`.
         check: ScalarCheck,
-        specified_by: Option<&'static str>,
+        specified_by: Option<SmolStr>,
     },
 }
 
 #[derive(Clone)]
 pub(crate) struct EnumValueDef {
-    pub name: &'static str,
-    pub description: Option<&'static str>,
-    pub deprecation: Option<&'static str>,
+    pub name: SmolStr,
+    pub description: Option<SmolStr>,
+    pub deprecation: Option<SmolStr>,
     pub directives: Vec<Applied>,
 }
 
@@ -106,12 +106,14 @@ pub(crate) struct InputDef {
 /// An argument or an input field.
 #[derive(Clone)]
 pub(crate) struct InputValueDef {
-    pub name: &'static str,
-    pub description: Option<&'static str>,
-    pub deprecation: Option<&'static str>,
+    pub name: SmolStr,
+    pub description: Option<SmolStr>,
+    pub deprecation: Option<SmolStr>,
     pub ty: TypeRef,
     /// Already coerced.
     pub default: Option<Value>,
+    /// The default as SDL wrote it, if it came from there.
+    pub default_text: Option<SmolStr>,
     pub directives: Vec<Applied>,
     /// The directives with an `input` hook, in the order they run.
     pub hooks: Vec<Hook>,
@@ -137,9 +139,9 @@ pub(crate) struct Composite {
 
 #[derive(Clone)]
 pub(crate) struct FieldDef {
-    pub name: &'static str,
-    pub description: Option<&'static str>,
-    pub deprecation: Option<&'static str>,
+    pub name: SmolStr,
+    pub description: Option<SmolStr>,
+    pub deprecation: Option<SmolStr>,
     pub ty: TypeRef,
     /// In the order in which the resolver takes them.
     pub arguments: Vec<InputValueDef>,
@@ -189,14 +191,14 @@ pub enum Cost {
 }
 
 pub(crate) trait Named {
-    fn name(&self) -> &'static str;
+    fn name(&self) -> &SmolStr;
 }
 
 macro_rules! named {
     ($($member:ty),*) => {$(
         impl Named for $member {
-            fn name(&self) -> &'static str {
-                self.name
+            fn name(&self) -> &SmolStr {
+                &self.name
             }
         }
     )*};
@@ -208,13 +210,13 @@ named!(FieldDef, InputValueDef, EnumValueDef);
 #[derive(Clone)]
 pub(crate) struct Members<T> {
     list: Vec<T>,
-    index: HashMap<&'static str, u32>,
+    index: HashMap<SmolStr, u32>,
 }
 
 impl<T: Named> Members<T> {
     pub fn push(&mut self, member: T) {
         self.index
-            .entry(member.name())
+            .entry(member.name().clone())
             .or_insert(self.list.len() as u32);
         self.list.push(member);
     }

@@ -59,11 +59,11 @@ pub(crate) fn restrict(
     let dropped: Vec<_> = model
         .directives
         .iter()
-        .map(|def| def.name)
+        .map(|def| &def.name)
         .filter(|name| copy.directive(name).is_none())
         .collect();
     each_applied(&mut copy, &|all| {
-        all.retain(|applied| !dropped.contains(&applied.name))
+        all.retain(|applied| !dropped.contains(&&applied.name))
     });
     copy
 }
@@ -105,8 +105,8 @@ fn align_interfaces(model: &mut Model, hidden: &HashSet<TypeId>) -> bool {
                 .composite()
                 .into_iter()
                 .flat_map(|it| it.fields.iter());
-            let missing = wanted.filter(|field| own.fields.named(field.name).is_none());
-            lacking.extend(missing.map(|field| (*id, field.name)));
+            let missing = wanted.filter(|field| own.fields.named(&field.name).is_none());
+            lacking.extend(missing.map(|field| (*id, field.name.clone())));
         }
     }
     for (id, name) in &lacking {

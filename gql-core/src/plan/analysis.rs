@@ -85,7 +85,7 @@ struct Walk<'a> {
     variables: &'a VariableDefs,
     fragments: Vec<Option<Traits>>,
     /// Whether any implementation of an interface's field waits.
-    abstract_fields: HashMap<(TypeId, &'static str), bool>,
+    abstract_fields: HashMap<(TypeId, &'a str), bool>,
     found: Analysis,
 }
 
@@ -137,12 +137,12 @@ impl Walk<'_> {
         } else {
             *self
                 .abstract_fields
-                .entry((parent, definition.name))
+                .entry((parent, &definition.name))
                 .or_insert_with(|| {
                     let mut implementations = model
                         .possible_types(parent)
                         .iter()
-                        .filter_map(|object| model.field(*object, definition.name));
+                        .filter_map(|object| model.field(*object, &definition.name));
                     implementations.any(|field| field_waits(model, field))
                 })
         };

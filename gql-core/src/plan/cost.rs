@@ -36,7 +36,7 @@ impl Planner<'_> {
 struct Meter<'a> {
     planner: Planner<'a>,
     fragments: Vec<Option<u64>>,
-    prices: HashMap<(TypeId, &'static str), Price<'a>>,
+    prices: HashMap<(TypeId, &'a str), Price<'a>>,
 }
 
 /// What the implementations of a field cost.
@@ -96,27 +96,24 @@ impl<'a> Meter<'a> {
             return Ok(0);
         };
         let below = self.selections(&field.selections, definition.ty.named)?;
-        let price = self
-            .prices
-            .entry((parent, definition.name))
-            .or_insert_with(|| {
-                let mut price = Price::default();
-                for field in model
-                    .possible_types(parent)
-                    .iter()
-                    .filter_map(|object| model.field(*object, name))
-                {
-                    match field.cost.or(definition.cost).unwrap_or(Cost::Fixed(1)) {
-                        Cost::Fixed(cost) => price.fixed = price.fixed.max(Some(cost)),
-                        Cost::Computed(_) => price.computed.push(if field.cost.is_some() {
-                            field
-                        } else {
-                            definition
-                        }),
-                    }
+        let price = self.prices.entry((parent, name)).or_insert_with(|| {
+            let mut price = Price::default();
+            for field in model
+                .possible_types(parent)
+                .iter()
+                .filter_map(|object| model.field(*object, name))
+            {
+                match field.cost.or(definition.cost).unwrap_or(Cost::Fixed(1)) {
+                    Cost::Fixed(cost) => price.fixed = price.fixed.max(Some(cost)),
+                    Cost::Computed(_) => price.computed.push(if field.cost.is_some() {
+                        field
+                    } else {
+                        definition
+                    }),
                 }
-                price
-            });
+            }
+            price
+        });
         let mut dearest = price.fixed.map_or(0, |cost| cost.saturating_add(below));
         for implementation in &price.computed {
             if let Some(Cost::Computed(compute)) = implementation.cost {

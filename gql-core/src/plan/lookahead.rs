@@ -151,7 +151,7 @@ impl<'a> Search<'a> {
     /// No value has two object types, so their fields stay apart, unless an abstract type's field merges with both.
     fn merge(self) -> Vec<Subfield<'a>> {
         let model = &self.planner.prepared.model;
-        let label = |found: &Found<'a>| (found.key, found.definition.name);
+        let label = |found: &Found<'a>| (found.key, found.definition.name.as_str());
         let on_abstract_types = self
             .found
             .iter()

@@ -53,7 +53,9 @@ pub(crate) struct Node {
 #[derive(Clone, Copy)]
 pub(super) enum FieldRef {
     Field(usize),
-    Meta(&'static str),
+    /// An index into the model's meta-fields.
+    Meta(usize),
+    Typename,
 }
 
 impl FieldRef {
@@ -65,9 +67,13 @@ impl FieldRef {
         let fields = &model.get(parent).composite()?.fields;
         match fields.position(name) {
             Some(index) => Some((Self::Field(index), &fields[index])),
-            None => model
-                .field(parent, name)
-                .map(|meta| (Self::Meta(meta.name), meta)),
+            None => {
+                let place = model.meta_fields.position(name);
+                Some((
+                    place.map_or(Self::Typename, Self::Meta),
+                    model.field(parent, name)?,
+                ))
+            }
         }
     }
 }
@@ -86,7 +92,8 @@ impl Node {
                 .get(self.parent)
                 .composite()
                 .map(|parent| &parent.fields[index]),
-            FieldRef::Meta(name) => model.field(self.parent, name),
+            FieldRef::Meta(index) => model.meta_fields.get(index),
+            FieldRef::Typename => Some(&model.typename_field),
         };
         definition.expect("a plan is only used with the model that it was made for")
     }

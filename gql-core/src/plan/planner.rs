@@ -208,7 +208,7 @@ impl<'a> Planner<'a> {
         }
         let before = self.allowance.spent();
         let bindings = definition.arguments.iter().map(|argument| {
-            let Some(literal) = document.argument(&field.arguments, argument.name) else {
+            let Some(literal) = document.argument(&field.arguments, &argument.name) else {
                 return Ok(Binding::Default);
             };
             let binding = match literal.kind {

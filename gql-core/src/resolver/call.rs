@@ -55,7 +55,8 @@ impl<'a> Arguments<'a> {
     /// Those that are not absent.
     pub fn iter(self) -> impl Iterator<Item = (&'a str, &'a Value)> {
         let definitions = self.definitions.iter().enumerate();
-        definitions.filter_map(move |(index, definition)| Some((definition.name, self.get(index)?)))
+        definitions
+            .filter_map(move |(index, definition)| Some((&*definition.name, self.get(index)?)))
     }
 }
 
@@ -115,7 +116,7 @@ impl<'a> Call<'a> {
     /// Records why the argument just taken cannot be used.
     #[cold]
     pub(crate) fn reject_argument(&mut self, error: InputError) {
-        let name = self.arguments.definitions[self.taken - 1].name;
+        let name = &self.arguments.definitions[self.taken - 1].name;
         self.reject(error.in_field(name).into_error("argument `"));
     }
 

@@ -63,7 +63,7 @@ impl<'a> Context<'a> {
 
     /// The field's name in the schema.
     pub fn field_name(&self) -> &'a str {
-        self.field.definition.name
+        &self.field.definition.name
     }
 
     /// The field's path in the response.

@@ -93,7 +93,7 @@ impl<'a> Selection<'a> {
 
     /// The field's name in the schema.
     pub fn name(&self) -> &'a str {
-        self.field.definition.name
+        &self.field.definition.name
     }
 
     /// The field's key in the response: its alias, or else its name.

@@ -92,7 +92,7 @@ fn below(v: &Validator, id: SelectionId, fragments: &[Extent]) -> Extent {
         }
     };
     if let Some(field) = v.field(id) {
-        let name = field.def.name;
+        let name = field.def.name.as_str();
         extent.depth = if name.starts_with("__") {
             0
         } else {

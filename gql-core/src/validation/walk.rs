@@ -142,7 +142,7 @@ fn directives<'a>(v: &mut Validator<'a>, directives: &'a [Directive], location: 
         if let Some(def) = def {
             rules::directive_locations::check(v, directive, def, location);
         }
-        if def.is_some_and(|def| rules::is_incremental(def.name)) {
+        if def.is_some_and(|def| rules::is_incremental(&def.name)) {
             rules::defer_stream_labels::check(v, directive);
             rules::defer_stream_in_subscriptions::note(v, directive);
         }

@@ -33,7 +33,7 @@ impl Batch {
             entities.limit_caching(policy);
         }
         let argument = InputValueDef {
-            name: "keys",
+            name: "keys".into(),
             ..entities.arguments.definitions[0].clone()
         };
         let binding = Binding::Value(Value::List(self.values));

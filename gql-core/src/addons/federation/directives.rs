@@ -223,7 +223,7 @@ specified!(ComposeDirective Extends External Inaccessible InterfaceObject Key Ov
 fn is_defined<D: Directive>(model: &Model) -> bool {
     model
         .directive(D::NAME)
-        .is_some_and(|def| def.rust_name == std::any::type_name::<D>())
+        .is_some_and(|def| def.origin == std::any::type_name::<D>())
 }
 
 pub(super) fn is_use_of<D: Directive>(model: &Model, applied: &Applied) -> bool {

@@ -1,5 +1,7 @@
 //! The `fields` of `@key`, `@requires` and `@provides`.
 
+use smol_str::SmolStr;
+
 use super::directives::text;
 use crate::base::limits::Limits;
 use crate::base::value::Value;
@@ -11,7 +13,7 @@ pub(super) const TYPENAME: &str = "__typename";
 
 /// A tree of field names, with fragments merged in. It is sorted, so that equal sets compare equal.
 #[derive(Clone, Default, PartialEq)]
-pub(super) struct FieldSet(Vec<(&'static str, FieldSet)>);
+pub(super) struct FieldSet(Vec<(SmolStr, FieldSet)>);
 
 impl FieldSet {
     /// Reads a directive's `fields` as a selection on `parent`, or says why it is none.
@@ -29,7 +31,7 @@ impl FieldSet {
     }
 
     pub fn typename() -> Self {
-        Self(vec![(TYPENAME, Self::default())])
+        Self(vec![(TYPENAME.into(), Self::default())])
     }
 
     pub fn get(&self, name: &str) -> Option<&Self> {
@@ -39,8 +41,8 @@ impl FieldSet {
             .map(|(_, below)| below)
     }
 
-    pub fn names(&self) -> impl Iterator<Item = &'static str> {
-        self.0.iter().map(|(name, _)| *name)
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().map(|(name, _)| name.as_str())
     }
 
     pub fn is_empty(&self) -> bool {
@@ -54,9 +56,9 @@ impl FieldSet {
 
     pub fn merge(&mut self, other: &Self) {
         for (name, below) in &other.0 {
-            match self.0.binary_search_by_key(name, |(name, _)| name) {
+            match self.0.binary_search_by_key(&name, |(name, _)| name) {
                 Ok(index) => self.0[index].1.merge(below),
-                Err(index) => self.0.insert(index, (name, below.clone())),
+                Err(index) => self.0.insert(index, (name.clone(), below.clone())),
             }
         }
     }
@@ -131,6 +133,6 @@ impl Reader<'_> {
             None if self.model.get(def.ty.named).is_leaf() => FieldSet::default(),
             None => return Err(format!("`{name}` needs a selection of its own fields")),
         };
-        Ok(FieldSet(vec![(def.name, below)]))
+        Ok(FieldSet(vec![(def.name.clone(), below)]))
     }
 }

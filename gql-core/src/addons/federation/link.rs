@@ -99,7 +99,7 @@ pub(super) fn link_to_federation(model: &mut Model) {
         )]),
     };
     let mut link = Applied {
-        name: Link::NAME,
+        name: Link::NAME.into(),
         arguments,
     };
     let mut imports = imports(&link).to_vec();

@@ -86,7 +86,7 @@ impl Router {
         };
         let value = route.shape.cut(representation);
         let read = self.resolvers[route.resolver].keys.read;
-        let key = read(&value, provided.data).map_err(|error| match route.shape {
+        let key = read(&value, provided.data).map_err(|error| match &route.shape {
             Shape::Field(name) => error.in_field(name),
             _ => error,
         })?;

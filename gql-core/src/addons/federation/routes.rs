@@ -71,7 +71,7 @@ impl Pairing<'_> {
     fn required_fields(&mut self, id: TypeId, def: &TypeDef) -> FieldSet {
         let mut required = FieldSet::typename();
         for field in def.composite().into_iter().flat_map(|it| it.fields.iter()) {
-            let place = || format!("`{}.{}` (`{}`)", def.name, field.name, def.rust_name);
+            let place = || format!("`{}.{}` (`{}`)", def.name, field.name, def.origin);
             for applied in uses::<Requires>(self.model, &field.directives) {
                 required.merge(&self.field_set(&place(), applied, id).unwrap_or_default());
             }
@@ -85,7 +85,7 @@ impl Pairing<'_> {
     fn field_set(&mut self, place: &str, applied: &Applied, parent: TypeId) -> Option<FieldSet> {
         let report = |reason| {
             self.has_invalid_fields = true;
-            let (name, fields) = (applied.name, text(applied, "fields"));
+            let (name, fields) = (&applied.name, text(applied, "fields"));
             self.faults.push(format!(
                 "`@{name}(fields: {fields:?})` on {place} is invalid: {reason}."
             ));
@@ -107,7 +107,7 @@ impl Pairing<'_> {
             self.sent[*resolver].get_or_insert_default().merge(&sent);
         }
         let place = format!("The key `{written}` of {}", label(def));
-        let name = |index: usize| self.router.resolvers[found[index].0].def.name;
+        let name = |index: usize| &self.router.resolvers[found[index].0].def.name;
         match found.len() {
             0 => self.faults.push(format!(
                 "{place} has no resolver. Give the query type one that takes `Keys` with these fields and returns a list of `{}`, or make the key `unresolvable()`.",
@@ -204,5 +204,5 @@ impl Pairing<'_> {
 }
 
 fn label(def: &TypeDef) -> String {
-    format!("`{}` (`{}`)", def.name, def.rust_name)
+    format!("`{}` (`{}`)", def.name, def.origin)
 }

@@ -1,5 +1,7 @@
 //! How the `K` of `Keys<K>` is cut from a representation, which may hold more than `K` wants.
 
+use smol_str::SmolStr;
+
 use super::field_set::{FieldSet, TYPENAME};
 use crate::base::value::{Map, Value};
 use crate::model::{Model, TypeId, TypeRef};
@@ -8,12 +10,12 @@ use crate::types::meta::{Annotation, Body, InputMeta, Member, TypeUse};
 pub(super) enum Shape {
     Whole,
     /// The value of the key's one field.
-    Field(&'static str),
+    Field(SmolStr),
     Object(Vec<ShapedField>),
 }
 
 pub(super) struct ShapedField {
-    name: &'static str,
+    name: SmolStr,
     /// `None` if the field does not come with this key.
     shape: Option<Shape>,
     default: Option<Value>,
@@ -58,13 +60,13 @@ impl Shape {
         let found = model.field(entity, name)?.ty;
         let is_same =
             model.get(found.named).name == (ty.named)().name && found.depth == wrappers(ty).depth;
-        is_same.then_some(Self::Field(name))
+        is_same.then_some(Self::Field(name.into()))
     }
 
     /// `key` is `None` within a field that only `@requires` brings.
     fn object(input: &InputMeta, key: Option<&FieldSet>, sent: &FieldSet) -> Option<Self> {
         let fields = fields(input);
-        let is_taken = |name| name == TYPENAME || fields.iter().any(|field| field.0 == name);
+        let is_taken = |name: &str| name == TYPENAME || fields.iter().any(|field| field.0 == name);
         if !key.into_iter().flat_map(FieldSet::names).all(is_taken) {
             return None;
         }
@@ -85,7 +87,7 @@ impl Shape {
                 (sent, _) => sent.map(|_| Self::Whole),
             };
             shaped.push(ShapedField {
-                name: field.0,
+                name: SmolStr::new_static(field.0),
                 shape,
                 default: field.default(),
             });
@@ -102,12 +104,12 @@ impl Shape {
             (Self::Object(shaped), Value::Object(given)) => {
                 let mut fields = Map::new();
                 for field in shaped {
-                    let given = field.shape.as_ref().zip(given.get(field.name));
+                    let given = field.shape.as_ref().zip(given.get(&field.name));
                     if let Some(value) = given
                         .map(|(shape, value)| shape.cut(value))
                         .or_else(|| field.default.clone())
                     {
-                        fields.push(smol_str::SmolStr::new_static(field.name), value);
+                        fields.push(field.name.clone(), value);
                     }
                 }
                 Value::Object(fields)

@@ -1,10 +1,11 @@
 //! A model laid out as introspection reads it, so that resolvers only borrow.
 
 use foldhash::HashMap;
+use smol_str::SmolStr;
 
 use super::members::{Directive, EnumValue, Field, InputValue};
 use super::types::{Kind, Type};
-use crate::model::sdl::print_value;
+use crate::model::sdl::print_default;
 use crate::model::{
     Composite, DirectiveDef, EnumValueDef, FieldDef, InputValueDef, Model, ScalarDef, TypeDef,
     TypeId, TypeKind, TypeRef,
@@ -122,12 +123,12 @@ impl Builder<'_> {
         let plain = |kind| Type {
             kind,
             name: Some(def.name.to_string()),
-            description: def.description,
+            description: text(&def.description),
             ..Type::default()
         };
         match &def.kind {
             TypeKind::Scalar(ScalarDef::Custom { specified_by, .. }) => Type {
-                specified_by: *specified_by,
+                specified_by: text(specified_by),
                 ..plain(Kind::Scalar)
             },
             TypeKind::Scalar(_) => plain(Kind::Scalar),
@@ -171,10 +172,10 @@ impl Builder<'_> {
 
     fn field(&mut self, def: &FieldDef) -> Field {
         Field {
-            name: def.name,
-            description: def.description,
+            name: def.name.to_string(),
+            description: text(&def.description),
             is_deprecated: def.deprecation.is_some(),
-            deprecation_reason: def.deprecation,
+            deprecation_reason: text(&def.deprecation),
             arguments: self.input_values(&def.arguments),
             ty: self.link(def.ty),
         }
@@ -189,35 +190,38 @@ impl Builder<'_> {
     }
 
     fn input_value(&mut self, def: &InputValueDef) -> InputValue {
-        let print = |default| print_value(self.model, default, Some(def.ty.named));
         InputValue {
-            name: def.name,
-            description: def.description,
-            default_value: def.default.as_ref().map(print),
+            name: def.name.to_string(),
+            description: text(&def.description),
+            default_value: print_default(self.model, def),
             is_deprecated: def.deprecation.is_some(),
-            deprecation_reason: def.deprecation,
+            deprecation_reason: text(&def.deprecation),
             ty: self.link(def.ty),
         }
     }
 
     fn directive(&mut self, def: &DirectiveDef) -> Directive {
         Directive {
-            name: def.name,
-            description: def.description,
+            name: def.name.to_string(),
+            description: text(&def.description),
             is_repeatable: def.is_repeatable,
             locations: def.locations.iter().map(|at| (*at).into()).collect(),
             is_deprecated: def.deprecation.is_some(),
-            deprecation_reason: def.deprecation,
+            deprecation_reason: text(&def.deprecation),
             arguments: self.input_values(&def.arguments),
         }
     }
 }
 
+fn text(text: &Option<SmolStr>) -> Option<String> {
+    text.as_deref().map(str::to_owned)
+}
+
 fn enum_value(def: &EnumValueDef) -> EnumValue {
     EnumValue {
-        name: def.name,
-        description: def.description,
+        name: def.name.to_string(),
+        description: text(&def.description),
         is_deprecated: def.deprecation.is_some(),
-        deprecation_reason: def.deprecation,
+        deprecation_reason: text(&def.deprecation),
     }
 }

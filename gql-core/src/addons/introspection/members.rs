@@ -9,10 +9,10 @@ use crate::model::{DirectiveLocation, Model};
 #[derive(Object)]
 #[gql(name = "__Field")]
 pub(super) struct Field {
-    pub name: &'static str,
-    pub description: Option<&'static str>,
+    pub name: String,
+    pub description: Option<String>,
     pub is_deprecated: bool,
-    pub deprecation_reason: Option<&'static str>,
+    pub deprecation_reason: Option<String>,
     #[gql(skip)]
     pub arguments: Listing<InputValue>,
     #[gql(skip)]
@@ -34,12 +34,12 @@ impl Field {
 #[derive(Object)]
 #[gql(name = "__InputValue")]
 pub(super) struct InputValue {
-    pub name: &'static str,
-    pub description: Option<&'static str>,
+    pub name: String,
+    pub description: Option<String>,
     /// The default, written as a GraphQL literal.
     pub default_value: Option<String>,
     pub is_deprecated: bool,
-    pub deprecation_reason: Option<&'static str>,
+    pub deprecation_reason: Option<String>,
     #[gql(skip)]
     pub ty: Link,
 }
@@ -55,22 +55,22 @@ impl InputValue {
 #[derive(Object)]
 #[gql(name = "__EnumValue")]
 pub(super) struct EnumValue {
-    pub name: &'static str,
-    pub description: Option<&'static str>,
+    pub name: String,
+    pub description: Option<String>,
     pub is_deprecated: bool,
-    pub deprecation_reason: Option<&'static str>,
+    pub deprecation_reason: Option<String>,
 }
 
 /// A directive that a document or the schema can use.
 #[derive(Object)]
 #[gql(name = "__Directive")]
 pub(super) struct Directive {
-    pub name: &'static str,
-    pub description: Option<&'static str>,
+    pub name: String,
+    pub description: Option<String>,
     pub is_repeatable: bool,
     pub locations: Vec<Location>,
     pub is_deprecated: bool,
-    pub deprecation_reason: Option<&'static str>,
+    pub deprecation_reason: Option<String>,
     #[gql(skip)]
     pub arguments: Listing<InputValue>,
 }

@@ -26,9 +26,9 @@ pub(super) enum Kind {
 pub(super) struct Type {
     pub kind: Kind,
     pub name: Option<String>,
-    pub description: Option<&'static str>,
+    pub description: Option<String>,
     #[gql(name = "specifiedByURL")]
-    pub specified_by: Option<&'static str>,
+    pub specified_by: Option<String>,
     pub is_one_of: Option<bool>,
     #[gql(skip)]
     pub fields: Option<Listing<Field>>,

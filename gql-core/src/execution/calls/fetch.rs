@@ -58,7 +58,7 @@ pub(crate) fn resolver_span(
 ) -> tracing::Span {
     let (parent, field) = (
         env.model().get(node.parent).name.as_str(),
-        node.definition(env.model()).name,
+        node.definition(env.model()).name.as_str(),
     );
     tracing::info_span!(
         // Log filters name this target, so it stays when the code moves.

@@ -25,7 +25,7 @@ pub(crate) fn check_input(
         }
         Ok(())
     };
-    check().map_err(|error: InputError| error.in_field(input.name))
+    check().map_err(|error: InputError| error.in_field(&input.name))
 }
 
 fn check_fields(context: &Context<'_>, ty: TypeRef, value: &mut Value) -> Result<(), InputError> {

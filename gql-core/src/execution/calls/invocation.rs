@@ -71,7 +71,7 @@ impl<'a> Invocation<'a> {
                     .iter()
                     .map(|argument| {
                         given
-                            .remove(argument.name)
+                            .remove(&argument.name)
                             .map_or(Binding::Default, Binding::Value)
                     })
                     .collect(),
@@ -105,7 +105,7 @@ impl<'a> Invocation<'a> {
             let hooks = catch(|| {
                 for argument in &definition.arguments {
                     arguments
-                        .get_mut(argument.name)
+                        .get_mut(&argument.name)
                         .map_or(Ok(()), |value| check_input(&context, argument, value))?;
                 }
                 let instantiate = self.env.provided.code.client_directives[behaviour];

@@ -1,6 +1,7 @@
 //! The definitions of directives.
 
 use foldhash::HashSet;
+use smol_str::SmolStr;
 
 use super::Checker;
 use crate::model::{
@@ -11,16 +12,16 @@ impl Checker<'_> {
     pub(super) fn directives(&mut self) {
         let model = self.model;
         for (index, def) in model.directives.iter().enumerate() {
-            (self.rust_name, self.is_builtin) = (def.rust_name, def.is_builtin);
+            (self.origin, self.is_builtin) = (&def.origin, def.is_builtin);
             let place = format_args!("@{}", def.name);
-            self.name(place, def.name);
+            self.name(place, &def.name);
             if let Some(first) = model.directives[..index]
                 .iter()
                 .find(|other| other.name == def.name)
             {
                 self.fault(
                     place,
-                    format_args!("has the name of the directive from `{}`", first.rust_name),
+                    format_args!("has the name of the directive from `{}`", first.origin),
                 );
             }
             if def.locations.is_empty() {
@@ -49,12 +50,12 @@ fn refers_to_itself(model: &Model, def: &DirectiveDef) -> bool {
         types: HashSet::default(),
     };
     references.definition(def);
-    references.directives.contains(def.name)
+    references.directives.contains(&def.name)
 }
 
 struct References<'m> {
     model: &'m Model,
-    directives: HashSet<&'static str>,
+    directives: HashSet<SmolStr>,
     types: HashSet<TypeId>,
 }
 
@@ -84,8 +85,8 @@ impl References<'_> {
 
     fn applied(&mut self, all: &[Applied]) {
         for applied in all {
-            if self.directives.insert(applied.name)
-                && let Some(def) = self.model.directive(applied.name)
+            if self.directives.insert(applied.name.clone())
+                && let Some(def) = self.model.directive(&applied.name)
             {
                 self.definition(def);
             }

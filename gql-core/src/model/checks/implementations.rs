@@ -41,9 +41,8 @@ impl Checker<'_> {
                 );
             }
             for wanted in interface.fields.iter() {
-                let origin =
-                    format_args!("`{}.{}` (from `{}`)", def.name, wanted.name, def.rust_name);
-                match own.fields.named(wanted.name) {
+                let origin = format_args!("`{}.{}` (from `{}`)", def.name, wanted.name, def.origin);
+                match own.fields.named(&wanted.name) {
                     Some(field) => self.implementing_field(
                         format_args!("{name}.{}", field.name),
                         field,

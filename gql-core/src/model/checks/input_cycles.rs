@@ -89,7 +89,7 @@ fn apply_defaults(
         (Value::Object(map), TypeKind::Input(input)) => {
             for field in input.fields.iter() {
                 let default = || field.default.as_ref().filter(|_| applied.insert(field));
-                if let Some(value) = map.get(field.name).or_else(default) {
+                if let Some(value) = map.get(&field.name).or_else(default) {
                     apply_defaults(model, value, field.ty.named, applied);
                 }
             }

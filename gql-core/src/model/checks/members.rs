@@ -24,10 +24,10 @@ impl Checker<'_> {
     }
 
     pub(super) fn fields(&mut self, owner: &str, fields: &[FieldDef]) {
-        self.members(owner, "field", fields.iter().map(|field| field.name));
+        self.members(owner, "field", fields.iter().map(|field| &*field.name));
         for field in fields {
             let place = format_args!("{owner}.{}", field.name);
-            self.name(place, field.name);
+            self.name(place, &field.name);
             self.lists(place, field.ty);
             let ty = self.model.get(field.ty.named);
             if matches!(ty.kind, TypeKind::Input(_)) {
@@ -42,7 +42,7 @@ impl Checker<'_> {
         self.distinct(
             &owner,
             "argument",
-            arguments.iter().map(|argument| argument.name),
+            arguments.iter().map(|argument| &*argument.name),
         );
         for argument in arguments {
             let place = format_args!("{owner}({}:)", argument.name);
@@ -51,7 +51,11 @@ impl Checker<'_> {
     }
 
     pub(super) fn input_fields(&mut self, owner: &str, input: &InputDef) {
-        self.members(owner, "field", input.fields.iter().map(|field| field.name));
+        self.members(
+            owner,
+            "field",
+            input.fields.iter().map(|field| &*field.name),
+        );
         for field in input.fields.iter() {
             let place = format_args!("{owner}.{}", field.name);
             self.input_value(place, field, DirectiveLocation::InputFieldDefinition);
@@ -70,7 +74,7 @@ impl Checker<'_> {
         def: &InputValueDef,
         location: DirectiveLocation,
     ) {
-        self.name(&place, def.name);
+        self.name(&place, &def.name);
         self.applied(&place, &def.directives, location);
         self.input_hooks(&place, def);
         if def.is_required() && def.deprecation.is_some() {
@@ -103,11 +107,11 @@ impl Checker<'_> {
     }
 
     pub(super) fn enum_values(&mut self, owner: &str, values: &[EnumValueDef]) {
-        self.members(owner, "value", values.iter().map(|value| value.name));
+        self.members(owner, "value", values.iter().map(|value| &*value.name));
         for value in values {
             let place = format_args!("{owner}.{}", value.name);
-            self.name(place, value.name);
-            if matches!(value.name, "true" | "false" | "null") {
+            self.name(place, &value.name);
+            if matches!(&*value.name, "true" | "false" | "null") {
                 self.fault(
                     place,
                     "has a reserved name: an enum value cannot be `true`, `false` or `null`",

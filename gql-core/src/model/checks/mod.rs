@@ -22,7 +22,7 @@ pub(crate) fn check(model: &Model, misuse: Misuse<'_>) -> Vec<String> {
     let mut checker = Checker {
         model,
         misuse,
-        rust_name: "",
+        origin: "",
         is_builtin: false,
         faults: Vec::new(),
     };
@@ -39,21 +39,21 @@ pub(crate) fn check(model: &Model, misuse: Misuse<'_>) -> Vec<String> {
 struct Checker<'m> {
     model: &'m Model,
     misuse: Misuse<'m>,
-    /// The Rust type behind the definition that is being checked.
-    rust_name: &'static str,
+    /// What defines the type or directive that is being checked.
+    origin: &'m str,
     is_builtin: bool,
     faults: Vec<String>,
 }
 
-impl Checker<'_> {
-    fn enter(&mut self, def: &TypeDef) {
-        (self.rust_name, self.is_builtin) = (def.rust_name, def.is_builtin);
+impl<'m> Checker<'m> {
+    fn enter(&mut self, def: &'m TypeDef) {
+        (self.origin, self.is_builtin) = (&def.origin, def.is_builtin);
     }
 
     /// `place` is a schema coordinate, and `fault` ends the sentence that it starts.
     fn fault(&mut self, place: impl Display, fault: impl Display) {
         self.faults
-            .push(format!("`{place}` (from `{}`) {fault}.", self.rust_name));
+            .push(format!("`{place}` (from `{}`) {fault}.", self.origin));
     }
 
     fn name(&mut self, place: impl Display, name: &str) {

@@ -38,7 +38,7 @@ pub(super) fn entries(model: &Model, map: &Map, defs: &[InputValueDef]) -> Resul
     {
         return Err(format!("`{key}` is unknown"));
     }
-    defs.iter().try_for_each(|def| match map.get(def.name) {
+    defs.iter().try_for_each(|def| match map.get(&def.name) {
         Some(value) => fits(model, value, def.ty),
         None if def.is_required() => Err(format!("`{}` is missing", def.name)),
         None => Ok(()),

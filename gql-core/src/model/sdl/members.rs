@@ -19,14 +19,14 @@ impl Printer<'_> {
     }
 
     pub(super) fn field(&mut self, def: &FieldDef) {
-        self.member(def.description, def.name, "  ");
+        self.member(def.description.as_deref(), &def.name, "  ");
         self.arguments(&def.arguments, "  ");
         self.push(": ");
         self.push(&self.model.type_name(def.ty));
         if self.options.semantic_non_null {
             self.semantic_non_null(def.ty);
         }
-        self.deprecation(def.deprecation);
+        self.deprecation(def.deprecation.as_deref());
         self.applied(&def.directives);
     }
 
@@ -62,24 +62,20 @@ impl Printer<'_> {
     }
 
     pub(super) fn input_value(&mut self, def: &InputValueDef, indent: &str) {
-        self.member(def.description, def.name, indent);
+        self.member(def.description.as_deref(), &def.name, indent);
         self.push(": ");
         self.push(&self.model.type_name(def.ty));
-        if let Some(default) = &def.default {
+        if let Some(default) = values::print_default(self.model, def) {
             self.push(" = ");
-            self.push(&values::print_value(
-                self.model,
-                default,
-                Some(def.ty.named),
-            ));
+            self.push(&default);
         }
-        self.deprecation(def.deprecation);
+        self.deprecation(def.deprecation.as_deref());
         self.applied(&def.directives);
     }
 
     pub(super) fn enum_value(&mut self, def: &EnumValueDef) {
-        self.member(def.description, def.name, "  ");
-        self.deprecation(def.deprecation);
+        self.member(def.description.as_deref(), &def.name, "  ");
+        self.deprecation(def.deprecation.as_deref());
         self.applied(&def.directives);
     }
 
@@ -94,10 +90,10 @@ impl Printer<'_> {
     pub(super) fn applied(&mut self, all: &[Applied]) {
         for applied in all {
             self.push(" @");
-            self.push(applied.name);
+            self.push(&applied.name);
             let defs = self
                 .model
-                .directive(applied.name)
+                .directive(&applied.name)
                 .map(|def| &*def.arguments);
             let arguments = values::print_entries(self.model, &applied.arguments, defs);
             if !arguments.is_empty() {

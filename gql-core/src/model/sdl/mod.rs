@@ -5,7 +5,7 @@ mod text;
 mod values;
 
 use crate::model::{Composite, DirectiveDef, Model, ScalarDef, TypeDef, TypeId, TypeKind};
-pub(crate) use values::print_value;
+pub(crate) use values::print_default;
 
 const SEMANTIC_NON_NULL: &str =
     "directive @semanticNonNull(levels: [Int!]! = [0]) on FIELD_DEFINITION\n";
@@ -50,7 +50,7 @@ pub(crate) fn print(model: &Model, options: &SdlOptions) -> String {
         .iter()
         .filter(|def| !def.is_builtin)
         .collect();
-    directives.sort_by_key(|def| def.name);
+    directives.sort_by_key(|def| &def.name);
     directives
         .into_iter()
         .for_each(|def| printer.directive(def));
@@ -107,11 +107,11 @@ impl Printer<'_> {
 
     fn directive(&mut self, def: &DirectiveDef) {
         self.separate();
-        self.description(def.description, "");
+        self.description(def.description.as_deref(), "");
         self.push("directive @");
-        self.push(def.name);
+        self.push(&def.name);
         self.arguments(&def.arguments, "");
-        self.deprecation(def.deprecation);
+        self.deprecation(def.deprecation.as_deref());
         self.applied(&def.directives);
         self.push(if def.is_repeatable {
             " repeatable on "
@@ -125,7 +125,7 @@ impl Printer<'_> {
 
     fn named_type(&mut self, def: &TypeDef) {
         self.separate();
-        self.description(def.description, "");
+        self.description(def.description.as_deref(), "");
         match &def.kind {
             TypeKind::Scalar(scalar) => {
                 self.heading("scalar", def);

@@ -3,8 +3,18 @@
 use crate::base::value::{Map, Value};
 use crate::model::{InputValueDef, Model, TypeId, TypeKind};
 
+/// The default of an argument or an input field, if it has one.
+pub(crate) fn print_default(model: &Model, def: &InputValueDef) -> Option<String> {
+    // The text of an input object may name a field that is hidden from this request.
+    let may_hide = model.varying_types.has(def.ty.named);
+    Some(match &def.default_text {
+        Some(text) if !may_hide => text.to_string(),
+        _ => print_value(model, def.default.as_ref()?, Some(def.ty.named)),
+    })
+}
+
 /// The named type tells an enum value from a string. Without one, the value is printed as it is.
-pub(crate) fn print_value(model: &Model, value: &Value, ty: Option<TypeId>) -> String {
+fn print_value(model: &Model, value: &Value, ty: Option<TypeId>) -> String {
     match (value, ty.map(|ty| &model.get(ty).kind)) {
         (Value::String(name), Some(TypeKind::Enum(_))) => name.clone(),
         (Value::List(items), _) => {

@@ -27,7 +27,7 @@ impl Literals<'_> {
     ) -> Result<Map, Error> {
         let mut coerced = Map::new();
         for definition in definitions {
-            let literal = self.document.argument(given, definition.name);
+            let literal = self.document.argument(given, &definition.name);
             let value = literal
                 .map(|literal| self.value(literal, definition.ty))
                 .transpose()?
@@ -38,7 +38,7 @@ impl Literals<'_> {
                 (None, None) => continue,
             };
             self.allowance.spend(size_of::<String>())?;
-            coerced.push(smol_str::SmolStr::new_static(definition.name), value);
+            coerced.push(definition.name.clone(), value);
         }
         coerced.entries.shrink_to_fit();
         Ok(coerced)

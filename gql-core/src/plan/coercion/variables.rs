@@ -201,25 +201,25 @@ impl Coercer<'_> {
             match (
                 entries[placed..]
                     .iter()
-                    .position(|(key, _)| is_same_key(key, field.name)),
+                    .position(|(key, _)| is_same_key(key, &field.name)),
                 &field.default,
             ) {
                 (Some(offset), _) => {
                     entries.swap(placed, placed + offset);
                     self.value(&mut entries[placed].1, field.ty)
-                        .map_err(|error| error.in_field(field.name))?;
+                        .map_err(|error| error.in_field(&field.name))?;
                 }
                 (None, Some(default)) => {
                     self.allowance
                         .spend(2 * size_of::<(SmolStr, Value)>() + default.weight())?;
-                    entries.insert(placed, (SmolStr::new_static(field.name), default.clone()));
+                    entries.insert(placed, (field.name.clone(), default.clone()));
                 }
                 (None, None) if field.ty.is_nullable() => continue,
                 (None, None) => {
                     // A required field is most often missing because its key is misspelt, so an unknown key is reported
                     // first.
                     self.refuse_unknown(&entries[placed..], input, ty)?;
-                    return Err(self.missing(field.ty).in_field(field.name));
+                    return Err(self.missing(field.ty).in_field(&field.name));
                 }
             }
             placed += 1;

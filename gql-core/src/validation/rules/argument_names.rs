@@ -13,7 +13,7 @@ pub fn check<'a>(
     let name = v.text(argument.name);
     let def = of.defs().iter().find(|def| def.name == name);
     if def.is_none() {
-        let known = of.defs().iter().map(|def| def.name);
+        let known = of.defs().iter().map(|def| def.name.as_str());
         v.report_unknown(argument.name.start, name, known, |v| {
             format!(
                 "`{}` has no argument `{}`.",

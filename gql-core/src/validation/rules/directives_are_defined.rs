@@ -8,7 +8,7 @@ pub fn check<'a>(v: &mut Validator<'a>, directive: &Directive) -> Option<&'a Dir
     let name = v.text(directive.name);
     let def = v.model.directive(name);
     if def.is_none() {
-        let known = v.model.directives.iter().map(|def| def.name);
+        let known = v.model.directives.iter().map(|def| def.name.as_str());
         v.report_unknown(directive.start, name, known, |v| {
             format!(
                 "The schema has no directive `@{}`.",

@@ -24,8 +24,10 @@ fn message(v: &Validator, field: &Field, parent: TypeId) -> String {
             .composite()
             .into_iter()
             .flat_map(|def| def.fields.iter());
-        v.faults
-            .hint(name, fields.map(|def| def.name).chain(["__typename"]))
+        v.faults.hint(
+            name,
+            fields.map(|def| def.name.as_str()).chain(["__typename"]),
+        )
     });
     format!(
         "`{}` has no field `{}`.{hint}",

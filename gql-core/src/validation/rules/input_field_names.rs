@@ -13,7 +13,7 @@ pub fn check<'d>(
     let name = v.text(field.name);
     let def = input.fields.named(name);
     if def.is_none() {
-        let known = input.fields.iter().map(|def| def.name);
+        let known = input.fields.iter().map(|def| def.name.as_str());
         v.report_unknown(field.name.start, name, known, |v| {
             format!(
                 "The input `{}` has no field `{}`.",

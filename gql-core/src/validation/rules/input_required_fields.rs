@@ -6,7 +6,7 @@ use crate::validation::Validator;
 
 pub fn check(v: &mut Validator, start: u32, fields: &[Argument], ty: TypeId, input: &InputDef) {
     for def in input.fields.iter() {
-        if def.is_required() && v.document.argument(fields, def.name).is_none() {
+        if def.is_required() && v.document.argument(fields, &def.name).is_none() {
             v.report(&[start], |v| {
                 format!(
                     "The input `{}` needs the field `{}: {}`.",

@@ -58,7 +58,7 @@ impl Keys {
 
 /// A selection that applies to the root type.
 enum Part<'a> {
-    Field(NameId, &'static str),
+    Field(NameId, &'a str),
     Inline(&'a SelectionSet),
     Spread(usize, &'a SelectionSet),
 }
@@ -124,7 +124,7 @@ impl Roots {
         let (model, document) = (v.model, v.document);
         let applies = |ty: &TypeId| model.is_possible_type(*ty, self.root);
         match &document.selection(id).kind {
-            SelectionKind::Field(_) => v.field(id).map(|it| Part::Field(it.key, it.def.name)),
+            SelectionKind::Field(_) => v.field(id).map(|it| Part::Field(it.key, &it.def.name)),
             SelectionKind::Inline(inline) => {
                 if let Some(condition) = inline.type_condition {
                     model.type_named(document.text(condition)).filter(applies)?;

@@ -95,7 +95,7 @@ fn finite(v: &mut Validator, number: Span) {
 
 fn enum_value(v: &mut Validator, name: Span, ty: TypeRef, values: &Members<EnumValueDef>) {
     if values.named(v.text(name)).is_none() {
-        let known = values.iter().map(|value| value.name);
+        let known = values.iter().map(|value| value.name.as_str());
         v.report_unknown(name.start, v.text(name), known, |v| {
             format!(
                 "The enum `{}` has no value `{}`.",

@@ -15,14 +15,14 @@ struct Climber {
     step: Option<usize>,
 }
 
-type Clash = Result<Option<[Occurrence; 2]>, Exhausted>;
+type Clash<'a> = Result<Option<[Occurrence<'a>; 2]>, Exhausted>;
 
 /// Two members of the group that differ in name or arguments, and can both apply.
-pub(super) fn find_clash(
-    occurrences: &[Occurrence],
+pub(super) fn find_clash<'a>(
+    occurrences: &[Occurrence<'a>],
     group: Range<usize>,
     budget: &mut Budget,
-) -> Clash {
+) -> Clash<'a> {
     let all: Vec<_> = group
         .map(|field| Climber {
             field,
@@ -36,13 +36,13 @@ pub(super) fn find_clash(
     .between(&all, &all)
 }
 
-struct Search<'s> {
-    occurrences: &'s [Occurrence],
+struct Search<'s, 'a> {
+    occurrences: &'s [Occurrence<'a>],
     budget: &'s mut Budget,
 }
 
-impl Search<'_> {
-    fn between(&mut self, left: &[Climber], right: &[Climber]) -> Clash {
+impl<'a> Search<'_, 'a> {
+    fn between(&mut self, left: &[Climber], right: &[Climber]) -> Clash<'a> {
         let Some(pair) = self.differing(left, right) else {
             return Ok(None);
         };
@@ -71,7 +71,7 @@ impl Search<'_> {
     }
 
     /// Finds a field on each side such that the two differ in name or arguments.
-    fn differing(&self, left: &[Climber], right: &[Climber]) -> Option<[Occurrence; 2]> {
+    fn differing(&self, left: &[Climber], right: &[Climber]) -> Option<[Occurrence<'a>; 2]> {
         let against = |one: &Climber, others: &[Climber]| {
             let one = self.occurrences[one.field];
             let mut others = others.iter().map(|other| &self.occurrences[other.field]);

@@ -22,10 +22,10 @@ const STEPS_PER_SELECTION: usize = 64;
 
 /// One appearance of a field in an expanded operation.
 #[derive(Clone, Copy)]
-struct Occurrence {
+struct Occurrence<'a> {
     id: SelectionId,
     key: NameId,
-    signature: Signature,
+    signature: Signature<'a>,
     /// The type that it is selected on, if that is an object type.
     object: Option<TypeId>,
     /// The index of the occurrence whose sub-field it is.
@@ -68,16 +68,16 @@ pub fn check(v: &mut Validator, order: &[usize]) {
 
 struct Merger<'m, 'a> {
     v: &'m mut Validator<'a>,
-    suspects: &'m Suspects,
+    suspects: &'m Suspects<'a>,
     /// A stack: the groups on the current path, and their siblings.
-    occurrences: Vec<Occurrence>,
+    occurrences: Vec<Occurrence<'a>>,
     /// Whether each selection set has been checked on its own, indexed by its first selection.
     is_checked: Vec<bool>,
     is_reported: Vec<bool>,
     budget: Budget,
 }
 
-impl Merger<'_, '_> {
+impl<'a> Merger<'_, 'a> {
     /// Checks a set that is merged with no other, which gives the same result wherever it is.
     fn alone(&mut self, set: &SelectionSet) -> Result<(), Exhausted> {
         if set.is_empty() || std::mem::replace(&mut self.is_checked[set.0.start as usize], true) {
@@ -149,7 +149,7 @@ impl Merger<'_, '_> {
         self.groups(first)
     }
 
-    fn conflict(&mut self, group: Range<usize>) -> Result<Option<[Occurrence; 2]>, Exhausted> {
+    fn conflict(&mut self, group: Range<usize>) -> Result<Option<[Occurrence<'a>; 2]>, Exhausted> {
         let members = &self.occurrences[group.clone()];
         let head = members[0];
         if let Some(other) = members

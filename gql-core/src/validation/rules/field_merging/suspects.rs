@@ -13,37 +13,37 @@ use crate::validation::Validator;
 
 /// What two fields must agree on, in a form that takes one step to compare.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Signature {
+pub(super) struct Signature<'a> {
     /// The name and the arguments.
-    pub call: Call,
+    pub call: Call<'a>,
     /// The type, with all composite types made one.
     pub shape: TypeRef,
     pub stream: Option<u32>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Call {
-    Bare(&'static str),
+pub(super) enum Call<'a> {
+    Bare(&'a str),
     WithArguments(u32),
 }
 
-impl Signature {
+impl Signature<'_> {
     /// Whether both give the same form of response. They must do so even if they lie under different types.
     pub fn has_shape_of(self, other: Self) -> bool {
         (self.shape, self.stream) == (other.shape, other.stream)
     }
 }
 
-pub(super) struct Suspects {
+pub(super) struct Suspects<'a> {
     /// The signature of each selection. A field whose key is used only once needs none.
-    signatures: Vec<Option<Signature>>,
+    signatures: Vec<Option<Signature<'a>>>,
     /// For each selection, the index of the first suspect at or after it.
     next: Vec<u32>,
 }
 
-impl Suspects {
+impl<'a> Suspects<'a> {
     /// `None` if no key is contested.
-    pub fn find(v: &Validator, order: &[usize]) -> Option<Self> {
+    pub fn find(v: &Validator<'a>, order: &[usize]) -> Option<Self> {
         let (signatures, is_contested) = sign(v);
         if !is_contested.contains(&true) {
             return None;
@@ -71,7 +71,10 @@ impl Suspects {
         Some(Self { signatures, next })
     }
 
-    pub fn within<'s>(&'s self, set: &SelectionSet) -> impl Iterator<Item = SelectionId> + use<'s> {
+    pub fn within<'s>(
+        &'s self,
+        set: &SelectionSet,
+    ) -> impl Iterator<Item = SelectionId> + use<'s, 'a> {
         let (mut from, end) = (set.0.start, set.0.end);
         std::iter::from_fn(move || {
             let id = Some(self.next[from as usize]).filter(|id| *id < end)?;
@@ -80,13 +83,13 @@ impl Suspects {
         })
     }
 
-    pub fn signature(&self, id: SelectionId) -> Option<Signature> {
+    pub fn signature(&self, id: SelectionId) -> Option<Signature<'a>> {
         self.signatures[id.0 as usize]
     }
 }
 
 /// Gives the signature of each selection, and tells for each key whether it is contested.
-fn sign(v: &Validator) -> (Vec<Option<Signature>>, Vec<bool>) {
+fn sign<'a>(v: &Validator<'a>) -> (Vec<Option<Signature<'a>>>, Vec<bool>) {
     let mut signer = Signer {
         v,
         texts: HashMap::default(),
@@ -113,8 +116,8 @@ struct Signer<'s, 'a> {
     texts: HashMap<Vec<u8>, u32>,
 }
 
-impl Signer<'_, '_> {
-    fn sign(&mut self, index: usize) -> Option<Signature> {
+impl<'a> Signer<'_, 'a> {
+    fn sign(&mut self, index: usize) -> Option<Signature<'a>> {
         let (model, document) = (self.v.model, self.v.document);
         let selection = &document.selections[index];
         let (field, def) = (selection.as_field()?, self.v.fields[index]?.def);
@@ -123,7 +126,7 @@ impl Signer<'_, '_> {
             shape.named = TypeId(u32::MAX);
         }
         let call = match &*field.arguments {
-            [] => Call::Bare(def.name),
+            [] => Call::Bare(&def.name),
             arguments => Call::WithArguments(self.number(field.name, arguments)),
         };
         let stream = document.directive(&selection.directives, "stream");
