@@ -83,7 +83,8 @@ impl Limits {
         introspection_depth, with_introspection_depth, usize::MAX;
         /// The validation errors reported for one document. The default is 100.
         validation_errors, with_validation_errors, usize::MAX;
-        /// The size of one response, with its errors, the work that waits for it, and the data that a null discarded.
+        /// The size of one response, with its errors and the data that a null discarded. It also bounds the memory of
+        /// running resolvers, by starting the others later.
         /// The default is 64 MiB, and the most is 1 GiB.
         response_bytes, with_response_bytes, MAX_BYTES;
         /// The size of all the arguments handed to resolvers for one response. A variable counts each time it is used.
