@@ -11,7 +11,7 @@ use crate::language::ast::{Field, SelectionKind, SelectionSet};
 use crate::model::{Cost, FieldDef, TypeId};
 
 impl Planner<'_> {
-    pub fn check_cost(&self, limit: u64) -> Result<(), Error> {
+    pub fn cost(&self) -> Result<u64, Error> {
         let fragments = vec![None; self.prepared.document.fragments.len()];
         let mut meter = Meter {
             planner: *self,
@@ -21,15 +21,10 @@ impl Planner<'_> {
         let cost = meter.selections(
             &self.prepared.operation().selections,
             self.prepared.root_type,
-        )?;
-        if cost <= limit {
-            return Ok(());
-        }
-        Err(Error::limit(
-            format_args!("The operation costs {cost}"),
-            limit,
-            "with_cost",
-        ))
+        );
+        // What was spent on reading arguments here is free again for the resolvers.
+        self.allowance.renew();
+        cost
     }
 }
 

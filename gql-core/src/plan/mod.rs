@@ -7,6 +7,7 @@ mod analysis;
 mod cache;
 pub(crate) mod coercion;
 mod collect;
+mod coordinates;
 mod cost;
 mod deferral;
 mod lookahead;
@@ -19,6 +20,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use analysis::Analysis;
 pub(crate) use cache::{Cached, Key, PlanCache};
+pub use coordinates::Coordinate;
 pub(crate) use deferral::{Deferral, Group, Usage};
 pub(crate) use node::{Children, Fields, Node, Route, has_input_hooks};
 pub(crate) use planner::Planner;

@@ -1,12 +1,12 @@
 //! The stages before execution: a request's text becomes a checked operation with its variables.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use tracing::Span;
 
 use super::Shared;
 use crate::base::error::{Error, Location, codes};
-use crate::base::request::{ErrorMode, Request};
+use crate::base::request::{ErrorMode, IncrementalFormat, Request};
 use crate::base::text::excerpt;
 use crate::base::value::Map;
 use crate::language::ast::OperationKind;
@@ -21,10 +21,20 @@ pub(super) struct Admitted<'s> {
     variant: Option<Arc<Plan>>,
     variables: Variables,
     allowance: Allowance,
+    cost: OnceLock<u64>,
     pub span: Span,
 }
 
 impl Admitted<'_> {
+    /// It is worked out when it is first asked for.
+    pub fn cost(&self) -> Result<u64, Error> {
+        if let Some(cost) = self.cost.get() {
+            return Ok(*cost);
+        }
+        let cost = self.planner().cost()?;
+        Ok(*self.cost.get_or_init(|| cost))
+    }
+
     pub fn planner(&self) -> Planner<'_> {
         let plan = self.variant.as_deref().unwrap_or(self.prepared.plain());
         Planner {
@@ -68,7 +78,7 @@ impl Shared {
         &self,
         request: &Request,
         variables: Map,
-        increments: bool,
+        is_streamed: bool,
     ) -> Result<Admitted<'_>, Vec<Error>> {
         let limits = &self.settings.limits;
         let prepared = self.prepare(request)?;
@@ -79,7 +89,8 @@ impl Shared {
         let variables = prepared.coerce_variables(variables, limits)?;
         caching::watch(prepared.cache_policy(), request.data());
         // Halting must be able to null all the data, so none can have left early.
-        let increments = increments
+        let increments = is_streamed
+            && request.incremental_format != IncrementalFormat::Off
             && prepared.kind != OperationKind::Subscription
             && request.error_mode() != ErrorMode::Halt;
         let span = tracing::info_span!(
@@ -100,14 +111,15 @@ impl Shared {
             prepared,
             variables,
             allowance: Allowance::new(limits),
+            cost: OnceLock::new(),
             span,
         };
         if let Some(limit) = limits.cost() {
-            admitted
-                .planner()
-                .check_cost(limit)
-                .map_err(|error| vec![error])?;
-            admitted.allowance.renew();
+            let cost = admitted.cost().map_err(|error| vec![error])?;
+            if cost > limit {
+                let excess = format_args!("The operation costs {cost}");
+                return Err(vec![Error::limit(excess, limit, "with_cost")]);
+            }
         }
         Ok(admitted)
     }

@@ -7,8 +7,10 @@ mod audience;
 mod background;
 mod builder;
 mod hooked;
+mod operation;
 mod request_hook;
 mod running;
+mod sender;
 mod stream;
 
 use std::fmt;
@@ -16,6 +18,7 @@ use std::sync::Arc;
 
 use audience::Audiences;
 pub use builder::SchemaBuilder;
+pub use operation::Operation;
 use request_hook::AnyRequestHook;
 pub use request_hook::RequestHook;
 use running::Started;

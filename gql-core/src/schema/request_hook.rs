@@ -1,3 +1,4 @@
+use super::Operation;
 use crate::base::error::Result;
 use crate::base::request::Request;
 use crate::base::response::Response;
@@ -37,7 +38,39 @@ pub trait RequestHook: Send + Sync + 'static {
         async { Ok(()) }
     }
 
-    /// Runs on each response: a refusal, a result, an event or an increment.
+    /// Runs once the operation has passed every check, and before any resolver. It can add data, or refuse it.
+    ///
+    /// It comes after every hook's `before`, and within the request's timeout.
+    ///
+    /// ```
+    /// use gql_core::{Error, Operation, OperationKind, RequestHook, Result};
+    ///
+    /// struct Maintenance;
+    ///
+    /// impl RequestHook for Maintenance {
+    ///     async fn before_operation(&self, operation: &mut Operation<'_>) -> Result<()> {
+    ///         match operation.kind() {
+    ///             OperationKind::Mutation => Err(Error::new("Nothing can be changed for now.")),
+    ///             _ => Ok(()),
+    ///         }
+    ///     }
+    /// }
+    /// ```
+    fn before_operation(
+        &self,
+        operation: &mut Operation<'_>,
+    ) -> impl Future<Output = Result<()>> + Send {
+        _ = operation;
+        async { Ok(()) }
+    }
+
+    /// Runs on each response, if this hook's `before` passed: a refusal, a result, an event or an increment.
+    ///
+    /// To commit a transaction, wait for [`Response::is_last`], check [`Response::has_errors_so_far`], and report a
+    /// failed commit with [`Response::fail`]. A mutation always has a last response, even if its client has left, its
+    /// time has run out or another hook has panicked, unless its own future or stream is dropped.
+    ///
+    /// Each call has the length of the request's timeout to itself.
     fn after(&self, request: &Request, response: &mut Response) -> impl Future<Output = ()> + Send {
         _ = (request, response);
         async {}
@@ -46,6 +79,7 @@ pub trait RequestHook: Send + Sync + 'static {
 
 pub(super) trait AnyRequestHook: Send + Sync {
     fn before<'a>(&'a self, request: &'a mut Request) -> BoxFuture<'a, Result<()>>;
+    fn before_operation<'a>(&'a self, operation: Operation<'a>) -> BoxFuture<'a, Result<()>>;
     fn after<'a>(&'a self, request: &'a Request, response: &'a mut Response) -> BoxFuture<'a, ()>;
 }
 
@@ -56,6 +90,15 @@ impl<H: RequestHook> AnyRequestHook for H {
             let reads = request.data().watch().clone();
             let verdict = RequestHook::before(self, request).await;
             request.data().watch().include(&reads);
+            verdict
+        })
+    }
+
+    fn before_operation<'a>(&'a self, mut operation: Operation<'a>) -> BoxFuture<'a, Result<()>> {
+        Box::pin(async move {
+            let reads = operation.request.data().watch().clone();
+            let verdict = RequestHook::before_operation(self, &mut operation).await;
+            operation.request.data().watch().include(&reads);
             verdict
         })
     }

@@ -6,6 +6,7 @@ use tracing::Instrument;
 
 use super::Shared;
 use super::admission::Admitted;
+use super::hooked::Reader;
 use crate::base::error::{Error, Failure, catch, catch_async};
 use crate::base::request::Request;
 use crate::base::response::Response;
@@ -24,7 +25,11 @@ impl Shared {
     pub(super) fn start(&self, mut request: Request) -> Started<'_> {
         if !self.request_hooks.is_empty() {
             return Started::Running(Box::pin(async move {
-                self.only(self.serve(request, None, false).await)
+                let reader = Reader {
+                    mailbox: None,
+                    is_streamed: false,
+                };
+                self.only(self.serve(request, reader).await)
             }));
         }
         let started = catch(|| {

@@ -7,6 +7,7 @@ use std::task::{Context, Poll};
 use futures_core::{FusedStream, Stream};
 
 use super::background::Background;
+use super::hooked::Reader;
 use super::{Schema, Shared};
 use crate::base::request::Request;
 use crate::base::response::Response;
@@ -41,7 +42,16 @@ impl ResponseStream {
         let sender = mailbox.clone();
         Self {
             operation: Operation::Owned(Box::pin(async move {
-                schema.serve(request, Some(&sender), is_streamed).await
+                let mailbox = Some(&*sender);
+                schema
+                    .serve(
+                        request,
+                        Reader {
+                            mailbox,
+                            is_streamed,
+                        },
+                    )
+                    .await
             })),
             mailbox,
         }

@@ -19,6 +19,7 @@ mod logs;
 mod lookahead;
 mod lookahead_coverage;
 mod macros;
+mod operation_hooks;
 mod privacy;
 mod properties;
 mod queries;

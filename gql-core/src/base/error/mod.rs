@@ -17,7 +17,7 @@ use serde::Serialize;
 pub use failure::{Failure, FieldError};
 pub use input_error::InputError;
 pub(crate) use panic::{Contained, catch, catch_async, discard};
-pub(crate) use reporter::{Place, Reporter, dotted};
+pub(crate) use reporter::{Place, Reporter, dotted, without_secrets};
 pub(crate) use response_error::write_path;
 pub use response_error::{Location, PathSegment, ResponseError};
 

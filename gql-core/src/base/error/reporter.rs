@@ -114,6 +114,15 @@ impl Reporter {
     }
 }
 
+/// What a client may read of `error`, as an error that is not logged when it is reported.
+pub(crate) fn without_secrets(error: &Error) -> Error {
+    let mut error = error.clone();
+    if std::mem::take(&mut error.0.is_internal) {
+        error.0.message = MASK.into();
+    }
+    error
+}
+
 /// The message and all its causes, without those that only repeat it.
 fn chain(mut text: String, original: &(dyn StdError + 'static)) -> String {
     for cause in std::iter::successors(Some(original), |error| (*error).source()) {

@@ -18,6 +18,7 @@ pub(crate) struct Announced {
 /// The next payload. In each list, every entry has a comma before it.
 pub(crate) struct Payload {
     is_legacy: bool,
+    has_errors: bool,
     pending: Vec<u8>,
     incremental: Vec<u8>,
     completed: Vec<u8>,
@@ -27,6 +28,7 @@ impl Payload {
     pub fn new(format: IncrementalFormat) -> Self {
         Self {
             is_legacy: format == IncrementalFormat::Draft2022,
+            has_errors: false,
             pending: Vec::new(),
             incremental: Vec::new(),
             completed: Vec::new(),
@@ -49,6 +51,7 @@ impl Payload {
     /// Deferred fields of the object at `path`, which lies at or under the fragment's.
     pub fn data(&mut self, fragment: &Announced, path: &[PathSegment], data: &[u8], errors: &[u8]) {
         let is_legacy = self.is_legacy;
+        self.has_errors |= !errors.is_empty();
         entry(&mut self.incremental, errors, |out| {
             if is_legacy {
                 write_place(out, fragment, path);
@@ -67,6 +70,7 @@ impl Payload {
     /// Items from the index `first` on, each after a comma. None at all stands for a failure.
     pub fn items(&mut self, stream: &Announced, first: usize, items: &[u8], errors: &[u8]) {
         let is_legacy = self.is_legacy;
+        self.has_errors |= !errors.is_empty();
         entry(&mut self.incremental, errors, |out| {
             if is_legacy {
                 write_place(
@@ -86,6 +90,7 @@ impl Payload {
 
     /// With errors, the fragment failed.
     pub fn complete_fragment(&mut self, fragment: &Announced, errors: &[u8]) {
+        self.has_errors |= !errors.is_empty();
         if !self.is_legacy {
             entry(&mut self.completed, errors, |out| write_id(out, fragment));
         } else if !errors.is_empty() {
@@ -95,6 +100,7 @@ impl Payload {
 
     /// With errors, the item at `index` failed and could not be null.
     pub fn complete_stream(&mut self, stream: &Announced, index: usize, errors: &[u8]) {
+        self.has_errors |= !errors.is_empty();
         if !self.is_legacy {
             entry(&mut self.completed, errors, |out| write_id(out, stream));
         } else if !errors.is_empty() {
@@ -105,15 +111,22 @@ impl Payload {
     /// Moves what has gathered into the first payload.
     pub fn append_to(&mut self, response: &mut Response) {
         response.append(|out| self.drain(out, true));
-        response.set_has_next(true);
+        self.describe(response, true);
     }
 
     pub fn take(&mut self, has_next: bool) -> Response {
         let mut bytes = vec![b'{'];
         self.drain(&mut bytes, has_next);
         let mut response = Response::of_increment(bytes);
-        response.set_has_next(has_next);
+        self.describe(&mut response, has_next);
         response
+    }
+
+    fn describe(&self, response: &mut Response, has_next: bool) {
+        response.set_has_next(has_next);
+        if self.has_errors {
+            response.note_other_errors();
+        }
     }
 
     fn drain(&mut self, out: &mut Vec<u8>, has_next: bool) {

@@ -1,5 +1,7 @@
 //! What a client gets back.
 
+mod failing;
+
 use std::fmt;
 use std::sync::OnceLock;
 
@@ -33,6 +35,7 @@ pub struct Response {
     bytes: Vec<u8>,
     /// This is absent if the response has only data, which keeps the usual response small and quick to move.
     details: Option<Box<Details>>,
+    is_last: bool,
 }
 
 #[derive(Clone, Default)]
@@ -44,6 +47,9 @@ struct Details {
     cache_policy: Option<CachePolicy>,
     errors: OnceLock<Box<[ResponseError]>>,
     extensions: Option<Extensions>,
+    /// Whether there are errors within its increments, or in an earlier response.
+    has_other_errors: bool,
+    failed: Option<Box<failing::Failed>>,
 }
 
 #[derive(Clone, Default, PartialEq)]
@@ -87,6 +93,16 @@ impl Response {
         self.details_mut().has_next = Some(has_next);
     }
 
+    #[inline]
+    pub(crate) fn set_not_last(&mut self) {
+        self.is_last = false;
+    }
+
+    /// Notes errors of the operation that are not among the top-level ones.
+    pub(crate) fn note_other_errors(&mut self) {
+        self.details_mut().has_other_errors = true;
+    }
+
     pub(crate) fn set_cache_policy(&mut self, policy: Option<CachePolicy>) {
         self.details_mut().cache_policy = policy;
     }
@@ -98,6 +114,7 @@ impl Response {
         Self {
             bytes,
             details: None,
+            is_last: true,
         }
     }
 
@@ -205,6 +222,20 @@ impl Response {
             .is_some_and(|details| details.errors_end > 0)
     }
 
+    /// Whether the operation has had any error: here, within an increment, or in an earlier response.
+    #[inline]
+    pub fn has_errors_so_far(&self) -> bool {
+        let details = self.details.as_ref();
+        details.is_some_and(|details| details.errors_end > 0 || details.has_other_errors)
+    }
+
+    /// Whether the operation has ended with this response, so that none of its resolvers is still running.
+    ///
+    /// A subscription has no last response if its source just ends, or its client leaves.
+    pub fn is_last(&self) -> bool {
+        self.is_last
+    }
+
     /// The top-level errors, as the client reads them. They are parsed on the first call.
     pub fn errors(&self) -> &[ResponseError] {
         let Some(details) = self.details.as_ref().filter(|_| self.has_errors()) else {
@@ -242,6 +273,13 @@ impl Response {
     /// How the response may be cached. `None` unless it answers a query, without errors, and its fields' hints allow it.
     pub fn cache_policy(&self) -> Option<CachePolicy> {
         self.details.as_ref()?.cache_policy
+    }
+
+    /// Makes the cache policy at least this strict. A hook that adds a timing to the response should call it.
+    pub fn limit_caching(&mut self, policy: CachePolicy) {
+        if let Some(own) = self.cache_policy() {
+            self.set_cache_policy(Some(own.and(policy)));
+        }
     }
 
     /// An entry of the response's `extensions`.
