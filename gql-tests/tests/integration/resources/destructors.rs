@@ -6,11 +6,11 @@ use std::future::pending;
 use futures_util::{Stream, StreamExt, stream};
 use gql_core::{
     Batch, Context, Error, Loader, Object, Request, RequestData, RequestHook, Response, Result,
-    Schema, SchemaBuilder, State, resolvers, subscriptions,
+    Schema, SchemaBuilder, State, resolvers,
 };
 use serde_json::{Value, json};
 
-use super::{in_time, merged, wait, with_timeout};
+use super::{Mutation, Subscription, in_time, merged, wait, with_timeout};
 use crate::support::{Tally, run_all};
 
 #[derive(Clone, Default)]
@@ -113,30 +113,14 @@ struct Query {
     item: Option<Item>,
 }
 
-#[derive(Object)]
-struct Mutation {
-    item: Item,
-}
-
-struct Subscription;
-
-#[subscriptions]
-impl Subscription {
-    fn item(&self) -> impl Stream<Item = Item> {
-        stream::iter([Item { id: 0 }])
-    }
-}
-
 fn builder() -> (SchemaBuilder, Transactions) {
     let transactions = Transactions::default();
     let builder = Schema::builder(Query {
         up: true,
         item: Some(Item { id: 0 }),
     })
-    .mutation(Mutation {
-        item: Item { id: 0 },
-    })
-    .subscription(Subscription)
+    .mutation(Mutation(|| Item { id: 0 }))
+    .subscription(Subscription(|| Item { id: 0 }))
     .loader(transactions.clone())
     .incremental_delivery(true);
     (builder, transactions)

@@ -8,11 +8,11 @@ use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use futures_util::{Stream, stream};
 use gql_core::{
     Batch, Context, Data, Limits, Loader, Object, Request, RequestData, Result, Schema, codes,
-    resolvers, subscriptions,
+    resolvers,
 };
 use serde_json::json;
 
-use super::{in_time, merged, wait};
+use super::{Mutation, Subscription, in_time, merged, wait};
 
 const FUTURE_BYTES: usize = 4096;
 
@@ -92,28 +92,12 @@ struct Query {
     item: Item,
 }
 
-#[derive(Object)]
-struct Mutation {
-    item: Item,
-}
-
-struct Subscription;
-
-#[subscriptions]
-impl Subscription {
-    fn item(&self) -> impl Stream<Item = Item> {
-        stream::iter([Item { id: 0 }])
-    }
-}
-
 fn schema(limits: Limits) -> Schema {
     Schema::builder(Query {
         item: Item { id: 0 },
     })
-    .mutation(Mutation {
-        item: Item { id: 0 },
-    })
-    .subscription(Subscription)
+    .mutation(Mutation(|| Item { id: 0 }))
+    .subscription(Subscription(|| Item { id: 0 }))
     .loader(Ones)
     .incremental_delivery(true)
     .limits(limits)

@@ -11,13 +11,36 @@ mod writes;
 
 use std::time::Duration;
 
-use gql_core::{IncrementalFormat, Request, Schema};
+use futures_util::{Stream, stream};
+use gql_core::{IncrementalFormat, Object, Output, Request, Schema, resolvers, subscriptions};
 use serde_json::Value;
 
 use crate::support::run_all;
 
 /// Work that takes longer hangs.
 const PATIENCE: Duration = Duration::from_secs(3600);
+
+/// A root whose field `item` gives what the function makes.
+#[derive(Object)]
+#[gql(name = "Mutation")]
+struct Mutation<T: Output + 'static>(#[gql(skip)] fn() -> T);
+
+#[resolvers]
+impl<T: Output + 'static> Mutation<T> {
+    fn item(&self) -> T {
+        self.0()
+    }
+}
+
+/// A root whose field `item` has one event: what the function makes.
+struct Subscription<T>(fn() -> T);
+
+#[subscriptions(name = "Subscription")]
+impl<T: Output + 'static> Subscription<T> {
+    fn item(&self) -> impl Stream<Item = T> {
+        stream::iter([self.0()])
+    }
+}
 
 async fn wait(millis: u64) {
     tokio::time::sleep(Duration::from_millis(millis)).await;

@@ -3,16 +3,13 @@
 use std::collections::HashMap;
 use std::time::Duration;
 
-use futures_util::{FutureExt, Stream, stream};
+use futures_util::FutureExt;
 use gql_core::federation::{Key, Keys};
-use gql_core::{
-    Batch, ID, Loader, Object, Request, RequestData, Result, Schema, State, resolvers,
-    subscriptions,
-};
+use gql_core::{Batch, ID, Loader, Object, Request, RequestData, Result, Schema, State, resolvers};
 use serde_json::{Value, json};
 use tokio::sync::watch;
 
-use super::{in_time, wait, with_timeout};
+use super::{Mutation, Subscription, in_time, wait, with_timeout};
 use crate::support::{Tally, faults, run, run_all};
 
 const ITEMS: usize = 2000;
@@ -92,29 +89,13 @@ impl Entities {
     }
 }
 
-#[derive(Object)]
-struct Mutation {
-    item: Item,
-}
-
-struct Subscription;
-
-#[subscriptions]
-impl Subscription {
-    fn item(&self) -> impl Stream<Item = Item> {
-        stream::iter([Item { id: 0 }])
-    }
-}
-
 fn schema(calls: &Tally) -> Schema {
     Schema::builder(Root {
         item: Item { id: 0 },
     })
     .query(Entities)
-    .mutation(Mutation {
-        item: Item { id: 0 },
-    })
-    .subscription(Subscription)
+    .mutation(Mutation(|| Item { id: 0 }))
+    .subscription(Subscription(|| Item { id: 0 }))
     .loader(Ids)
     .state(calls.clone())
     .incremental_delivery(true)
