@@ -9,6 +9,7 @@ mod directives;
 mod hook;
 mod identity;
 mod memo;
+pub(crate) mod pricing;
 pub(crate) mod sdl;
 mod supplied;
 mod type_ref;

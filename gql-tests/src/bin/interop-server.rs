@@ -8,8 +8,7 @@ use gql_http::{Endpoint, Refusal, TrustedDocuments};
 use gql_tests::subgraphs;
 use gql_tests::transport::{self, User};
 
-const USAGE: &str =
-    "usage: interop-server [defaults | members | trusted MANIFEST | catalog | ratings | shipping]";
+const USAGE: &str = "usage: interop-server [defaults | members | trusted MANIFEST | catalog | ratings | shipping | billing | tagged]";
 
 #[tokio::main]
 async fn main() -> Result<(), Box<dyn Error>> {
@@ -28,6 +27,8 @@ async fn main() -> Result<(), Box<dyn Error>> {
         ["catalog"] => Endpoint::new(subgraphs::catalog::schema()),
         ["ratings"] => Endpoint::new(subgraphs::ratings::schema()),
         ["shipping"] => Endpoint::new(subgraphs::shipping::schema()),
+        ["billing"] => Endpoint::new(subgraphs::billing::builder().build()?),
+        ["tagged"] => Endpoint::new(subgraphs::billing::with_cache_tags().build()?),
         _ => return Err(USAGE.into()),
     };
     Ok(gql_tests::serve(endpoint, 0).await?)

@@ -3,12 +3,14 @@
 mod cache_hints;
 mod conformance;
 mod cost;
+mod cost_directives;
 mod deadlines;
 mod directives;
 mod error_data;
 mod errors;
 mod execution;
 mod federation;
+mod federation_directives;
 mod http;
 mod incremental;
 mod json_features;

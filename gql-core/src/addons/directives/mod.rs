@@ -1,4 +1,4 @@
-//! Directives that check arguments and input fields.
+//! Directives that check arguments and input fields. [`Cost`] and [`ListSize`] feed the limit on cost instead.
 //!
 //! | Write | In the SDL | Checks |
 //! |---|---|---|
@@ -45,11 +45,13 @@
 //! # }
 //! ```
 
+mod cost;
 mod counts;
 #[cfg(feature = "pattern")]
 mod pattern;
 mod range;
 
+pub use cost::{Cost, ListSize};
 pub use counts::{ItemCount, Length, item_count, length};
 #[cfg(feature = "pattern")]
 pub use pattern::{Pattern, pattern};

@@ -1,5 +1,6 @@
 //! The directives of the federation specification. They run no code: a gateway reads them.
 
+use super::{Authenticated, Cost, ListSize, Policy, RequiresScopes};
 use crate::base::value::Value;
 use crate::macros::{Directive, Scalar, hooks};
 use crate::model::{Applied, Model};
@@ -205,19 +206,85 @@ impl ComposeDirective {
     }
 }
 
-macro_rules! specified {
-    ($($directive:ident)*) => {
-        $(#[hooks] impl $directive {})*
+/// `@context`: lets fields further down read this type's fields with [`FromContext`]. It can be repeated.
+#[derive(Clone, Debug, Directive)]
+#[gql(name = "context", on(interface, object, union), repeatable)]
+#[gql(description = "Lets fields further down read this type's fields.")]
+pub struct SetContext {
+    name: String,
+}
 
-        /// Those that the schema uses.
-        pub(super) fn in_use(model: &Model) -> Vec<&'static str> {
-            let all = [$((is_defined::<$directive>(model), $directive::NAME)),*];
-            all.into_iter().filter_map(|(is_used, name)| is_used.then_some(name)).collect()
+impl SetContext {
+    /// The context `name`, which a [`FromContext`] writes as `$name`.
+    pub fn new(name: impl Into<String>) -> Self {
+        Self { name: name.into() }
+    }
+}
+
+/// `@fromContext`: the router fills this argument from an ancestor that has a [`SetContext`], and hides it from clients.
+///
+/// The argument must be nullable, have no default, and belong to a field of an entity.
+#[derive(Clone, Debug, Directive)]
+#[gql(on(argument_definition))]
+#[gql(description = "The router fills this argument from an ancestor.")]
+pub struct FromContext {
+    field: Option<ContextField>,
+}
+
+/// The name of a context, and a selection of one of its fields.
+#[derive(Clone, Debug, Scalar)]
+#[gql(name = "federation__ContextFieldValue")]
+struct ContextField(String);
+
+impl FromContext {
+    /// A context and one of its fields, such as `$shop { currency }`.
+    pub fn new(field: impl Into<String>) -> Self {
+        Self {
+            field: Some(ContextField(field.into())),
+        }
+    }
+}
+
+/// `@cacheTag`: labels what the router caches of a root field or an entity, to be invalidated by. It can be repeated.
+#[derive(Clone, Debug, Directive)]
+#[gql(on(field_definition, object), repeatable)]
+#[gql(description = "Labels what the router caches of this.")]
+pub struct CacheTag {
+    format: String,
+}
+
+impl CacheTag {
+    /// A tag such as `product-{$key.id}` on an entity, or `search-{$args.text}` on a root field.
+    pub fn new(format: impl Into<String>) -> Self {
+        Self {
+            format: format.into(),
+        }
+    }
+}
+
+/// Each directive comes with the minor version of Federation 2 that has it.
+macro_rules! specified {
+    (own { $($own:ident $own_since:literal)* } shared { $($shared:ident $shared_since:literal)* }) => {
+        $(#[hooks] impl $own {})*
+
+        /// Those that the schema uses, each with its version.
+        pub(super) fn in_use(model: &Model) -> Vec<(&'static str, u32)> {
+            let all = [
+                $(is_defined::<$own>(model).then_some(($own::NAME, $own_since)),)*
+                $(is_defined::<$shared>(model).then_some(($shared::NAME, $shared_since)),)*
+            ];
+            all.into_iter().flatten().collect()
         }
     };
 }
 
-specified!(ComposeDirective Extends External Inaccessible InterfaceObject Key Override Provides Requires Shareable Tag);
+specified! {
+    own {
+        ComposeDirective 1 Extends 0 External 0 Inaccessible 0 InterfaceObject 3 Key 0 Override 0 Provides 0
+        Requires 0 Shareable 0 Tag 0 Authenticated 5 RequiresScopes 5 Policy 6 SetContext 8 FromContext 8 CacheTag 12
+    }
+    shared { Cost 9 ListSize 9 }
+}
 
 /// The user may have a directive of the same name instead.
 fn is_defined<D: Directive>(model: &Model) -> bool {

@@ -6,7 +6,7 @@ use super::keys::KeyReader;
 use super::link::{self, Link};
 use super::root::Root;
 use super::router::{Resolver, Router};
-use super::routes;
+use super::{access, routes};
 use crate::definition::{Addon, Blueprint};
 use crate::language::ast::OperationKind;
 use crate::model::{FieldDef, Members, Model, TypeDef, TypeId, caching, visibility};
@@ -39,7 +39,8 @@ impl Addon for Subgraph {
         refuse_misplaced_keys(model, faults);
         let router = routes::pair(model, resolvers, faults);
         define_entities(model, &router);
-        link::link_to_federation(model);
+        access::refuse_on_interfaces(model, faults);
+        link::link_to_federation(model, faults);
         link::check_composed(model, faults);
         self.router.get_or_init(|| router);
     }

@@ -7,12 +7,16 @@ use crate::model::{Applied, Model};
 use crate::types::Directive;
 
 const FEDERATION: &str = "https://specs.apollo.dev/federation/v";
+/// The first minor version whose definitions of `@shareable` and `@tag` are those that we print.
+const OLDEST: u32 = 3;
+/// The minor version that gave `@override` its label.
+const LABELS_SINCE: u32 = 7;
 
 /// `@link`: imports the definitions of a specification. Apply it with
 /// [`SchemaBuilder::directive`](crate::SchemaBuilder::directive).
 ///
-/// A subgraph links to the federation specification by itself. If you do so, your version is kept, and the
-/// directives of this module are added to your imports.
+/// A subgraph links to the federation specification by itself, at the lowest version from 2.3 on that has the
+/// directives in use. If you do so, your version is kept, and the directives of this module are added to your imports.
 ///
 /// ```
 /// use gql_core::federation::{ComposeDirective, Link};
@@ -87,23 +91,40 @@ enum Purpose {
 }
 
 /// Imports the federation directives that the schema uses.
-pub(super) fn link_to_federation(model: &mut Model) {
+pub(super) fn link_to_federation(model: &mut Model, faults: &mut Vec<String>) {
     let is_ours = |applied: &Applied| {
         applied.name == Link::NAME && text(applied, "url").starts_with(FEDERATION)
     };
-    let arguments = match model.applied.iter().position(is_ours) {
-        Some(index) => model.applied.remove(index).arguments,
-        None => Map::from_iter([(
-            "url",
-            Value::from(format!("{FEDERATION}{}", version(model))),
-        )]),
+    let in_use = directives::in_use(model);
+    let mut link = match model.applied.iter().position(is_ours) {
+        Some(index) => model.applied.remove(index),
+        None => {
+            let url = format!("{FEDERATION}2.{}", lowest_version(model, &in_use));
+            Applied {
+                name: Link::NAME.into(),
+                arguments: Map::from_iter([("url", Value::from(url))]),
+            }
+        }
     };
-    let mut link = Applied {
-        name: Link::NAME.into(),
-        arguments,
-    };
+    let version = text(&link, "url")[FEDERATION.len()..].strip_prefix("2.");
+    let version = version
+        .and_then(|minor| minor.parse().ok())
+        .unwrap_or(u32::MAX);
+    // Composition refuses a definition with an argument that the linked version lacks.
+    if version < LABELS_SINCE
+        && !has_label(model)
+        && in_use.iter().any(|(name, _)| *name == Override::NAME)
+    {
+        let definitions = (model.directives.iter_mut()).filter(|def| def.name == Override::NAME);
+        definitions.for_each(|def| def.arguments.retain(|argument| argument.name != "label"));
+    }
     let mut imports = imports(&link).to_vec();
-    for name in directives::in_use(model) {
+    for (name, since) in in_use {
+        if since > version.max(OLDEST) {
+            faults.push(format!(
+                "The schema links to Federation 2.{version}, but `@{name}` needs 2.{since}. Raise the version of the `Link`, or remove it."
+            ));
+        }
         let name = Value::from(format!("@{name}"));
         if !imports.contains(&name) {
             imports.push(name);
@@ -115,28 +136,17 @@ pub(super) fn link_to_federation(model: &mut Model) {
     model.applied.insert(0, link);
 }
 
-/// An older gateway refuses a newer version, so ask for 2.7 only when it is needed.
-fn version(model: &mut Model) -> &'static str {
-    let fields = model
-        .types
-        .iter()
-        .filter_map(|def| def.composite())
-        .flat_map(|it| it.fields.iter());
-    let has_label = fields
+/// An older gateway refuses a newer version, so ask for no more than is needed.
+fn lowest_version(model: &Model, in_use: &[(&str, u32)]) -> u32 {
+    let needed = in_use.iter().map(|(_, since)| *since);
+    (needed.chain(has_label(model).then_some(LABELS_SINCE))).fold(OLDEST, u32::max)
+}
+
+fn has_label(model: &Model) -> bool {
+    let composites = model.types.iter().filter_map(|def| def.composite());
+    (composites.flat_map(|it| it.fields.iter()))
         .flat_map(|field| uses::<Override>(model, &field.directives))
-        .any(|applied| applied.arguments.get("label").is_some());
-    if has_label {
-        return "2.7";
-    }
-    // Composition refuses a definition with an argument that the linked version lacks.
-    if directives::in_use(model).contains(&Override::NAME) {
-        let definitions = model
-            .directives
-            .iter_mut()
-            .filter(|def| def.name == Override::NAME);
-        definitions.for_each(|def| def.arguments.retain(|argument| argument.name != "label"));
-    }
-    "2.3"
+        .any(|applied| applied.arguments.get("label").is_some())
 }
 
 fn imports(link: &Applied) -> &[Value] {

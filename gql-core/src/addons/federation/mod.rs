@@ -40,6 +40,7 @@
 //! # Ok(()) }
 //! ```
 
+mod access;
 mod batch;
 mod directives;
 mod entities;
@@ -54,9 +55,11 @@ mod routes;
 mod service;
 mod shape;
 
+pub use super::directives::{Cost, ListSize};
+pub use access::{Authenticated, Policy, RequiresScopes};
 pub use directives::{
-    ComposeDirective, Extends, External, Inaccessible, InterfaceObject, Key, Override, Provides,
-    Requires, Shareable, Tag,
+    CacheTag, ComposeDirective, Extends, External, FromContext, Inaccessible, InterfaceObject, Key,
+    Override, Provides, Requires, SetContext, Shareable, Tag,
 };
 pub use keys::Keys;
 pub use link::Link;

@@ -35,6 +35,7 @@ impl Checker<'_> {
             }
             self.arguments(place, &field.arguments);
             self.applied(place, &field.directives, DirectiveLocation::FieldDefinition);
+            self.list_size(place, field);
         }
     }
 

@@ -4,6 +4,7 @@ mod applied;
 mod directives;
 mod implementations;
 mod input_cycles;
+mod list_sizes;
 mod members;
 mod values;
 

@@ -1,4 +1,6 @@
-//! Three subgraphs that use every federation feature, for the tests and for Apollo's composition.
+//! Subgraphs that use every federation feature, for the tests and for real composition.
+
+pub mod billing;
 
 use std::sync::Mutex;
 
