@@ -29,6 +29,7 @@ mod relay;
 mod relay_shapes;
 mod request_hooks;
 mod resources;
+mod root_values;
 mod simulation;
 mod subscriptions;
 mod support;

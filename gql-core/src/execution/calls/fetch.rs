@@ -14,12 +14,14 @@ use crate::resolver::{Call, Object, Resolved, Task, View};
 pub(crate) fn owner<'a>(
     env: &'a Env<'_>,
     object: &'a dyn Object,
+    node: &Node,
     definition: &FieldDef,
 ) -> Option<&'a dyn Object> {
-    let outer = definition
-        .source
-        .root
-        .map_or(object, |part| &*env.settings.code.roots[part as usize]);
+    let root = (definition.source.root).map(|part| &*env.settings.code.roots[part as usize]);
+    let outer = match root {
+        Some(root) if node.depth == 1 || !is_replaced_by(env, root, object, node) => root,
+        _ => object,
+    };
     definition
         .source
         .through
@@ -28,6 +30,14 @@ pub(crate) fn owner<'a>(
             View::Object(inner) => Some(inner),
             _ => None,
         })
+}
+
+/// A resolver can return a value of a root type. It takes the place of the part that names the type, and the other
+/// parts stay the builder's.
+#[cold]
+fn is_replaced_by(env: &Env<'_>, part: &dyn Object, returned: &dyn Object, node: &Node) -> bool {
+    part.key().address() == returned.key().address()
+        && env.model().object_type(part.key()) == Some(node.parent)
 }
 
 /// `ResolveFieldValue`
@@ -39,7 +49,7 @@ pub(crate) fn fetch<'a>(
     definition: &FieldDef,
     call: &mut Call<'a>,
 ) -> Resolved<'a> {
-    let Some(owner) = owner(env, object, definition) else {
+    let Some(owner) = owner(env, object, node, definition) else {
         return call.rejected();
     };
     match definition.source.getter {

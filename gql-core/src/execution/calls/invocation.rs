@@ -129,7 +129,7 @@ impl<'a> Invocation<'a> {
                 variables: env.planner.variables.values(),
             },
             path: &self.path,
-            parent: owner(env, self.object, definition),
+            parent: owner(env, self.object, node, definition),
             field: Merged {
                 key: env.planner.prepared.document.text(node.key),
                 parent: env.model().get(node.parent),
