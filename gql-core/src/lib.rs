@@ -54,6 +54,8 @@
 //! |---|---|
 //! | describe results | [`macro@Object`], [`macro@resolvers`], [`macro@Enum`], [`macro@Union`], [`macro@Interface`], [`macro@interface`] |
 //! | describe arguments | [`macro@Input`], [`Maybe`], [`macro@Scalar`], [`ID`] |
+//! | use any other Rust type | [`Json`], [`macro@stand_in`], [`TypeNames`] |
+//! | keep the schema of an async-graphql server | [`Conventions`], [`Schema::validate`] |
 //! | stream events | [`macro@subscriptions`], [`Schema::subscribe`] |
 //! | fail | [`macro@FieldError`], [`Error`], [`Partial`], [`Failure`], [`codes`] |
 //! | reach a database or the signed-in user | [`State`], [`Data`], [`Context`] |
@@ -68,7 +70,7 @@
 //!
 //! | Feature | Adds |
 //! |---|---|
-//! | `anyhow` | `anyhow::Error` as an internal error |
+//! | `anyhow`, `eyre` | `anyhow::Error` and `eyre::Report` as internal errors |
 //! | `chrono`, `jiff`, `time`, `rust_decimal`, `url`, `uuid` | that crate's types as scalars |
 //! | `federation` | the module `federation`, for Apollo Federation 2 subgraphs |
 //! | `pattern` | a check of inputs against a regular expression |
@@ -107,9 +109,13 @@ pub use base::value::{Map, Value};
 pub use definition::BuildError;
 pub use language::ast::OperationKind;
 pub use macros::*;
+pub use model::Conventions;
 pub use model::sdl::SdlOptions;
 pub use plan::Coordinate;
 pub use resolver::loader::{Batch, Loader};
 pub use resolver::{Answer, Context, Outcome, Selection};
 pub use schema::{Operation, RequestHook, ResponseStream, Schema, SchemaBuilder};
-pub use types::{Directive, ID, Input, Maybe, ObjectType, Output, Partial, SubscriptionType};
+pub use types::{
+    AsOutput, Directive, FromInput, ID, Input, Json, Maybe, ObjectType, Output, Partial,
+    SubscriptionType, ToOutput, TypeName, TypeNames,
+};

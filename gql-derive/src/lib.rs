@@ -49,6 +49,7 @@ attributes! {
     resolvers on "an impl block, as in `impl Query { ... }`",
     subscriptions on "an impl block, as in `impl Subscription { ... }`",
     hooks on "a directive's impl block, as in `impl Upper { ... }`",
+    stand_in on "an impl of `AsOutput`, `ToOutput` or `FromInput`",
     interface on "a trait; for an enum, use `#[derive(Interface)]`",
 }
 

@@ -166,7 +166,7 @@ static SCALAR: TypeMeta = TypeMeta {
         Annotation::SpecifiedBy("https://github.com/jaydenseric/graphql-multipart-request-spec"),
     ],
     body: Body::Scalar {
-        check: |value| index(value).map(drop).ok_or_else(not_a_file),
+        check: |value, _| index(value).map(drop).ok_or_else(not_a_file),
         inner: None,
     },
 };

@@ -7,6 +7,8 @@ use std::ops::Deref;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
+use super::dialect::Dialect;
+
 /// A value that all requests share, such as a database pool.
 ///
 /// Provide it with [`SchemaBuilder::state`](crate::SchemaBuilder::state), and take it as a `&State<T>`
@@ -99,6 +101,8 @@ pub struct RequestData {
     values: TypeMap,
     /// Present once it matters whether the values are read.
     reads: OnceLock<Reads>,
+    /// That of the schema that runs the request. It is here because every input is read with this at hand.
+    pub(crate) dialect: Dialect,
 }
 
 /// Whether a request's data has been read. Clones share the answer.
@@ -127,6 +131,15 @@ impl RequestData {
         Self {
             values: TypeMap(Vec::new()),
             reads: OnceLock::new(),
+            dialect: Dialect::OWN,
+        }
+    }
+
+    /// For reading an input outside a request.
+    pub(crate) fn in_dialect(dialect: Dialect) -> Self {
+        Self {
+            dialect,
+            ..Self::new()
         }
     }
 
@@ -175,6 +188,7 @@ impl RequestData {
             None => Cow::Borrowed(self),
             Some(_) => Cow::Owned(Self {
                 values: self.values.clone(),
+                dialect: self.dialect,
                 reads: OnceLock::new(),
             }),
         }

@@ -2,6 +2,7 @@
 
 pub(crate) mod cache_policy;
 pub(crate) mod data;
+pub(crate) mod dialect;
 pub(crate) mod error;
 pub(crate) mod limits;
 pub(crate) mod request;

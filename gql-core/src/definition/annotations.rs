@@ -4,9 +4,11 @@ use smol_str::SmolStr;
 
 use super::registry::Registry;
 use crate::base::cache_policy::CachePolicy;
+use crate::base::error::Error;
 use crate::base::value::{Map, Value};
 use crate::model::{Applied, Cost, DirectiveLocation, Hook, HookSet, Visibility};
 use crate::types::meta::{Annotation, Application, DirectiveKind, DirectiveMeta};
+use crate::types::translate_fields;
 
 /// A place that can have directives.
 pub(super) struct Site {
@@ -109,15 +111,9 @@ impl Registry<'_> {
                 Annotation::Deprecated(reason) => {
                     all.deprecation = Some(SmolStr::new_static(reason))
                 }
-                Annotation::Default(make) => match make() {
+                Annotation::Default(make) => match make(self.conventions.dialect) {
                     Ok(value) => all.default = value,
-                    Err(error) => {
-                        let reason = error.message().trim_end_matches('.');
-                        self.faults.push(format!(
-                            "The default of {} is invalid: {reason}.",
-                            site.label
-                        ));
-                    }
+                    Err(error) => self.report_invalid("The default", site, &error),
                 },
                 Annotation::Directive(make) => self.add_layer(make(), site, &mut all.layers),
                 Annotation::Guard(make) => all.layers.push(Layer {
@@ -130,9 +126,24 @@ impl Registry<'_> {
                 Annotation::NonNullItems => all.non_null_items = true,
                 Annotation::Union(name) => all.union = Some(*name),
                 Annotation::SpecifiedBy(url) => all.specified_by = Some(SmolStr::new_static(url)),
+                Annotation::OtherScalar { specified_by, .. } if self.conventions.other_scalars => {
+                    all.specified_by = specified_by.map(SmolStr::new_static);
+                }
+                // These bear on names and values, and are read where those are.
+                Annotation::OtherScalar { .. }
+                | Annotation::OtherName(_)
+                | Annotation::NameWith(_)
+                | Annotation::Instead(_)
+                | Annotation::Reformat(_) => {}
             }
         }
         all
+    }
+
+    pub(super) fn report_invalid(&mut self, what: &str, site: &Site, error: &Error) {
+        let reason = error.message().trim_end_matches('.');
+        self.faults
+            .push(format!("{what} of {} is invalid: {reason}.", site.label));
     }
 
     pub(super) fn add_layer(
@@ -153,6 +164,11 @@ impl Registry<'_> {
             return;
         }
         self.add_directive(kind);
+        let arguments =
+            match translate_fields(arguments, kind.meta.arguments, self.conventions.dialect) {
+                Ok(arguments) => arguments,
+                Err(error) => return self.report_invalid("A directive", site, &error),
+            };
         let mut others = layers.iter().filter_map(|layer| layer.directive.as_ref());
         if !kind.meta.is_repeatable && others.any(|(other, _)| other.name == kind.meta.name) {
             fault = Some("it is there already, and is not `repeatable`".into());

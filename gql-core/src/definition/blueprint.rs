@@ -8,10 +8,12 @@ use super::registry::Registry;
 use super::{Addon, BuildError};
 use crate::base::data::TypeMap;
 use crate::language::ast::OperationKind;
-use crate::model::{Applied, DirectiveLocation, Memo, Model, TypeId, checks};
+use crate::model::{Applied, Conventions, DirectiveLocation, Memo, Model, TypeId, checks};
 use crate::resolver::{Code, Object};
 use crate::types::meta::{Application, DirectiveKind, MetaFn, TypeUse};
-use crate::types::{self, Directive, ObjectType, Output, SubscriptionRoot, SubscriptionType};
+use crate::types::{
+    self, Directive, Input, ObjectType, Output, SubscriptionRoot, SubscriptionType,
+};
 
 #[derive(Default)]
 pub(crate) struct Blueprint {
@@ -20,6 +22,7 @@ pub(crate) struct Blueprint {
     pub incremental: bool,
     /// In place of `UserError`.
     pub user_error_name: Option<String>,
+    pub conventions: Conventions,
     addons: Vec<Box<dyn Addon>>,
     roots: Vec<Box<dyn Object>>,
     parts: Vec<(OperationKind, RootPart)>,
@@ -62,6 +65,10 @@ impl Blueprint {
         self.types.push(T::OUTPUT_TYPE);
     }
 
+    pub fn register_input<T: Input>(&mut self) {
+        self.types.push(T::INPUT_TYPE);
+    }
+
     pub fn register_directive<D: Directive>(&mut self) {
         self.directives.push(types::directive_kind::<D>());
     }
@@ -76,7 +83,7 @@ impl Blueprint {
         for addon in &addons {
             addon.prepare(&mut self);
         }
-        let mut registry = Registry::new(state);
+        let mut registry = Registry::new(state, self.conventions.clone());
         registry.user_error_name = self.user_error_name.take().map(Into::into);
         let query = self.root_type(OperationKind::Query, &mut registry);
         let mutation = self.root_type(OperationKind::Mutation, &mut registry);
@@ -92,6 +99,7 @@ impl Blueprint {
 
         let mut model = Model {
             description: self.description,
+            conventions: self.conventions,
             types: registry.types,
             by_name: registry.by_name,
             objects: registry.objects,
@@ -110,6 +118,7 @@ impl Blueprint {
         for addon in &addons {
             addon.finish(&mut model, &mut faults);
         }
+        report_bad_renames(&model.conventions, &mut faults);
         report_unsupplied(&model, &mut faults);
         let found = checks::check(&model, &|hook, input| code.hook(hook).misuse(input));
         faults.extend(found);
@@ -147,6 +156,15 @@ impl Blueprint {
             registry.add_layer(application, &site, &mut layers);
         }
         layers.iter().filter_map(|layer| layer.applied()).collect()
+    }
+}
+
+fn report_bad_renames(conventions: &Conventions, faults: &mut Vec<String>) {
+    for chosen in (conventions.scalar_names.iter()).filter(|it| !it.is_custom_scalar) {
+        faults.push(format!(
+            "`{}` is not a custom scalar, so `with_scalar_name` cannot name it `{}`.",
+            chosen.rust_name, chosen.name,
+        ));
     }
 }
 

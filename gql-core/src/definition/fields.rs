@@ -8,7 +8,9 @@ use super::registry::{Draft, Registry};
 use crate::base::cache_policy::CachePolicy;
 use crate::model::{DirectiveLocation as At, FieldDef, Getter, Source};
 use crate::types::Output;
-use crate::types::meta::{Annotation, InterfaceMeta, Method, Need, Parameter, TypeUse};
+use crate::types::meta::{
+    Annotation, InterfaceField, InterfaceMeta, Method, Need, Parameter, TypeUse,
+};
 
 pub(super) struct FieldDraft {
     pub def: FieldDef,
@@ -41,12 +43,19 @@ impl Registry<'_> {
         owner: &Owner,
         draft: &mut Draft,
     ) {
-        for (name, ty, annotations) in interface.fields {
+        for InterfaceField {
+            name,
+            ty,
+            arguments,
+            annotations,
+        } in interface.fields
+        {
             let site = Site::new(owner.member(name), At::FieldDefinition);
-            let (def, _) = self.field(name, ty.unwrap_or(str::OUTPUT_TYPE), annotations, &site);
+            let (mut def, _) = self.field(name, ty.unwrap_or(str::OUTPUT_TYPE), annotations, &site);
+            self.add_parameters(&mut def, arguments.unwrap_or_default(), owner, &site);
             draft.fields.push(FieldDraft {
                 infers_type: ty.is_none(),
-                infers_arguments: true,
+                infers_arguments: arguments.is_none(),
                 ..FieldDraft::new(def)
             });
         }
@@ -81,6 +90,7 @@ impl Registry<'_> {
         annotations: &[Annotation],
         site: &Site,
     ) -> (FieldDef, Vec<Layer>) {
+        let name = self.member_name(name, annotations);
         let annotations = self.annotate(annotations, site);
         let mut ty = match annotations.union {
             Some(template) => self.result_union(ty, template, name, site),
@@ -93,6 +103,8 @@ impl Registry<'_> {
                     site.label
                 ));
             }
+        }
+        if annotations.non_null_items || self.conventions.non_null_items {
             ty = ty.with_non_null_items();
         }
         let def = FieldDef {
@@ -123,14 +135,25 @@ impl Registry<'_> {
         let (mut def, layers) =
             self.field(method.name, method.returns.ty, method.annotations, &site);
         def.is_async = method.returns.is_async;
-        for Parameter(name, need, annotations) in method.parameters {
+        self.add_parameters(&mut def, method.parameters, owner, &site);
+        (def, layers)
+    }
+
+    fn add_parameters(
+        &mut self,
+        def: &mut FieldDef,
+        parameters: &[Parameter],
+        owner: &Owner,
+        site: &Site,
+    ) {
+        for Parameter(name, need, annotations) in parameters {
             match need {
                 Need::Argument(_) if name.is_empty() => self.faults.push(format!(
                     "An argument of {} is a pattern, so it has no name. Give it one with `#[gql(name = \"...\")]`.",
                     site.label,
                 )),
                 Need::Argument(ty) => {
-                    let label = owner.member(&format!("{}({name}:)", method.name));
+                    let label = owner.member(&format!("{}({name}:)", def.name));
                     def.arguments.push(self.input_value(name, *ty, annotations, &Site::new(label, At::ArgumentDefinition)));
                 }
                 _ if annotations.iter().any(|annotation| matches!(annotation, Annotation::Directive(_))) => self.faults.push(format!(
@@ -146,6 +169,5 @@ impl Registry<'_> {
                 _ => self.check_provided(*need, &site.label),
             }
         }
-        (def, layers)
     }
 }

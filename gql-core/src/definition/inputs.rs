@@ -8,6 +8,7 @@ use super::named_types::Owner;
 use super::registry::Registry;
 use crate::model::{DirectiveLocation as At, InputDef, InputValueDef, TypeId, TypeKind};
 use crate::types::meta::{Annotation, Body, InputMeta, Member, TypeUse};
+use crate::types::translate;
 
 impl Registry<'_> {
     pub(super) fn input_value(
@@ -17,7 +18,14 @@ impl Registry<'_> {
         annotations: &[Annotation],
         site: &Site,
     ) -> InputValueDef {
-        let annotations = self.annotate(annotations, site);
+        let name = self.member_name(name, annotations);
+        let mut annotations = self.annotate(annotations, site);
+        if let Some(default) = annotations.default.take() {
+            match translate(default, ty, self.conventions.dialect) {
+                Ok(default) => annotations.default = Some(default),
+                Err(error) => self.report_invalid("The default", site, &error),
+            }
+        }
         InputValueDef {
             name: SmolStr::new_static(name),
             description: annotations.description.clone(),

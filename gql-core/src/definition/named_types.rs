@@ -6,6 +6,7 @@ use smol_str::SmolStr;
 
 use super::annotations::Site;
 use super::registry::{Draft, Registry};
+use crate::base::dialect::Dialect;
 use crate::base::error::Error;
 use crate::base::value::Value;
 use crate::model::{
@@ -33,7 +34,7 @@ impl Registry<'_> {
                 TypeKind::Scalar(ScalarDef::Custom { check, .. }),
             ) = (&meta.body, &mut self.types[id.0 as usize].kind)
             {
-                *check = common_check(check.clone(), *other);
+                *check = common_check(check.clone(), *other, self.conventions.dialect);
             }
             return;
         }
@@ -56,9 +57,10 @@ impl Registry<'_> {
             Body::Builtin(scalar) => TypeKind::Scalar(builtin(*scalar)),
             Body::Scalar { check, inner } => {
                 self.check_newtype(*inner, owner);
+                let (check, dialect) = (*check, self.conventions.dialect);
                 let specified_by = draft.annotations.specified_by.clone();
                 TypeKind::Scalar(ScalarDef::Custom {
-                    check: Arc::new(*check),
+                    check: Arc::new(move |value| check(value, dialect)),
                     specified_by,
                 })
             }
@@ -104,6 +106,7 @@ impl Registry<'_> {
         EnumValue(name, annotations): &EnumValue,
         owner: &Owner,
     ) -> EnumValueDef {
+        let name = self.member_name(name, annotations);
         let annotations = self.annotate(
             annotations,
             &Site::new(owner.member(name), DirectiveLocation::EnumValue),
@@ -165,9 +168,15 @@ impl std::fmt::Display for Owner {
 
 /// The check of a scalar that two Rust types share. It refuses only what both refuse for one reason, and leaves
 /// the rest to the type that reads the argument.
-fn common_check(one: ScalarCheck, other: fn(&Value) -> Result<(), Error>) -> ScalarCheck {
+fn common_check(
+    one: ScalarCheck,
+    other: fn(&Value, Dialect) -> Result<(), Error>,
+    dialect: Dialect,
+) -> ScalarCheck {
     Arc::new(move |value| match one(value) {
-        Err(error) if other(value).is_err_and(|other| other.message() == error.message()) => {
+        Err(error)
+            if other(value, dialect).is_err_and(|other| other.message() == error.message()) =>
+        {
             Err(error)
         }
         _ => Ok(()),

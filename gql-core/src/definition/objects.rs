@@ -12,7 +12,7 @@ use crate::model::{
     Applied, DirectiveLocation as At, FieldDef, Getter, Members, Source, TypeId, Visibility,
     caching,
 };
-use crate::types::meta::{Body, Member, Method, ObjectMeta, TypeMeta};
+use crate::types::meta::{Block, Body, Member, Method, ObjectMeta, TypeMeta};
 
 /// One of the values that make a root type.
 #[derive(Clone, Copy)]
@@ -153,7 +153,11 @@ impl<'r, 'a> Gatherer<'r, 'a> {
         };
         path.rust_names.push((meta.rust_name)());
         self.add_struct_fields(object, &path);
-        self.add_resolvers(object, &path);
+        let own = object.block.map(|block| (0, block));
+        let named = (1 + object.implements.len() as u32..).zip(object.named_blocks.iter().copied());
+        for (index, block) in own.into_iter().chain(named) {
+            self.add_resolvers(index, block, &path);
+        }
         for (block, ty) in (1..).zip(object.implements) {
             self.draft.implements.push(self.registry.resolve(*ty).named);
             if let Body::Interface(interface) = &(ty.named)().body {
@@ -190,8 +194,7 @@ impl<'r, 'a> Gatherer<'r, 'a> {
         }
     }
 
-    fn add_resolvers(&mut self, object: &ObjectMeta, path: &PartPath) {
-        let Some(block) = object.block else { return };
+    fn add_resolvers(&mut self, index: u32, block: &Block, path: &PartPath) {
         let owner = self.owner_at(path);
         let site =
             Site::new(format!("the resolvers of {owner}"), At::FieldDefinition).or(At::Object);
@@ -206,7 +209,7 @@ impl<'r, 'a> Gatherer<'r, 'a> {
                 def,
                 layers,
                 Getter::Resolver {
-                    block: 0,
+                    block: index,
                     index: method.index,
                 },
                 &path,
@@ -216,7 +219,8 @@ impl<'r, 'a> Gatherer<'r, 'a> {
 
     fn add_fallbacks(&mut self) {
         for (path, block, method) in std::mem::take(&mut self.fallbacks) {
-            if self.origins.contains_key(method.name) {
+            let name = self.registry.member_name(method.name, method.annotations);
+            if self.origins.contains_key(name) {
                 continue;
             }
             // The interface reports the method's faults, and its hooks cover every implementation.

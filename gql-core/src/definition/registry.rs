@@ -9,13 +9,15 @@ use super::annotations::Annotations;
 use super::fields::FieldDraft;
 use super::objects::RootPart;
 use crate::base::data::TypeMap;
-use crate::model::{Composite, DirectiveDef, TypeDef, TypeId, TypeKind, TypeRef};
+use crate::model::{Composite, Conventions, DirectiveDef, TypeDef, TypeId, TypeKind, TypeRef};
 use crate::resolver::Code;
-use crate::types::meta::{Body, TypeMeta, TypeUse};
+use crate::types::TypeNames;
+use crate::types::meta::{Annotation, Body, TypeMeta, TypeUse, name_in};
 use crate::types::user_error::USER_ERROR;
 
 pub(super) struct Registry<'a> {
     pub state: &'a TypeMap,
+    pub conventions: Conventions,
     pub types: Vec<TypeDef>,
     /// What is known so far of each of `types`, at the same index.
     pub drafts: Vec<Draft>,
@@ -45,9 +47,10 @@ pub(super) struct Draft {
 }
 
 impl<'a> Registry<'a> {
-    pub fn new(state: &'a TypeMap) -> Self {
+    pub fn new(state: &'a TypeMap, conventions: Conventions) -> Self {
         Self {
             state,
+            conventions,
             types: Vec::new(),
             drafts: Vec::new(),
             by_name: HashMap::default(),
@@ -73,6 +76,11 @@ impl<'a> Registry<'a> {
 
     pub fn ids(&self) -> impl Iterator<Item = TypeId> + use<> {
         (0..self.types.len() as u32).map(TypeId)
+    }
+
+    /// A member's name under the schema's conventions.
+    pub fn member_name(&self, own: &'static str, annotations: &[Annotation]) -> &'static str {
+        name_in(self.conventions.dialect, own, annotations)
     }
 
     /// A type as a fault names it.
@@ -104,6 +112,7 @@ impl<'a> Registry<'a> {
     }
 
     fn named(&mut self, meta: &'static TypeMeta) -> TypeId {
+        let meta = TypeNames(&self.conventions).in_place_of(meta);
         let (address, rust_name) = (address(meta), (meta.rust_name)());
         if let Some(id) = self.known.get(&(address, rust_name)) {
             return *id;
@@ -140,32 +149,12 @@ impl<'a> Registry<'a> {
         {
             return name.clone();
         }
-        let mut name = meta.name.to_owned();
-        for (placeholder, ty) in meta.parameters {
-            let part = if matches!(meta.body, Body::Scalar { .. } | Body::Enum(_)) {
-                rust_name_part(((ty.named)().rust_name)())
-            } else {
-                let ty = self.resolve(*ty);
-                self.name_part(ty)
-            };
-            name = name.replace(placeholder, &part);
+        if !meta.has_markers() {
+            for (_, ty) in meta.parameters {
+                self.resolve(*ty);
+            }
         }
-        name.into()
-    }
-
-    /// How a type argument reads within a name.
-    fn name_part(&self, ty: TypeRef) -> String {
-        let name = match ty.item() {
-            Some(item) => self.name_part(item) + "List",
-            None => self.get(ty.named).name.to_string(),
-        };
-        if ty.is_nullable() && !ty.is_null_only_on_error_at(0) {
-            format!("Optional{name}")
-        } else if ty.is_nullable() || ty.is_fallible() {
-            format!("{name}Result")
-        } else {
-            name
-        }
+        TypeNames(&self.conventions).of(meta).into()
     }
 
     pub(super) fn reserve(&mut self, name: SmolStr, meta: &'static TypeMeta) -> TypeId {
@@ -220,22 +209,6 @@ fn namesake(meta: &TypeMeta) -> Option<&'static TypeMeta> {
     let is_object = |meta: &TypeMeta| matches!(meta.body, Body::Object(_));
     let is_whole = meta.name == *placeholder && ty.is_bare() && is_object(meta);
     Some((ty.named)()).filter(|part| is_whole && is_object(part))
-}
-
-/// How the argument of a scalar or an enum reads within a name. It is often a marker, and no GraphQL type.
-fn rust_name_part(rust_name: &str) -> String {
-    let paths = rust_name.split(|letter: char| !letter.is_alphanumeric() && !"_:".contains(letter));
-    let word = |path: &str| match path.rsplit(':').next().unwrap_or(path) {
-        "i32" => "Int".to_owned(),
-        "f64" => "Float".to_owned(),
-        "bool" => "Boolean".to_owned(),
-        word => {
-            let mut letters = word.chars();
-            let initial = letters.next().map(|letter| letter.to_ascii_uppercase());
-            initial.into_iter().chain(letters).collect()
-        }
-    };
-    paths.map(word).collect()
 }
 
 fn address(meta: &TypeMeta) -> usize {

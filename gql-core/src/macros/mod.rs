@@ -38,7 +38,10 @@ pub mod __private;
 /// | On the struct | Meaning |
 /// |---|---|
 /// | `name = "{T}Page"` | The type's name. `{T}` stands for the name of a type argument. By default, the type arguments and then the struct's name |
+/// | `name_with = function` | Computes the name with a `fn(&`[`TypeNames`](crate::TypeNames)`<'_>) -> String` |
 /// | `description = "..."` | In place of the doc comment |
+/// | `skip_fields` | Only its resolvers are fields, whatever the struct holds. With this, the type can be an enum too |
+/// | `blocks(billing, search)` | Its [`#[resolvers]`](macro@resolvers) blocks that have names |
 /// | `rename_all = "snake_case"` | The case of its fields: `camelCase` (the default), `PascalCase`, `snake_case`, `SCREAMING_SNAKE_CASE`, `lowercase` or `UPPERCASE` |
 /// | `implements(dyn Node, Entity)` | Its interfaces. An enum interface that has it as a variant need not be listed |
 /// | `directive = Expr` | Applies a [directive](macro@Directive), which covers all its fields. Repeatable |
@@ -63,7 +66,10 @@ pub use gql_derive::Object;
 
 /// Makes each method of an impl block a field of its [object](macro@Object).
 ///
-/// A method stays as you wrote it. It is sync or async, and takes `&self` or no receiver. A type has one such block.
+/// A method stays as you wrote it. It is sync or async, and takes `&self` or no receiver.
+///
+/// A type can have one block without a name, and any number with `block = name`, in any module of its crate. It lists
+/// those names in `#[gql(blocks(...))]`. A name on only one of the two sides is a compile error.
 ///
 /// ```
 /// use gql_core::{Object, Schema, State, resolvers};
@@ -99,6 +105,7 @@ pub use gql_derive::Object;
 ///
 /// | On the block, as `#[resolvers(...)]` or `#[gql(...)]` | Meaning |
 /// |---|---|
+/// | `block = billing` | Its name, which the type must list. It does not appear in the schema |
 /// | `rename_all = "snake_case"` | The case of its fields and arguments. The struct's own setting does not reach here |
 /// | `directive`, `guard`, `visible`, `cache` | As on an [object](macro@Object), for these methods |
 /// | `crate = path` | Where `gql_core` is, if it was renamed |
@@ -185,7 +192,7 @@ pub use gql_derive::subscriptions;
 ///
 /// | On the type | Meaning |
 /// |---|---|
-/// | `name`, `description`, `rename_all`, `directive`, `visible`, `bound`, `crate` | As on an [object](macro@Object) |
+/// | `name`, `name_with`, `description`, `rename_all`, `directive`, `visible`, `bound`, `crate` | As on an [object](macro@Object) |
 /// | `input_name = "..."` | The input's name, on a struct that is an object too |
 ///
 /// | On a field | Meaning |
@@ -227,7 +234,8 @@ pub use gql_derive::Input;
 ///
 /// | Where | Options | Meaning |
 /// |---|---|---|
-/// | The enum | `name`, `description`, `rename_all`, `directive`, `visible`, `crate` | As on an [object](macro@Object). The default case is `SCREAMING_SNAKE_CASE` |
+/// | The enum | `remote = other_crate::Color` | Implements `From` both ways with an enum that has the same variants. A variant on only one side is a compile error, so that enum cannot be `#[non_exhaustive]` |
+/// | The enum | `name`, `name_with`, `description`, `rename_all`, `directive`, `visible`, `crate` | As on an [object](macro@Object). The default case is `SCREAMING_SNAKE_CASE` |
 /// | A variant | `name`, `description`, `deprecated`, `directive` | As on an object's field |
 /// | A variant | `skip` | Leaves it out. As a result, it is an `INVALID_RESULT` error |
 pub use gql_derive::Enum;
@@ -263,7 +271,7 @@ pub use gql_derive::Enum;
 ///
 /// | Where | Options | Meaning |
 /// |---|---|---|
-/// | The enum | `name`, `description`, `visible`, `cache`, `bound`, `crate` | As on an [object](macro@Object) |
+/// | The enum | `name`, `name_with`, `description`, `visible`, `cache`, `bound`, `crate` | As on an [object](macro@Object) |
 /// | The enum | `directive = Expr` | Applies a directive without hooks. A union has no fields, so put one with hooks on the members |
 /// | A variant | `flatten` | Takes in the members of another union, or of an enum interface |
 /// | A variant | `skip` | Leaves it out. As a result, it is an `INVALID_RESULT` error |
@@ -304,8 +312,9 @@ pub use gql_derive::Union;
 /// | Where | Options | Meaning |
 /// |---|---|---|
 /// | The enum | `fields(id, name: String)` | Its fields, written as a struct's are, with the type optional |
+/// | The enum | `fields(id(), posts(first: i32): Vec<Post>)` | With parentheses, a field has exactly these arguments, and takes no description or deprecation from the implementations. An argument has the options of a [resolver's](macro@resolvers) |
 /// | The enum | `implements(Entity, dyn Node)` | Its own interfaces, whose fields it takes in |
-/// | The enum | `name`, `description`, `rename_all`, `directive`, `guard`, `visible`, `cache`, `bound`, `crate` | As on an [object](macro@Object). Hooks cover its fields in every implementation |
+/// | The enum | `name`, `name_with`, `description`, `rename_all`, `directive`, `guard`, `visible`, `cache`, `bound`, `crate` | As on an [object](macro@Object). Hooks cover its fields in every implementation |
 /// | An entry of `fields` | `name`, `description`, `deprecated`, `non_null_items`, `cost`, `directive`, `guard`, `visible`, `cache` | As on an object's field, for every implementation |
 /// | A variant | `flatten`, `skip` | As in a [union](macro@Union) |
 pub use gql_derive::Interface;
@@ -397,10 +406,68 @@ pub use gql_derive::interface;
 /// | `string` | Is a string, and converts with `Display` and `FromStr` |
 /// | `parse_with = function` | Reads with a `fn(&Value) -> Result<Self, E>`, where `E` is an [`Error`](crate::Error) or a [`FieldError`](crate::FieldError) |
 /// | `serialize_with = function` | Writes with a `fn(&Self) -> V`, where `V` is `Into<Value>` |
-/// | `transparent` | Adds no scalar: the schema has the wrapped type in its place |
+/// | `transparent` | Adds no scalar: the schema has the wrapped type in its place. It is a result, an input or both, as that type is |
 /// | `specified_by = "url"` | Adds `@specifiedBy` |
-/// | `name`, `description`, `directive`, `visible`, `bound`, `crate` | As on an [object](macro@Object). All instances of a generic scalar have one name, unless it holds a parameter, as in `"{T}Key"` |
+/// | `name`, `name_with`, `description`, `directive`, `visible`, `bound`, `crate` | As on an [object](macro@Object). All instances of a generic scalar have one name, unless it holds a parameter, as in `"{T}Key"` |
 pub use gql_derive::Scalar;
+
+/// Lets a type stand for another in the schema. It goes on an impl of one of three traits.
+///
+/// | Trait | The type is | It gives |
+/// |---|---|---|
+/// | [`AsOutput`](crate::AsOutput) | a result | a reference to the value that clients see |
+/// | [`ToOutput`](crate::ToOutput) | a result | a new value that clients see |
+/// | [`FromInput`](crate::FromInput) | an input | itself, from the value that clients send |
+///
+/// ```
+/// use gql_core::{Error, FromInput, Object, Schema, ToOutput, resolvers, stand_in};
+///
+/// struct Cents(i32);
+///
+/// #[stand_in]
+/// impl ToOutput for Cents {
+///     type Target = String;
+///
+///     fn to_output(&self) -> String {
+///         format!("{}.{:02}", self.0 / 100, self.0 % 100)
+///     }
+/// }
+///
+/// #[stand_in]
+/// impl FromInput for Cents {
+///     type Source = u16;
+///
+///     fn from_input(euros: u16) -> Result<Self, Error> {
+///         Ok(Self(i32::from(euros) * 100))
+///     }
+///
+///     fn to_input(&self) -> u16 {
+///         (self.0 / 100) as u16
+///     }
+/// }
+///
+/// #[derive(Object)]
+/// struct Query;
+///
+/// #[resolvers]
+/// impl Query {
+///     fn eighth(&self, euros: Cents) -> Cents {
+///         Cents(euros.0 / 8)
+///     }
+/// }
+///
+/// # #[tokio::main] async fn main() {
+/// let schema = Schema::builder(Query).build().unwrap();
+/// assert!(schema.sdl().contains("eighth(euros: Int!): String!"));
+/// assert_eq!(schema.execute("{ eighth(euros: 10) }").await.to_string(), r#"{"data":{"eighth":"1.25"}}"#);
+/// # }
+/// ```
+///
+/// The impl can be generic, with any bounds. The only option is `crate = path`.
+///
+/// A stand-in cannot be flattened or be a root. A [hook](crate::Outcome) does not see the errors of a `ToOutput` that
+/// is in a list or behind a `Box` or an `Arc`, because those are converted only as they are written.
+pub use gql_derive::stand_in;
 
 /// Makes a struct a directive, whose fields are its arguments. It also needs a [`#[hooks]`](macro@hooks) block.
 ///

@@ -5,6 +5,7 @@
 
 pub(crate) mod caching;
 pub(crate) mod checks;
+mod conventions;
 mod directives;
 mod hook;
 mod identity;
@@ -19,6 +20,8 @@ pub(crate) mod visibility;
 use foldhash::HashMap;
 use smol_str::SmolStr;
 
+pub use conventions::Conventions;
+pub(crate) use conventions::ScalarName;
 pub use directives::DirectiveLocation;
 pub(crate) use directives::{Applied, DirectiveDef};
 pub(crate) use hook::Hook;
@@ -38,6 +41,7 @@ use crate::language::ast::{Document, OperationKind, Type};
 #[derive(Clone)]
 pub(crate) struct Model {
     pub description: Option<String>,
+    pub conventions: Conventions,
     /// Indexed by [`TypeId`]. A type that is hidden keeps its place here, but leaves `by_name`.
     pub types: Vec<TypeDef>,
     pub by_name: HashMap<SmolStr, TypeId>,
@@ -111,6 +115,15 @@ impl Model {
         self.possible_types(id).binary_search(&object).is_ok()
     }
 
+    /// Whether JSON's null counts as a value of this type, and so may be sent where the type is non-null.
+    pub fn holds_null(&self, id: TypeId) -> bool {
+        self.conventions.dialect.other_formats
+            && matches!(
+                self.get(id).kind,
+                TypeKind::Scalar(ScalarDef::Custom { .. })
+            )
+    }
+
     /// The GraphQL type of a Rust object.
     pub fn object_type(&self, key: ObjectKey) -> Option<TypeId> {
         match self.objects.get(&key.address())?.as_slice() {
@@ -141,11 +154,7 @@ impl Model {
 
     /// A type as GraphQL writes it, such as `[Int!]`.
     pub fn type_name(&self, ty: TypeRef) -> String {
-        let bang = if ty.is_nullable() { "" } else { "!" };
-        match ty.item() {
-            Some(item) => format!("[{}]{bang}", self.type_name(item)),
-            None => format!("{}{bang}", self.get(ty.named).name),
-        }
+        ty.notation(&self.get(ty.named).name)
     }
 }
 

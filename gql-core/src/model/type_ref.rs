@@ -100,6 +100,15 @@ impl TypeRef {
         })
     }
 
+    /// As GraphQL writes it, with `name` for the named type.
+    pub(crate) fn notation(self, name: &str) -> String {
+        let bang = if self.is_nullable() { "" } else { "!" };
+        match self.item() {
+            Some(item) => format!("[{}]{bang}", item.notation(name)),
+            None => format!("{name}{bang}"),
+        }
+    }
+
     pub(crate) fn is_list(self) -> bool {
         self.depth > 0
     }

@@ -22,4 +22,4 @@ pub(crate) use owned_result::{inherit_errors, to_value};
 pub use resolved::{Items, Lender, Resolved, Task};
 pub use selection::Selection;
 pub(crate) use selection::{Merged, Selections, Source, Subfield};
-pub use view::{List, Object, ToValue, View, Viewable, WithErrors};
+pub use view::{Convert, List, Object, ToValue, View, Viewable, WithErrors};

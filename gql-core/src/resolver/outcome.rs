@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::owned_result::{OwnedResult, each_failure, to_value_despite_errors};
 use super::{Resolved, View, Viewable};
+use crate::base::dialect::Dialect;
 use crate::base::error::Error;
 use crate::base::value::Value;
 
@@ -14,6 +15,8 @@ pub struct Outcome<'a> {
     pub(crate) resolved: Resolved<'a>,
     /// Whether the value came from a hook, so that nothing vouches for its type.
     pub(crate) is_replaced: bool,
+    /// That of the schema, which is set before a hook gets the outcome.
+    pub(crate) dialect: Dialect,
 }
 
 impl Outcome<'_> {
@@ -21,7 +24,7 @@ impl Outcome<'_> {
     ///
     /// `None` if the field failed, or if the result is or holds an object, or is a stream.
     pub fn value(&self) -> Option<Value> {
-        self.result().and_then(to_value_despite_errors)
+        to_value_despite_errors(self.result()?, self.dialect)
     }
 
     /// The result, if it is an object of the Rust type `T` and `T` has no generic parameters.
@@ -54,7 +57,7 @@ impl Outcome<'_> {
     ///
     /// `None` if the result is a stream, holds an error, or holds an object that is generic or not `Clone`.
     pub fn to_answer(&self) -> Option<Answer> {
-        OwnedResult::of(self.resolved.view()?).map(|copy| Answer(Arc::new(copy)))
+        OwnedResult::of(self.resolved.view()?, self.dialect).map(|copy| Answer(Arc::new(copy)))
     }
 
     /// The result, if it has errors that must outlive a replacement.
@@ -93,8 +96,18 @@ impl Viewable for Answer {
 impl From<Answer> for Outcome<'_> {
     fn from(answer: Answer) -> Self {
         Self {
-            resolved: Resolved::Owned(Box::new(answer)),
             is_replaced: true,
+            ..Self::new(Resolved::Owned(Box::new(answer)))
+        }
+    }
+}
+
+impl<'a> Outcome<'a> {
+    pub(crate) fn new(resolved: Resolved<'a>) -> Self {
+        Self {
+            resolved: resolved.converted(),
+            is_replaced: false,
+            dialect: Dialect::OWN,
         }
     }
 }

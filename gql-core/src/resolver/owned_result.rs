@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::{List, Object, View, Viewable, WithErrors};
+use crate::base::dialect::Dialect;
 use crate::base::error::{Error, Failure};
 use crate::base::value::Value;
 
@@ -22,18 +23,18 @@ pub(super) struct PartialResult(OwnedResult, Vec<Error>);
 
 impl OwnedResult {
     /// `None` if it holds an error, or an object that cannot be cloned.
-    pub fn of(view: View<'_>) -> Option<Self> {
+    pub fn of(view: View<'_>, dialect: Dialect) -> Option<Self> {
         match view {
             View::Object(object) => object.duplicate().map(Self::Object),
-            View::List(list) => {
-                map_items(list, Self::of).map(|items| Self::List(OwnedItems(items)))
-            }
-            leaf => to_value(leaf).map(Self::Leaf),
+            View::List(list) => map_items(list, |item| Self::of(item, dialect))
+                .map(|items| Self::List(OwnedItems(items))),
+            View::Converted(value) => Self::of(value.convert().view()?, dialect),
+            leaf => to_value(leaf, dialect).map(Self::Leaf),
         }
     }
 
-    pub fn whole(value: Box<dyn Viewable>) -> Self {
-        to_value(value.as_view()).map_or(Self::Whole(value), Self::Leaf)
+    pub fn whole(value: Box<dyn Viewable>, dialect: Dialect) -> Self {
+        to_value(value.as_view(), dialect).map_or(Self::Whole(value), Self::Leaf)
     }
 
     /// Takes over the errors of the result that this one replaces.
@@ -110,32 +111,38 @@ pub(super) fn each_failure<'a>(view: View<'a>, visit: &mut dyn FnMut(&'a dyn Fai
 }
 
 /// A scalar, or a list of them, as JSON.
-pub(crate) fn to_value(view: View<'_>) -> Option<Value> {
+pub(crate) fn to_value(view: View<'_>, dialect: Dialect) -> Option<Value> {
     Some(match view {
         View::Null => Value::Null,
         View::Boolean(value) => value.into(),
         View::Int(number) | View::Int64(number) => number.into(),
         View::UInt64(number) => number.into(),
         View::Float(number) => number.into(),
+        View::Single(number) => dialect.widen(number).into(),
         View::Str(text) => text.into(),
+        View::Named(names) => dialect.pick(names).into(),
+        View::Converted(value) => to_value(value.convert().view()?, dialect)?,
         View::Display(scalar) => scalar.to_string().into(),
-        View::Custom(scalar) => scalar.to_value().ok()?,
+        View::Custom(scalar) => scalar.to_value_in(dialect).ok()?,
         View::Value(value) => value.clone(),
-        View::List(list) => Value::List(map_items(list, to_value)?),
+        View::List(list) => Value::List(map_items(list, |item| to_value(item, dialect))?),
         View::Object(_) | View::Failed(_) | View::Partial(_) => return None,
     })
 }
 
 /// As [`to_value`], with null for what failed.
-pub(super) fn to_value_despite_errors(view: View<'_>) -> Option<Value> {
+pub(super) fn to_value_despite_errors(view: View<'_>, dialect: Dialect) -> Option<Value> {
     match view.without_errors() {
         View::Failed(_) => Some(Value::Null),
-        View::List(list) => map_items(list, to_value_despite_errors).map(Value::List),
-        leaf => to_value(leaf),
+        View::List(list) => {
+            map_items(list, |item| to_value_despite_errors(item, dialect)).map(Value::List)
+        }
+        View::Converted(value) => to_value_despite_errors(value.convert().view()?, dialect),
+        leaf => to_value(leaf, dialect),
     }
 }
 
-fn map_items<T>(list: &dyn List, convert: fn(View<'_>) -> Option<T>) -> Option<Vec<T>> {
+fn map_items<T>(list: &dyn List, convert: impl Fn(View<'_>) -> Option<T>) -> Option<Vec<T>> {
     let mut items = Some(Vec::new());
     list.each(&mut |item| match (&mut items, convert(item)) {
         (Some(items), Some(item)) => {
@@ -151,6 +158,10 @@ fn map_items<T>(list: &dyn List, convert: fn(View<'_>) -> Option<T>) -> Option<V
 }
 
 /// Gives `new` the errors of `old`, which it replaces.
-pub(crate) fn inherit_errors(new: Box<dyn Viewable>, old: View<'_>) -> Box<dyn Viewable> {
-    Box::new(OwnedResult::whole(new).with_errors_of(old))
+pub(crate) fn inherit_errors(
+    new: Box<dyn Viewable>,
+    old: View<'_>,
+    dialect: Dialect,
+) -> Box<dyn Viewable> {
+    Box::new(OwnedResult::whole(new, dialect).with_errors_of(old))
 }

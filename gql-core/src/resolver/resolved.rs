@@ -4,7 +4,7 @@ use std::pin::Pin;
 use std::task::{Context, Poll};
 
 use super::{View, Viewable};
-use crate::base::error::{Error, Failure};
+use crate::base::error::{Error, Failure, catch};
 
 /// A resolver's result. Only an owned object or list needs a box.
 pub enum Resolved<'a> {
@@ -28,6 +28,16 @@ impl<'a> Resolved<'a> {
     /// The future is pinned here, so that the code for that is not compiled again for each resolver.
     pub fn future(task: Box<dyn Task<'a> + 'a>) -> Self {
         Self::Future(Box::into_pin(task))
+    }
+
+    /// Makes the value of a [`View::Converted`]. Anything else stays as it is.
+    pub(crate) fn converted(self) -> Self {
+        match self {
+            Self::Borrowed(View::Converted(value)) => {
+                catch(|| value.convert()).map_or_else(Self::from, Self::converted)
+            }
+            other => other,
+        }
     }
 
     /// The value, unless it is still to come.

@@ -5,6 +5,7 @@ use std::fmt::Display;
 use std::ops::ControlFlow;
 
 use super::{Call, Resolved};
+use crate::base::dialect::Dialect;
 use crate::base::error::{Error, Failure};
 use crate::base::value::Value;
 use crate::model::ObjectKey;
@@ -24,8 +25,12 @@ pub enum View<'a> {
     UInt64(u64),
     /// A `Float`, which is an error unless finite.
     Float(f64),
+    /// A `Float` of single precision, whose digits depend on the dialect.
+    Single(f32),
     /// A string, an ID or the name of an enum value.
     Str(&'a str),
+    /// An enum value whose name depends on the dialect: gql's, and then async-graphql's.
+    Named(&'a [&'a str; 2]),
     /// A scalar that is sent as the text it prints.
     Display(&'a (dyn Display + Sync)),
     /// A scalar that converts itself.
@@ -40,6 +45,8 @@ pub enum View<'a> {
     Failed(&'a dyn Failure),
     /// A value together with errors.
     Partial(&'a dyn WithErrors),
+    /// A value that makes another to take its place.
+    Converted(&'a dyn Convert),
 }
 
 impl View<'_> {
@@ -62,6 +69,17 @@ pub trait Viewable: Send + Sync {
 pub trait ToValue: Sync {
     /// The scalar as JSON.
     fn to_value(&self) -> Result<Value, Error>;
+
+    /// The same, for a scalar that has another format in some dialects.
+    fn to_value_in(&self, _: Dialect) -> Result<Value, Error> {
+        self.to_value()
+    }
+}
+
+/// The payload of [`View::Converted`].
+pub trait Convert: Sync {
+    /// The value that takes its place. This runs user code.
+    fn convert(&self) -> Resolved<'_>;
 }
 
 /// The payload of [`View::List`].

@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use tracing::Span;
 
 use super::Shared;
+use crate::base::dialect::Dialect;
 use crate::base::error::{Error, Location, codes};
 use crate::base::request::{ErrorMode, IncrementalFormat, Request};
 use crate::base::text::excerpt;
@@ -72,6 +73,22 @@ impl Shared {
                 Prepared::new(model, document, operation_name).map_err(|error| vec![error])
             },
         )
+    }
+
+    /// Checks a whole document, and leaves the cache alone.
+    pub(super) fn validate(&self, request: &Request) -> Result<(), Vec<Error>> {
+        let limits = &self.settings.limits;
+        let model = self.audiences.model(&self.audiences.of(request));
+        let document = language::parse(request.query(), limits).map_err(|error| vec![error])?;
+        let document = validation::validate(&model, document, limits)?;
+        if let name @ Some(_) = request.operation_name() {
+            Prepared::new(model, document, name).map_err(|error| vec![error])?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn dialect(&self) -> Dialect {
+        self.audiences.whole().conventions.dialect
     }
 
     pub(super) fn admit(

@@ -7,14 +7,15 @@ use super::audience::Audiences;
 use super::request_hook::AnyRequestHook;
 use super::{RequestHook, Schema, Shared};
 use crate::base::data::{State, TypeMap};
-use crate::base::error::{Reporter, ResponseError};
+use crate::base::error::{Failure, Reporter, ResponseError};
 use crate::base::limits::Limits;
 use crate::definition::{Addon, Blueprint, BuildError};
 use crate::execution::Settings;
 use crate::language::ast::OperationKind;
+use crate::model::Conventions;
 use crate::plan::PlanCache;
 use crate::resolver::loader::{Batch, Registered};
-use crate::types::{Directive, ObjectType, Output, SubscriptionType};
+use crate::types::{Directive, Input, ObjectType, Output, SubscriptionType};
 
 /// Gathers the roots, the state and the settings of a [`Schema`]. Get one from [`Schema::builder`].
 ///
@@ -97,6 +98,18 @@ impl SchemaBuilder {
         self
     }
 
+    /// Adds an input type that no argument leads to.
+    pub fn register_input<T: Input>(mut self) -> Self {
+        self.blueprint.register_input::<T>();
+        self
+    }
+
+    /// Sets how Rust names and types appear in the schema.
+    pub fn conventions(mut self, conventions: Conventions) -> Self {
+        self.blueprint.conventions = conventions;
+        self
+    }
+
     /// Adds a directive for clients to use. One that is applied in the schema needs no registering.
     pub fn register_directive<D: Directive>(mut self) -> Self {
         self.blueprint.register_directive::<D>();
@@ -163,6 +176,38 @@ impl SchemaBuilder {
         hook: impl Fn(&mut ResponseError, &(dyn StdError + 'static)) + Send + Sync + 'static,
     ) -> Self {
         self.reporter.hooks.push(Box::new(hook));
+        self
+    }
+
+    /// Lets an `E` reach the client from within an `anyhow::Error`, an `eyre::Report` or a `Box<dyn Error>`.
+    ///
+    /// Those are masked, unless an exposed type is in their chain of sources. The client then reads that error alone,
+    /// without the context around it. `E` is a [`FieldError`](crate::FieldError), or [`Error`](crate::Error) itself.
+    ///
+    /// An `E` that is internal stays masked, and so does whatever was passed to
+    /// [`Error::internal`](crate::Error::internal). The search happens as the error is sent, so a directive's hook
+    /// still sees an internal error, and a terminal `E` does not end its stream.
+    ///
+    /// ```
+    /// use gql_core::{Error, Object, Schema, resolvers};
+    ///
+    /// #[derive(Object)]
+    /// struct Query;
+    ///
+    /// #[resolvers]
+    /// impl Query {
+    ///     fn stock(&self) -> Result<i32, Box<dyn std::error::Error + Send + Sync>> {
+    ///         Err(Error::new("Sold out.").into())
+    ///     }
+    /// }
+    ///
+    /// # #[tokio::main] async fn main() {
+    /// let schema = Schema::builder(Query).expose::<Error>().build().unwrap();
+    /// assert_eq!(schema.execute("{ stock }").await.errors()[0].message(), "Sold out.");
+    /// # }
+    /// ```
+    pub fn expose<E: Failure + StdError + 'static>(mut self) -> Self {
+        self.reporter.exposed.add::<E>();
         self
     }
 

@@ -38,6 +38,8 @@ impl Shared {
         } else {
             Box::pin(self.enter(reader, &mut request, &mut deadline, &mut entered)).await
         };
+        // This comes after the hooks, which may have replaced the data.
+        request.data_mut().dialect = self.dialect();
         let sender = Sender::new(self, &request, entered, reader.mailbox);
         let last = match &admitted {
             Ok(admitted) => {

@@ -25,7 +25,7 @@ use running::Started;
 pub use stream::{ResponseStream, execute_as_stream};
 
 use crate::base::data::TypeMap;
-use crate::base::error::{Error, catch};
+use crate::base::error::{Error, ResponseError, catch};
 use crate::base::limits::Limits;
 use crate::base::request::Request;
 use crate::base::response::Response;
@@ -93,6 +93,30 @@ impl Schema {
     /// The work is cached for the run that follows. [`RequestHook`]s are not called.
     pub fn operation_kind(&self, request: &Request) -> Option<OperationKind> {
         catch(|| self.0.prepare(request).ok().map(|prepared| prepared.kind)).ok()?
+    }
+
+    /// Checks a document against the schema and its limits, and runs nothing. Use it in a test, on the operations
+    /// that your clients have stored.
+    ///
+    /// All the document's operations are checked, and an operation name, if there is one, must be among them. The
+    /// request's data decides what is visible. Variables are not read, so neither they nor the cost are checked, and
+    /// [`RequestHook`]s are not called.
+    ///
+    /// ```
+    /// # use gql_core::{Object, Schema};
+    /// # #[derive(Object)] struct Query { up: bool }
+    /// let schema = Schema::builder(Query { up: true }).build().unwrap();
+    /// assert!(schema.validate("query($brief: Boolean!) { up @skip(if: $brief) }").is_ok());
+    /// assert_eq!(schema.validate("{ down }").unwrap_err().len(), 1);
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// The errors with which the document would be refused, as a client would read them.
+    pub fn validate(&self, request: impl Into<Request>) -> Result<(), Vec<ResponseError>> {
+        let request = request.into();
+        let verdict = catch(|| self.0.validate(&request)).unwrap_or_else(|panic| Err(vec![panic]));
+        verdict.map_err(|errors| self.0.refuse(&errors).errors().to_vec())
     }
 
     /// A response that refuses a request with `error`, which is masked and passed to the error hook like any other.

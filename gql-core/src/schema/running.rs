@@ -34,6 +34,7 @@ impl Shared {
         }
         let started = catch(|| {
             let deadline = Deadline::after(request.timeout());
+            request.data_mut().dialect = self.dialect();
             let variables = std::mem::take(request.variables_mut());
             let admitted = match self.admit(&request, variables, false) {
                 Ok(admitted) => admitted,

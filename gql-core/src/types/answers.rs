@@ -18,7 +18,7 @@ impl Outcome<'_> {
     /// Errors that came beside the old value stay. So does a failed item's, if a new list of scalars has null there.
     pub fn replace(&mut self, value: impl Output + 'static) {
         self.resolved = match self.flawed_result() {
-            Some(old) => Resolved::Owned(inherit_errors(Box::new(value), old)),
+            Some(old) => Resolved::Owned(inherit_errors(Box::new(value), old, self.dialect)),
             None => value.into_resolved(),
         };
         self.is_replaced = true;

@@ -5,7 +5,8 @@ use crate::base::value::Value;
 
 /// A type that an argument can have. Name it in the bounds of generic code.
 ///
-/// Only the derives may implement it, because its items are private and change between releases.
+/// Only the macros may implement it, because its items are private and change between releases. For a type that no
+/// derive suits, see [`#[stand_in]`](macro@crate::stand_in).
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a GraphQL input type",
     label = "a client cannot send this type",

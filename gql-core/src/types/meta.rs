@@ -2,10 +2,14 @@
 
 use std::any::TypeId;
 
+use super::TypeNames;
 use crate::base::cache_policy::CachePolicy;
+use crate::base::dialect::Dialect;
 use crate::base::error::Error;
 use crate::base::value::{Map, Value};
-use crate::model::{Cost, DirectiveLocation, HookSet, Identity, Supplied, TypeRef, Visibility};
+use crate::model::{
+    Conventions, Cost, DirectiveLocation, HookSet, Identity, Supplied, TypeRef, Visibility,
+};
 use crate::resolver::{Hooks, Instantiate};
 
 /// A function, because constants cannot refer to each other in a cycle as types do.
@@ -122,10 +126,17 @@ pub struct TypeMeta {
     pub body: Body,
 }
 
+impl TypeMeta {
+    /// Whether its `parameters` are markers, of which only the Rust names are read.
+    pub(crate) fn has_markers(&self) -> bool {
+        matches!(self.body, Body::Scalar { .. } | Body::Enum(_))
+    }
+}
+
 pub enum Body {
     Builtin(BuiltinScalar),
     Scalar {
-        check: fn(&Value) -> Result<(), Error>,
+        check: fn(&Value, Dialect) -> Result<(), Error>,
         /// What a newtype wraps.
         inner: Option<TypeUse>,
     },
@@ -160,6 +171,8 @@ pub struct ObjectMeta {
     /// By the index that `Object::field` takes.
     pub fields: &'static [Member],
     pub block: Option<&'static Block>,
+    /// These come after the traits, among the blocks of `Object::resolve`.
+    pub named_blocks: &'static [&'static Block],
     /// The traits that it implements. The one at index `n` is block `n + 1` for `Object::resolve`.
     pub implements: &'static [TypeUse],
     /// Whether the struct is an input too, so that its directives may be meant for that.
@@ -172,13 +185,37 @@ pub enum Member {
     Flattened(TypeUse, &'static [Annotation]),
 }
 
+impl Member {
+    /// The fields of an input, with those of its flattened parts in their places.
+    pub(crate) fn input_fields(
+        members: &[Self],
+    ) -> Vec<(&'static str, TypeUse, &'static [Annotation])> {
+        let fields = |member: &Self| match *member {
+            Self::Field(name, ty, annotations) => vec![(name, ty, annotations)],
+            Self::Flattened(part, _) => match &(part.named)().body {
+                Body::Input(input) => Self::input_fields(input.fields),
+                _ => Vec::new(),
+            },
+        };
+        members.iter().flat_map(fields).collect()
+    }
+}
+
 pub struct InterfaceMeta {
-    /// The fields of an enum. Those without a type take it from the implementations.
-    pub fields: &'static [(&'static str, Option<TypeUse>, &'static [Annotation])],
+    /// The fields of an enum.
+    pub fields: &'static [InterfaceField],
     pub variants: &'static [Variant],
     /// The fields of a trait.
     pub methods: &'static [Method],
     pub implements: &'static [TypeUse],
+}
+
+/// A field of an enum interface. What it does not state, it takes from the implementations.
+pub struct InterfaceField {
+    pub name: &'static str,
+    pub ty: Option<TypeUse>,
+    pub arguments: Option<&'static [Parameter]>,
+    pub annotations: &'static [Annotation],
 }
 
 pub struct Variant {
@@ -239,7 +276,8 @@ pub enum Need {
 pub enum Annotation {
     Description(&'static str),
     Deprecated(&'static str),
-    Default(fn() -> Result<Option<Value>, Error>),
+    /// It gives the value in gql's own dialect. The argument is the one in which a literal may be written.
+    Default(fn(Dialect) -> Result<Option<Value>, Error>),
     Directive(fn() -> Application),
     Guard(fn() -> Box<dyn Hooks>),
     Visible(Visibility),
@@ -249,6 +287,39 @@ pub enum Annotation {
     /// The field's type is a union that it names, by default after itself.
     Union(Option<&'static str>),
     SpecifiedBy(&'static str),
+    NameWith(fn(&TypeNames<'_>) -> String),
+    /// The name in async-graphql's casing. It is there only if it differs, and then it comes first.
+    OtherName(&'static str),
+    /// What async-graphql says about a built-in scalar.
+    OtherScalar {
+        name: &'static str,
+        specified_by: Option<&'static str>,
+    },
+    /// The scalar that takes this one's place under some conventions.
+    Instead(fn(&Conventions) -> Option<TypeUse>),
+    /// Writes a scalar's value again, in the format of a dialect.
+    Reformat(fn(&Value, Dialect) -> Option<Value>),
+}
+
+#[inline]
+pub(crate) fn other_name(annotations: &[Annotation]) -> Option<&'static str> {
+    match annotations.first()? {
+        Annotation::OtherName(name) => Some(name),
+        _ => None,
+    }
+}
+
+/// The name of a member in a schema that has this dialect.
+#[inline]
+pub(crate) fn name_in(
+    dialect: Dialect,
+    own: &'static str,
+    annotations: &[Annotation],
+) -> &'static str {
+    match dialect.other_casing {
+        true => other_name(annotations).unwrap_or(own),
+        false => own,
+    }
 }
 
 pub struct DirectiveMeta {

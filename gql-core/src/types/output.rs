@@ -3,11 +3,15 @@ use crate::resolver::{Resolved, View, Viewable};
 
 /// A type that a field can have. Name it in the bounds of generic code.
 ///
-/// Only the derives may implement it, because its items are private and change between releases.
+/// A result must be `Sync` as well as `Send`, because the resolvers of its fields borrow it at the same time.
+///
+/// Only the macros may implement it, because its items are private and change between releases. For a type that no
+/// derive suits, see [`#[stand_in]`](macro@crate::stand_in).
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a GraphQL output type",
     label = "a field cannot have this type",
-    note = "derive `Object`, `Enum`, `Union`, `Interface` or `Scalar` for it, or leave the field out with `#[gql(skip)]`"
+    note = "derive `Object`, `Enum`, `Union`, `Interface` or `Scalar` for it, or leave the field out with `#[gql(skip)]`",
+    note = "a result must be `Sync` as well as `Send`"
 )]
 pub trait Output: Send + Sync {
     #[doc(hidden)]

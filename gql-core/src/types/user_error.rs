@@ -1,7 +1,7 @@
 //! The interface that every error with `#[gql(data)]` implements.
 
 use super::Output;
-use super::meta::{Annotation, Body, InterfaceMeta, Member, TypeMeta, TypeUse};
+use super::meta::{Annotation, Body, InterfaceField, InterfaceMeta, Member, TypeMeta, TypeUse};
 use crate::model::Identity;
 
 const NAME: &str = "message";
@@ -18,7 +18,12 @@ pub static USER_ERROR: TypeMeta = TypeMeta {
         "An expected failure, which is sent as data.",
     )],
     body: Body::Interface(InterfaceMeta {
-        fields: &[(NAME, Some(str::OUTPUT_TYPE), ANNOTATIONS)],
+        fields: &[InterfaceField {
+            name: NAME,
+            ty: Some(str::OUTPUT_TYPE),
+            arguments: None,
+            annotations: ANNOTATIONS,
+        }],
         variants: &[],
         methods: &[],
         implements: &[],

@@ -4,8 +4,8 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
-use syn::ext::IdentExt;
-use syn::{ItemTrait, LitStr, TraitItem, parse_quote};
+
+use syn::{ItemTrait, TraitItem, parse_quote};
 
 use super::method::{Method, Methods, Role};
 use super::{block_options, conditional};
@@ -35,16 +35,9 @@ pub fn expand(arguments: TokenStream, item: &mut ItemTrait, errors: &Errors) -> 
     item.supertraits
         .push(parse_quote!(#krate::__private::Implements<#id>));
 
-    let name = options
-        .name
-        .as_ref()
-        .map_or_else(|| ident.unraw().to_string(), LitStr::value);
     let instance = |markers| {
-        Instance::new(
-            parse_quote!(<'__o>),
-            quote!(dyn #ident #markers + '__o),
-            name.clone(),
-        )
+        let self_ty = quote!(dyn #ident #markers + '__o);
+        Instance::of_block(parse_quote!(<'__o>), self_ty, &options, &ident)
     };
     let methods = Methods {
         list,

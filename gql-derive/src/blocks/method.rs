@@ -4,7 +4,8 @@ use proc_macro2::{Literal, Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::{
-    Attribute, FnArg, GenericParam, Ident, Pat, PatType, ReceiverKind, ReturnType, Signature, Type,
+    Attribute, FnArg, GenericParam, Ident, LitStr, Pat, PatType, ReceiverKind, ReturnType,
+    Signature, Type,
 };
 
 use super::{conditions, take_options};
@@ -33,6 +34,7 @@ pub enum Role {
 pub struct Method {
     ident: Ident,
     name: String,
+    other_name: Option<String>,
     conditions: TokenStream,
     options: Options,
     has_receiver: bool,
@@ -43,6 +45,7 @@ pub struct Method {
 
 struct Parameter {
     name: String,
+    other_name: Option<String>,
     conditions: TokenStream,
     options: Options,
     ty: Type,
@@ -90,6 +93,7 @@ impl Method {
             .ok()?;
         Some(Self {
             name: options.name_for(&signature.ident, case),
+            other_name: options.other_name_for(&signature.ident, case),
             ident: signature.ident.clone(),
             conditions: conditions(attributes),
             has_receiver: signature.receiver().is_some(),
@@ -115,7 +119,8 @@ impl Method {
         let Self {
             name, conditions, ..
         } = self;
-        let (returns, annotations) = (self.returns(role, owner), self.options.annotations());
+        let returns = self.returns(role, owner);
+        let annotations = self.options.annotations().or_named(&self.other_name);
         let parameters = self.parameters.iter().map(Parameter::meta);
         quote! {
             #conditions
@@ -288,16 +293,13 @@ impl Parameter {
         typed.attrs.retain(|attribute| {
             !attribute.path().is_ident("doc") && !attribute.path().is_ident("deprecated")
         });
-        let name = match (&options.name, &*typed.pat) {
-            (Some(name), _) => name.value(),
-            (None, Pat::Ident(pattern)) => case
-                .apply(&pattern.ident)
-                .trim_start_matches('_')
-                .to_owned(),
-            (None, _) => String::new(),
+        let (name, other_name) = match (&*typed.pat, &options.name) {
+            (Pat::Ident(pattern), _) => options.argument_names(&pattern.ident, case),
+            (_, name) => (name.as_ref().map(LitStr::value).unwrap_or_default(), None),
         };
         Self {
             name,
+            other_name,
             conditions: conditions(&typed.attrs),
             options,
             ty: types::without_lifetimes(&typed.ty, generics),
@@ -312,11 +314,12 @@ impl Parameter {
         let source = self.source();
         let Self {
             name,
+            other_name,
             conditions,
             ty,
             options,
         } = self;
-        let annotations = options.input_annotations(Some(ty));
+        let annotations = options.input_annotations(Some(ty)).or_named(other_name);
         quote!(#conditions __gql::Parameter(#name, #source::NEED, #annotations))
     }
 }

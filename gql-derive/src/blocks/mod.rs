@@ -5,6 +5,7 @@ pub mod hooks;
 pub mod interface;
 mod method;
 pub mod resolvers;
+pub mod stand_in;
 pub mod subscriptions;
 
 use proc_macro2::{Span, TokenStream};
@@ -59,7 +60,7 @@ fn take_options(attributes: &mut Vec<Attribute>, place: &Place, errors: &Errors)
 }
 
 /// The `#[cfg]`s, which an attribute macro sees before they are applied.
-fn conditions(attributes: &[Attribute]) -> TokenStream {
+pub fn conditions(attributes: &[Attribute]) -> TokenStream {
     let cfgs = attributes
         .iter()
         .filter(|attribute| attribute.path().is_ident("cfg"));

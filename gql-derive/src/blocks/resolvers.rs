@@ -3,15 +3,15 @@
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
-use syn::{GenericArgument, ItemImpl, PathArguments, Type, parse_quote};
+use syn::{GenericArgument, Generics, Ident, ItemImpl, PathArguments, Type, parse_quote};
 
 use super::method::{Methods, Role};
 use super::{block_options, impl_methods};
-use crate::syntax::{Errors, Place, scoped, types};
+use crate::syntax::{Errors, Place, lifetimes, names, scoped, types};
 
 const BLOCK: Place = Place {
     name: "a resolvers block",
-    options: "rename_all directive guard visible cache crate",
+    options: "block rename_all directive guard visible cache crate",
 };
 
 pub fn expand(arguments: TokenStream, block: &mut ItemImpl, errors: &Errors) -> TokenStream {
@@ -24,13 +24,48 @@ pub fn expand(arguments: TokenStream, block: &mut ItemImpl, errors: &Errors) -> 
     if block.trait_.is_some() {
         return TokenStream::new();
     }
-    let (annotations, meta, dispatch) = (
-        options.annotations(),
-        methods.meta(),
-        methods.dispatch(quote!(__gql_resolve)),
-    );
-    let (parameters, _, bounds) = block.generics.split_for_impl();
-    let self_ty = &block.self_ty;
+    let (annotations, meta) = (options.annotations(), methods.meta());
+    let meta = quote!(&__gql::Block { annotations: #annotations, methods: #meta });
+    let mut generics = block.generics.clone();
+    if lifetimes::asks_for_static(block) {
+        // The binder lets the bound be false for a type without parameters.
+        let bound = parse_quote!(for<'__any> Self: __gql::MayBeStatic);
+        generics.make_where_clause().predicates.push(bound);
+    }
+    let items = match &options.block {
+        Some(name) => named(block, &generics, name, meta, &methods),
+        None => unnamed(block, &generics, meta, &methods),
+    };
+    scoped(&options, items)
+}
+
+/// The type must list the name, or the trait's supertrait is missing.
+fn named(
+    block: &ItemImpl,
+    generics: &Generics,
+    name: &Ident,
+    meta: TokenStream,
+    methods: &Methods,
+) -> TokenStream {
+    let (parameters, _, bounds) = generics.split_for_impl();
+    let (self_ty, id) = (&block.self_ty, names::block_id(name));
+    let dispatch = methods.dispatch(quote!(resolve));
+    quote! {
+        impl #parameters __gql::NamedBlock<#id> for #self_ty #bounds {
+            const BLOCK: &'static __gql::Block = #meta;
+            #dispatch
+        }
+    }
+}
+
+fn unnamed(
+    block: &ItemImpl,
+    generics: &Generics,
+    meta: TokenStream,
+    methods: &Methods,
+) -> TokenStream {
+    let (parameters, _, bounds) = generics.split_for_impl();
+    let (self_ty, dispatch) = (&block.self_ty, methods.dispatch(quote!(__gql_resolve)));
     let (proof, check) = match types::is_generic(&block.generics) {
         true => (
             quote!(
@@ -42,11 +77,10 @@ pub fn expand(arguments: TokenStream, block: &mut ItemImpl, errors: &Errors) -> 
         false => (quote!(), concrete_check(block)),
     };
     // These hide the items of `Fallback`, which is how the derive finds the block.
-    let items = quote! {
+    quote! {
         impl #parameters #self_ty #bounds {
             #[doc(hidden)]
-            pub const __GQL_ONE_RESOLVERS_BLOCK_PER_TYPE: __gql::Option<&'static __gql::Block> =
-                __gql::Some(&__gql::Block { annotations: #annotations, methods: #meta });
+            pub const __GQL_ONE_BLOCK_WITHOUT_A_NAME_PER_TYPE: __gql::Option<&'static __gql::Block> = __gql::Some(#meta);
 
             #[doc(hidden)]
             pub #dispatch
@@ -55,16 +89,20 @@ pub fn expand(arguments: TokenStream, block: &mut ItemImpl, errors: &Errors) -> 
         }
 
         #check
-    };
-    scoped(&options, items)
+    }
 }
 
 /// Proves that the derive found a block without type parameters.
 fn concrete_check(block: &ItemImpl) -> TokenStream {
     let ty = types::without_lifetimes(&block.self_ty, &block.generics);
     let found = quote!(<#ty as __gql::ObjectType>::BLOCK.is_some());
-    let message = "`#[derive(Object)]` cannot see these resolvers, as they are for one instance of a generic type; \
-        list the instances on the struct, as in `#[gql(instances(Page<User>))]`";
+    let message = if lifetimes::asks_for_static(block) {
+        "`#[derive(Object)]` cannot see these resolvers, as they are only for `'static`; \
+        write the block for any lifetime, as in `impl Label<'_>`, or give the struct `#[gql(bound('a: 'static))]`"
+    } else {
+        "`#[derive(Object)]` cannot see these resolvers, as they are for one instance of a generic type; \
+        list the instances on the struct, as in `#[gql(instances(Page<User>))]`"
+    };
     let check = quote_spanned!(ty.span()=> ::core::assert!(#found, #message));
     quote!(const _: () = #check;)
 }
@@ -119,6 +157,7 @@ fn is_unconditional(block: &ItemImpl) -> bool {
             .then(|| parameter.ident.to_string())
     });
     block.generics.where_clause.is_none()
+        && !lifetimes::asks_for_static(block)
         && arguments
             .map(|argument| Some(quote!(#argument).to_string()))
             .eq(parameters)

@@ -1,9 +1,9 @@
 //! `#[subscriptions]`
 
 use proc_macro2::TokenStream;
-use quote::{ToTokens, quote};
-use syn::ext::IdentExt;
-use syn::{ItemImpl, LitStr, Type};
+use quote::{ToTokens, format_ident, quote};
+
+use syn::{Ident, ItemImpl, Type};
 
 use super::method::{Methods, Role};
 use super::{block_options, impl_methods};
@@ -21,25 +21,23 @@ pub fn expand(arguments: TokenStream, block: &mut ItemImpl, errors: &Errors) -> 
         role: Role::Subscription,
         owner: quote!(Self),
     };
-    let name = options
-        .name
-        .as_ref()
-        .map_or_else(|| type_name(&block.self_ty), LitStr::value);
-    let instance = Instance::new(
+    let instance = Instance::of_block(
         block.generics.clone(),
         block.self_ty.to_token_stream(),
-        name,
+        &options,
+        &type_name(&block.self_ty),
     );
 
     let fields = methods.meta();
     let body = quote! {
-        Object(__gql::ObjectMeta {
-            fields: &[],
-            block: __gql::Some(&__gql::Block { annotations: &[], methods: #fields }),
-            implements: &[],
-            is_input: false,
-        })
-    };
+            Object(__gql::ObjectMeta {
+                fields: &[],
+                block: __gql::Some(&__gql::Block { annotations: &[], methods: #fields }),
+                named_blocks: &[],
+    implements: &[],
+                is_input: false,
+            })
+        };
     let (meta, dispatch) = (
         instance.meta(options.annotations(), body),
         methods.dispatch(quote!(subscribe)),
@@ -49,11 +47,9 @@ pub fn expand(arguments: TokenStream, block: &mut ItemImpl, errors: &Errors) -> 
     scoped(&options, items)
 }
 
-fn type_name(ty: &Type) -> String {
+fn type_name(ty: &Type) -> Ident {
     match types::ungrouped(ty) {
-        Type::Path(path) if let Some(last) = path.path.segments.last() => {
-            last.ident.unraw().to_string()
-        }
-        _ => "Subscription".into(),
+        Type::Path(path) if let Some(last) = path.path.segments.last() => last.ident.clone(),
+        _ => format_ident!("Subscription"),
     }
 }

@@ -5,16 +5,21 @@ use quote::quote;
 use syn::{Data, DeriveInput};
 
 use super::variants;
+use crate::blocks::conditions;
 use crate::syntax::names::Case;
 use crate::syntax::{DeclaredField, Errors, Header, Options, Place, Side};
 
 const INTERFACE: Place = Place {
     name: "an interface",
-    options: "fields implements name description rename_all directive guard visible cache bound crate",
+    options: "fields implements name name_with description rename_all directive guard visible cache bound crate",
 };
 const FIELD: Place = Place {
     name: "an interface's field",
     options: "name description deprecated directive guard visible cost cache non_null_items",
+};
+const ARGUMENT: Place = Place {
+    name: "an argument",
+    options: "name description deprecated default directive",
 };
 const IMPLEMENTATION: Place = Place {
     name: "a variant of an interface",
@@ -61,7 +66,9 @@ fn field(declared: &DeclaredField, case: Case, errors: &Errors) -> TokenStream {
     let options = Options::parse(&declared.attributes, &FIELD, errors);
     let (name, annotations) = (
         options.name_for(&declared.ident, case),
-        options.annotations(),
+        options
+            .annotations()
+            .or_named(&options.other_name_for(&declared.ident, case)),
     );
     let ty = match declared.ty.as_ref().map(|ty| Side::Output.type_use(ty)) {
         Some(ty) => quote!(__gql::Some(#ty)),
@@ -73,9 +80,31 @@ fn field(declared: &DeclaredField, case: Case, errors: &Errors) -> TokenStream {
     {
         errors.at(key, "`non_null_items` needs the field's type; state it, or put the option on the implementations");
     }
-    let cfgs = declared
-        .attributes
-        .iter()
-        .filter(|attribute| attribute.path().is_ident("cfg"));
-    quote!(#(#cfgs)* (#name, #ty, #annotations))
+    let arguments = match &declared.arguments {
+        Some(arguments) => {
+            let arguments = arguments.iter().filter_map(|it| argument(it, case, errors));
+            quote!(__gql::Some(&[#(#arguments),*]))
+        }
+        None => quote!(__gql::None),
+    };
+    let conditions = conditions(&declared.attributes);
+    quote!(#conditions __gql::InterfaceField { name: #name, ty: #ty, arguments: #arguments, annotations: #annotations })
+}
+
+fn argument(declared: &DeclaredField, case: Case, errors: &Errors) -> Option<TokenStream> {
+    let (ident, options) = (
+        &declared.ident,
+        Options::parse(&declared.attributes, &ARGUMENT, errors),
+    );
+    let (Some(ty), None) = (&declared.ty, &declared.arguments) else {
+        errors.at(
+            ident,
+            format!("an argument is a name and a type, as in `{ident}: i32`"),
+        );
+        return None;
+    };
+    let (name, other_name) = options.argument_names(ident, case);
+    let annotations = options.input_annotations(Some(ty)).or_named(&other_name);
+    let conditions = conditions(&declared.attributes);
+    Some(quote!(#conditions __gql::Parameter(#name, <#ty as __gql::Param>::NEED, #annotations)))
 }

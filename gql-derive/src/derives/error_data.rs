@@ -9,7 +9,7 @@ use syn::{Generics, Type, parse_quote};
 
 use super::field_error::Kind;
 use super::fields::Field;
-use crate::syntax::{Errors, Header, Instance, Side, types};
+use crate::syntax::{Annotations, Errors, Header, Instance, Side, types};
 
 const OBJECT_OPTIONS: &str = "name description directive guard visible cache";
 const FIELD_OPTIONS: &str =
@@ -124,6 +124,7 @@ impl<'k, 'a> Object<'k, 'a> {
             Object(__gql::ObjectMeta {
                 fields: &[__gql::MESSAGE_FIELD, #(#fields),*],
                 block: __gql::None,
+                named_blocks: &[],
                 implements: &[__gql::USER_ERROR_TYPE],
                 is_input: false,
             })
@@ -181,7 +182,7 @@ fn data_error(
     let mut items = unnamed.identity();
     items.extend(unnamed.implement(
         quote!(Described<__gql::AllObjects>),
-        unnamed.meta(quote!(&[]), body),
+        unnamed.meta(Annotations::default(), body),
     ));
     items.extend(base.implement(
         quote!(DataError),

@@ -2,14 +2,14 @@
 
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
-use syn::{Data, Ident, Member, Type, parse_quote};
+use syn::{Data, DeriveInput, Ident, Member, Type, parse_quote};
 
-use crate::syntax::names::Case;
+use crate::syntax::names::{self, Case};
 use crate::syntax::{Errors, Header, Instance, Options, Place, Side, types};
 
 pub const STRUCT: Place = Place {
     name: "an object or input",
-    options: "name input_name description rename_all directive guard visible cache implements instances bound crate",
+    options: "name name_with input_name description rename_all skip_fields blocks directive guard visible cache implements instances bound crate",
 };
 
 pub const FIELD: Place = Place {
@@ -17,10 +17,14 @@ pub const FIELD: Place = Place {
     options: "name description deprecated skip skip_input skip_output flatten default directive guard visible cost cache non_null_items",
 };
 
+/// The options of a field that mean nothing for an input.
+pub const OUTPUT_OPTIONS: &str = "guard visible cost cache non_null_items";
+
 pub struct Field<'a> {
     pub member: Member,
     pub ty: &'a Type,
     pub name: String,
+    pub other_name: Option<String>,
     pub options: Options,
 }
 
@@ -39,11 +43,7 @@ pub fn parse<'a>(header: &Header<'a>, place: &Place, errors: &Errors) -> Vec<Fie
             errors,
         );
         options.forbid_beside("skip_input", "default", errors);
-        options.forbid_beside(
-            "skip_output",
-            "guard visible cost cache non_null_items",
-            errors,
-        );
+        options.forbid_beside("skip_output", OUTPUT_OPTIONS, errors);
         let needs_name = !["name", "skip", "flatten"]
             .iter()
             .any(|key| options.has(key));
@@ -67,10 +67,12 @@ impl<'a> Field<'a> {
             (None, Some(name)) => name.value(),
             (None, None) => String::new(),
         };
+        let ident = field.ident.as_ref();
         Self {
             member,
             ty: &field.ty,
             name,
+            other_name: ident.and_then(|ident| options.other_name_for(ident, case)),
             options,
         }
     }
@@ -97,6 +99,7 @@ impl<'a> Field<'a> {
             Side::Output => options.annotations(),
             Side::Input => options.input_annotations(Some(ty)),
         };
+        let annotations = annotations.or_named(&self.other_name);
         let type_use = side.type_use(ty);
         match (self.is_flattened(), side) {
             (false, _) => quote!(__gql::Member::Field(#name, #type_use, #annotations)),
@@ -120,6 +123,7 @@ impl<'a> Field<'a> {
         let read = if self.is_flattened() {
             quote!(<#ty as __gql::InputObject>::read(__fields))
         } else {
+            let name = names::in_request(name, &self.other_name, quote!(__fields.data));
             quote!(<#ty as __gql::Input>::from_field(#name, __fields.find(#name), __fields.data))
         };
         // In a debug build, `?` would keep more copies of the field on the stack.
@@ -176,6 +180,32 @@ pub fn require(marker: &str, options: &Options, keys: &str) -> TokenStream {
         .filter_map(|key| options.key(key))
         .map(check)
         .collect()
+}
+
+/// The checks of [`require`] for an object with `skip_fields`, on whose fields only `Input` can act.
+pub fn check_skipped(item: &DeriveInput, errors: &Errors) -> TokenStream {
+    const UNUSED: &str = "has no effect, as the type has `skip_fields`; put it on a resolver";
+    let mut checks = TokenStream::new();
+    match &item.data {
+        Data::Struct(data) => {
+            for field in &data.fields {
+                let options = Options::parse(&field.attrs, &FIELD, errors);
+                options.refuse(OUTPUT_OPTIONS, UNUSED, errors);
+                let for_inputs = "name description deprecated skip_input flatten default directive";
+                checks.extend(require("DerivesInput", &options, for_inputs));
+            }
+        }
+        Data::Enum(data) => {
+            for variant in &data.variants {
+                let of_fields = variant.fields.iter().flat_map(|field| &field.attrs);
+                let all = variant.attrs.iter().chain(of_fields);
+                let unused = all.filter(|attribute| attribute.path().is_ident("gql"));
+                unused.for_each(|attribute| errors.at(attribute, format!("this {UNUSED}")));
+            }
+        }
+        Data::Union(_) => {}
+    }
+    checks
 }
 
 /// Implements `DerivesObject` or `DerivesInput`, with the checks of [`require`].

@@ -6,12 +6,12 @@ use syn::{Data, DeriveInput};
 
 use super::fields::{self, Field};
 use super::variants;
-use crate::syntax::names::Case;
+use crate::syntax::names::{self, Case};
 use crate::syntax::{Errors, Header, Instance, Place, Side};
 
 const ONE_OF: Place = Place {
     name: "a one-of input",
-    options: "name description rename_all directive visible bound crate",
+    options: "name name_with description rename_all directive visible bound crate",
 };
 const ONE_OF_FIELD: Place = Place {
     name: "a variant of a one-of input",
@@ -75,7 +75,7 @@ fn object_checks(header: &Header<'_>, fields: &[Field<'_>]) -> TokenStream {
     let mut checks = fields::require(
         "DerivesObject",
         &header.options,
-        "guard cache implements instances",
+        "guard cache implements instances skip_fields blocks",
     );
     for field in fields {
         checks.extend(fields::require(
@@ -135,13 +135,15 @@ fn one_of(item: &DeriveInput, errors: &Errors) -> TokenStream {
 
     let (mut members, mut reads, mut writes) = (Vec::new(), Vec::new(), Vec::new());
     for variants::Newtype { ident, ty, options } in &variants {
+        let other_name = options.other_name_for(ident, case);
         let (name, type_use, annotations) = (
             options.name_for(ident, case),
             Side::Input.type_use(ty),
-            options.input_annotations(Some(ty)),
+            options.input_annotations(Some(ty)).or_named(&other_name),
         );
+        let pattern = names::pattern(&name, &other_name);
         members.push(quote!(__gql::Member::Field(#name, #type_use.nullable(), #annotations)));
-        reads.push(quote!(#name => __gql::Ok(Self::#ident(<#ty as __gql::Input>::from_field(#name, __fields.find(#name), __fields.data)?)),));
+        reads.push(quote!(#pattern => __gql::Ok(Self::#ident(<#ty as __gql::Input>::from_field(__name, __fields.find(__name), __fields.data)?)),));
         writes.push(quote!(Self::#ident(__inner) => __gql::write_variant(#name, <#ty as __gql::Input>::to_value(__inner)),));
     }
     let body = quote!(Input(__gql::InputMeta { fields: &[#(#members),*], is_one_of: true, size: __gql::size_of::<Self>(), is_object: false }));

@@ -1,22 +1,26 @@
 //! `#[derive(Object)]`
 
 use proc_macro2::{Literal, TokenStream};
-use quote::{ToTokens, quote};
+use quote::{ToTokens, quote, quote_spanned};
 use syn::{Data, DeriveInput, Type};
 
 use super::fields::{self, Field};
-use crate::syntax::{Errors, Header, Instance, Side, scoped, types};
+use crate::syntax::{Errors, Header, Instance, Options, Side, lifetimes, names, scoped, types};
 
 pub fn expand(item: &DeriveInput, errors: &Errors) -> TokenStream {
-    if !matches!(item.data, Data::Struct(_)) {
+    let header = Header::parse(item, &fields::STRUCT, errors);
+    let mut checks = fields::require("DerivesInput", &header.options, "input_name");
+    let mut fields = Vec::new();
+    if header.options.has("skip_fields") {
+        checks.extend(fields::check_skipped(item, errors));
+    } else if matches!(item.data, Data::Struct(_)) {
+        fields = fields::parse(&header, &fields::FIELD, errors);
+    } else {
         errors.at(
             &item.ident,
-            "`Object` is for structs; for an enum, derive `Enum`, `Union` or `Interface`",
+            "`Object` is for structs; for an enum, derive `Enum`, `Union` or `Interface`, or add `#[gql(skip_fields)]` if its only fields are resolvers",
         );
     }
-    let header = Header::parse(item, &fields::STRUCT, errors);
-    let mut fields = fields::parse(&header, &fields::FIELD, errors);
-    let mut checks = fields::require("DerivesInput", &header.options, "input_name");
     checks.extend(
         fields
             .iter()
@@ -25,6 +29,7 @@ pub fn expand(item: &DeriveInput, errors: &Errors) -> TokenStream {
     fields.retain(|field| field.is_on(Side::Output));
 
     let mut items = fields::mark(&header, quote!(DerivesObject), &checks);
+    items.extend(block_markers(&header, errors));
     let listed = header.listed(errors);
     if listed.is_empty() {
         let instance = fields::generic(&header, &fields, Side::Output);
@@ -43,6 +48,33 @@ pub fn expand(item: &DeriveInput, errors: &Errors) -> TokenStream {
     scoped(&header.options, quote!(use __gql::Fallback as _; #items))
 }
 
+/// What the type's `#[resolvers]` blocks ask of it.
+fn block_markers(header: &Header<'_>, errors: &Errors) -> TokenStream {
+    let mut markers = Vec::new();
+    for (index, name) in header.options.blocks.iter().enumerate() {
+        if header.options.blocks[..index].contains(name) {
+            errors.at(name, format!("`{name}` is given twice; remove one"));
+        } else {
+            let id = names::block_id(name);
+            markers.push(quote!(ListsBlock<#id>));
+        }
+    }
+
+    if lifetimes::may_be_static(header) {
+        markers.push(quote!(MayBeStatic));
+    }
+    let implement = |marker| header.declared().implement(marker, quote!());
+    markers.into_iter().map(implement).collect()
+}
+
+/// Each named block, as the type and the trait that has its items.
+fn named_blocks(options: &Options) -> impl Iterator<Item = TokenStream> {
+    options.blocks.iter().map(|name| {
+        let (this, id) = (quote_spanned!(name.span()=> Self), names::block_id(name));
+        quote!(<#this as __gql::NamedBlock<#id>>)
+    })
+}
+
 fn proof(instance: &Instance, value: TokenStream) -> TokenStream {
     instance.implement(
         quote!(FindsResolvers),
@@ -54,7 +86,7 @@ fn impls(header: &Header<'_>, instance: &Instance, fields: &[Field<'_>]) -> Toke
     let implements = &header.options.implements;
     let mut items = instance.identity();
     items.extend(object_type(header, instance, fields));
-    items.extend(object(instance, fields, implements));
+    items.extend(object(instance, fields, &header.options));
     items.extend(instance.implement(
         quote!(Output),
         quote! {
@@ -92,10 +124,12 @@ fn object_type(header: &Header<'_>, instance: &Instance, fields: &[Field<'_>]) -
             true => quote!(__gql::TypeUse::named(<#ty as __gql::TraitInterface>::meta)),
             false => Side::Output.type_use(ty),
         });
+    let named_blocks = named_blocks(&header.options);
     let body = quote! {
         Object(__gql::ObjectMeta {
             fields: &[#(#members),*],
-            block: Self::__GQL_ONE_RESOLVERS_BLOCK_PER_TYPE,
+            block: Self::__GQL_ONE_BLOCK_WITHOUT_A_NAME_PER_TYPE,
+            named_blocks: &[#(#named_blocks::BLOCK),*],
             implements: &[#(#implements),*],
             is_input: <__gql::Probe<Self>>::__GQL_IS_INPUT,
         })
@@ -114,13 +148,14 @@ fn object_type(header: &Header<'_>, instance: &Instance, fields: &[Field<'_>]) -
     instance.implement(
         quote!(ObjectType),
         quote! {
-            const BLOCK: __gql::Option<&'static __gql::Block> = Self::__GQL_ONE_RESOLVERS_BLOCK_PER_TYPE;
+            const BLOCK: __gql::Option<&'static __gql::Block> = Self::__GQL_ONE_BLOCK_WITHOUT_A_NAME_PER_TYPE;
             #meta
         },
     )
 }
 
-fn object(instance: &Instance, fields: &[Field<'_>], implements: &[Type]) -> TokenStream {
+fn object(instance: &Instance, fields: &[Field<'_>], options: &Options) -> TokenStream {
+    let implements = &options.implements;
     let views = fields.iter().zip(0..).map(|(field, index)| {
         let (Field { member, ty, .. }, index) = (field, Literal::u32_unsuffixed(index));
         match field.is_flattened() {
@@ -135,6 +170,12 @@ fn object(instance: &Instance, fields: &[Field<'_>], implements: &[Type]) -> Tok
         .map(|(ty, block)| {
             let block = Literal::u32_unsuffixed(block);
             quote!(#block => <#ty as __gql::TraitInterface>::resolve(self, __index, __call),)
+        });
+    let named = named_blocks(options)
+        .zip(1 + implements.len()..)
+        .map(|(named, block)| {
+            let block = Literal::usize_unsuffixed(block);
+            quote!(#block => #named::resolve(self, __index, __call),)
         });
     let identify = downcast_and_clone(instance);
     let items = quote! {
@@ -153,6 +194,7 @@ fn object(instance: &Instance, fields: &[Field<'_>], implements: &[Type]) -> Tok
             match __block {
                 0 => Self::__gql_resolve(self, __index, __call),
                 #(#traits)*
+                #(#named)*
                 _ => __gql::no_such_member(<Self as __gql::ObjectType>::META),
             }
         }

@@ -9,7 +9,7 @@ use crate::syntax::{Errors, Header, Instance, Place, Side, scoped};
 
 const SCALAR: Place = Place {
     name: "a scalar",
-    options: "name description specified_by serde string transparent parse_with serialize_with directive visible bound crate",
+    options: "name name_with description specified_by serde string transparent parse_with serialize_with directive visible bound crate",
 };
 
 /// How a scalar converts in one direction.
@@ -29,7 +29,7 @@ pub fn expand(item: &DeriveInput, errors: &Errors) -> TokenStream {
     options.forbid_beside("serde", "string", errors);
     options.forbid_beside(
         "transparent",
-        "name description specified_by serde string parse_with serialize_with directive visible",
+        "name name_with description specified_by serde string parse_with serialize_with directive visible",
         errors,
     );
 
@@ -130,10 +130,18 @@ fn read(parse: Conversion<'_>) -> TokenStream {
     }
 }
 
-/// A newtype that the schema knows only as the type that it wraps.
+/// A newtype that the schema knows only as the type that it wraps. It is on whichever sides that type is.
 fn transparent(header: &Header<'_>, member: &Member, ty: &Type) -> TokenStream {
+    let on_side = |side: TokenStream| {
+        let mut instance = header.declared();
+        let predicates = &mut instance.generics.make_where_clause().predicates;
+        // The binder lets the bound be false for a type without parameters.
+        predicates.push(parse_quote!(for<'__any> #ty: __gql::#side));
+        predicates.extend(header.options.bounds.iter().cloned());
+        instance
+    };
     let output_type = Side::Output.type_use(ty);
-    let mut items = header.generic(Side::Output, &[ty]).implement(
+    let mut items = on_side(quote!(Output)).implement(
         quote!(Output),
         quote! {
             const OUTPUT_TYPE: __gql::TypeUse = #output_type;
@@ -144,7 +152,7 @@ fn transparent(header: &Header<'_>, member: &Member, ty: &Type) -> TokenStream {
         },
     );
     items.extend(input::implement_with(
-        &header.generic(Side::Input, &[ty]),
+        &on_side(quote!(Input)),
         Side::Input.type_use(ty),
         read(Conversion::Inner(member, ty)),
         quote!(<#ty as __gql::Input>::to_value(&self.#member)),

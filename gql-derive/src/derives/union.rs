@@ -9,7 +9,7 @@ use crate::syntax::{Errors, Header, Place};
 
 const UNION: Place = Place {
     name: "a union",
-    options: "name description directive visible cache bound crate",
+    options: "name name_with description directive visible cache bound crate",
 };
 const MEMBER: Place = Place {
     name: "a variant of a union",

@@ -1,15 +1,36 @@
 //! Turns options into the `Annotation`s of the metadata.
 
 use proc_macro2::TokenStream;
-use quote::{quote, quote_spanned};
+use quote::{ToTokens, quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::{Expr, ExprUnary, Lit, ReturnType, Type, UnOp};
 
 use super::Options;
 
+/// The variants of `Annotation` at one place. As tokens, it is a slice of them.
+#[derive(Default)]
+pub struct Annotations(Vec<TokenStream>);
+
+impl Annotations {
+    /// Adds the name in async-graphql's casing. It comes first, which is the only place where it is looked for.
+    pub fn or_named(mut self, other_name: &Option<String>) -> Self {
+        if let Some(name) = other_name {
+            self.0.insert(0, quote!(OtherName(#name)));
+        }
+        self
+    }
+}
+
+impl ToTokens for Annotations {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        let variants = &self.0;
+        tokens.extend(quote!(&[#(__gql::Annotation::#variants),*]));
+    }
+}
+
 impl Options {
     /// The annotations of a type or an output field.
-    pub fn annotations(&self) -> TokenStream {
+    pub fn annotations(&self) -> Annotations {
         let mut annotations = self.shared_annotations();
         annotations.extend(self.expressions.iter().filter_map(|(key, expr)| {
             match key.to_string().as_str() {
@@ -39,11 +60,11 @@ impl Options {
         if self.has("non_null_items") {
             annotations.push(quote!(NonNullItems));
         }
-        quote!(&[#(__gql::Annotation::#annotations),*])
+        Annotations(annotations)
     }
 
     /// The annotations of an input type, or of an argument or input field of type `ty`.
-    pub fn input_annotations(&self, ty: Option<&Type>) -> TokenStream {
+    pub fn input_annotations(&self, ty: Option<&Type>) -> Annotations {
         let mut annotations = self.shared_annotations();
         for (key, expr) in &self.expressions {
             match key.to_string().as_str() {
@@ -54,13 +75,13 @@ impl Options {
         }
         if let Some(ty) = ty.filter(|_| self.has("default")) {
             let default = match self.expression("default").map(|expr| (literal(expr), expr)) {
-                Some((Some(value), _)) => quote!(literal(#value)),
+                Some((Some(value), _)) => quote!(literal(#value, __dialect)),
                 Some((None, expr)) => quote!(written(#expr)),
                 None => quote!(written(<#ty as __gql::Default>::default())),
             };
-            annotations.push(quote!(Default(|| <#ty as __gql::Defaultable>::#default)));
+            annotations.push(quote!(Default(|__dialect| <#ty as __gql::Defaultable>::#default)));
         }
-        quote!(&[#(__gql::Annotation::#annotations),*])
+        Annotations(annotations)
     }
 
     fn shared_annotations(&self) -> Vec<TokenStream> {
@@ -73,6 +94,10 @@ impl Options {
                 self.deprecation
                     .iter()
                     .map(|reason| quote!(Deprecated(#reason))),
+            )
+            .chain(
+                self.expression("name_with")
+                    .map(|function| quote!(NameWith(#function))),
             )
             .collect()
     }

@@ -8,7 +8,8 @@ use syn::{
     parse_quote,
 };
 
-use super::{Errors, Options, Place, types};
+use super::names::Case;
+use super::{Annotations, Errors, Options, Place, types};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Side {
@@ -45,6 +46,8 @@ pub struct Instance {
     pub aliases: TokenStream,
     /// With a placeholder for each of `parameters`.
     pub name: String,
+    /// The same in async-graphql's casing, if that differs.
+    pub other_name: Option<String>,
     parameters: Vec<(String, TokenStream)>,
 }
 
@@ -54,6 +57,7 @@ impl<'a> Header<'a> {
             item,
             options: Options::parse(&item.attrs, place, errors),
         };
+        header.options.forbid_beside("name_with", "name", errors);
         for name in header.options.name.iter().chain(&header.options.input_name) {
             let rest = header.type_parameters().fold(name.value(), |rest, ident| {
                 rest.replace(&placeholder(ident), "")
@@ -71,18 +75,20 @@ impl<'a> Header<'a> {
     /// The type with only the bounds that it declares.
     pub fn declared(&self) -> Instance {
         let (ident, (_, arguments, _)) = (&self.item.ident, self.item.generics.split_for_impl());
-        Instance::new(
+        let mut instance = Instance::new(
             self.item.generics.clone(),
             quote!(#ident #arguments),
-            self.template(self.options.name.as_ref()),
-        )
+            String::new(),
+        );
+        self.set_name(&mut instance, self.options.name.as_ref());
+        instance
     }
 
     /// A scalar or an enum. Its instances are one GraphQL type, unless its name holds a parameter.
     pub fn leaf(&self) -> Instance {
         let mut instance = self.declared();
-        if self.options.name.is_none() {
-            instance.name = self.item.ident.unraw().to_string();
+        if self.options.name.is_none() && !self.options.has("name_with") {
+            instance.name_after(&self.item.ident, "");
         }
         for ident in self.type_parameters() {
             let placeholder = placeholder(ident);
@@ -126,9 +132,11 @@ impl<'a> Header<'a> {
             exposed.iter().any(|ty| types::mentions(ty, &parameter))
         };
         let parameters = self.type_parameters().filter(is_exposed);
-        let default = parameters.map(placeholder).collect::<String>() + &ident.unraw().to_string();
-        let default = LitStr::new(&default, ident.span());
-        let mut instance = self.named(self.declared(), name.or(Some(&default)), Side::Output);
+        let mut default = self.declared();
+        default.name_after(ident, &parameters.map(placeholder).collect::<String>());
+        let template = LitStr::new(&default.name, ident.span());
+        let mut instance = self.named(self.declared(), name.or(Some(&template)), Side::Output);
+        instance.other_name = default.other_name.filter(|_| name.is_none());
         for parameter in self.type_parameters() {
             if instance.name.contains(&placeholder(parameter)) {
                 let predicates = &mut instance.generics.make_where_clause().predicates;
@@ -194,7 +202,7 @@ impl<'a> Header<'a> {
     }
 
     fn named(&self, mut instance: Instance, name: Option<&LitStr>, side: Side) -> Instance {
-        instance.name = self.template(name);
+        self.set_name(&mut instance, name);
         for ident in self.type_parameters() {
             let (placeholder, ty) = (placeholder(ident), side.type_use(ident));
             if instance.name.contains(&placeholder) {
@@ -204,12 +212,17 @@ impl<'a> Header<'a> {
         instance
     }
 
-    fn template(&self, name: Option<&LitStr>) -> String {
-        let default = || {
-            self.type_parameters().map(placeholder).collect::<String>()
-                + &self.item.ident.unraw().to_string()
-        };
-        name.map_or_else(default, LitStr::value)
+    fn set_name(&self, instance: &mut Instance, name: Option<&LitStr>) {
+        instance.other_name = None;
+        match name {
+            Some(name) => instance.name = name.value(),
+            // The schema's builder puts the function's result between the braces.
+            None if self.options.has("name_with") => instance.name = "{}".into(),
+            None => {
+                let placeholders: String = self.type_parameters().map(placeholder).collect();
+                instance.name_after(&self.item.ident, &placeholders);
+            }
+        }
     }
 
     fn type_parameters(&self) -> impl Iterator<Item = &Ident> {
@@ -237,8 +250,32 @@ impl Instance {
             self_ty,
             aliases: TokenStream::new(),
             name,
+            other_name: None,
             parameters: Vec::new(),
         }
+    }
+
+    /// The type of an attribute macro, which is named after `ident` unless its options say otherwise.
+    pub fn of_block(
+        generics: Generics,
+        self_ty: TokenStream,
+        options: &Options,
+        ident: &Ident,
+    ) -> Self {
+        let mut instance = Self::new(generics, self_ty, String::new());
+        match &options.name {
+            Some(name) => instance.name = name.value(),
+            None => instance.name_after(ident, ""),
+        }
+        instance
+    }
+
+    /// Names it as Rust does, after `prefix`.
+    pub fn name_after(&mut self, ident: &Ident, prefix: &str) {
+        let own = ident.unraw().to_string();
+        let other = Case::Pascal.other_than(&own, ident);
+        self.other_name = other.map(|other| format!("{prefix}{other}"));
+        self.name = format!("{prefix}{own}");
     }
 
     /// Implements a trait of `__private`.
@@ -257,7 +294,7 @@ impl Instance {
     }
 
     /// The method that returns the `TypeMeta`.
-    pub fn meta(&self, annotations: TokenStream, body: TokenStream) -> TokenStream {
+    pub fn meta(&self, annotations: Annotations, body: TokenStream) -> TokenStream {
         let meta = self.meta_value(self.name.to_token_stream(), annotations, body);
         quote!(fn meta() -> &'static __gql::TypeMeta { const { #meta } })
     }
@@ -265,9 +302,10 @@ impl Instance {
     pub fn meta_value(
         &self,
         name: TokenStream,
-        annotations: TokenStream,
+        annotations: Annotations,
         body: TokenStream,
     ) -> TokenStream {
+        let annotations = annotations.or_named(&self.other_name);
         let parameters = self
             .parameters
             .iter()

@@ -1,5 +1,9 @@
 //! From Rust names to GraphQL names.
 
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use proc_macro2::{Literal, TokenStream};
+use quote::quote;
 use syn::Ident;
 use syn::ext::IdentExt;
 
@@ -44,6 +48,12 @@ impl Case {
         };
         format!("{}{converted}", &name[..name.len() - rest.len()])
     }
+
+    /// The name in async-graphql's casing, if that is not `own`.
+    pub fn other_than(self, own: &str, ident: &Ident) -> Option<String> {
+        let other = super::async_graphql_names::apply(self, &ident.unraw().to_string());
+        (other != own).then_some(other)
+    }
 }
 
 /// Splits at underscores and capitals, into lower case. An acronym is one word.
@@ -77,6 +87,32 @@ fn capitalize(word: &str) -> String {
         .flat_map(char::to_uppercase)
         .chain(letters)
         .collect()
+}
+
+/// An expression for the name that clients use, given the request's `data`.
+pub fn in_request(own: &str, other: &Option<String>, data: TokenStream) -> TokenStream {
+    match other {
+        Some(other) => quote!(__gql::name_in_request(#data, &[#own, #other])),
+        None => quote!(#own),
+    }
+}
+
+/// A pattern that matches the name that clients use. The request's data must be in `__data`.
+pub fn pattern(own: &str, other: &Option<String>) -> TokenStream {
+    let name = in_request(own, other, quote!(__data));
+    match other {
+        Some(_) => quote!(__given if __given == #name),
+        None => name,
+    }
+}
+
+/// Stands for the name of a `#[resolvers]` block in a const parameter, which cannot be text.
+pub fn block_id(name: &Ident) -> Literal {
+    let mut hasher = DefaultHasher::new();
+    name.unraw().to_string().hash(&mut hasher);
+    let mut id = Literal::u64_unsuffixed(hasher.finish());
+    id.set_span(name.span());
+    id
 }
 
 pub fn is_valid(name: &str) -> bool {

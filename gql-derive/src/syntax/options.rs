@@ -17,7 +17,8 @@ pub struct Place {
     pub options: &'static str,
 }
 
-const REPEATABLE: [&str; 6] = [
+const REPEATABLE: &[&str] = &[
+    "blocks",
     "directive",
     "guard",
     "implements",
@@ -47,12 +48,19 @@ pub struct Options {
     pub instances: Vec<(Path, Option<LitStr>)>,
     pub fields: Vec<DeclaredField>,
     pub locations: Vec<Ident>,
+    pub remote: Option<Path>,
+    /// The name of a `#[resolvers]` block.
+    pub block: Option<Ident>,
+    /// The named blocks of an object.
+    pub blocks: Vec<Ident>,
 }
 
-/// An entry of an interface's `fields(...)`.
+/// An entry of an interface's `fields(...)`, or an argument of one.
 pub struct DeclaredField {
     pub attributes: Vec<Attribute>,
     pub ident: Ident,
+    /// Present if there are parentheses, even empty ones.
+    pub arguments: Option<Vec<DeclaredField>>,
     pub ty: Option<Type>,
 }
 
@@ -100,6 +108,22 @@ impl Options {
         self.name
             .as_ref()
             .map_or_else(|| case.apply(ident), LitStr::value)
+    }
+
+    /// The name of a member in async-graphql's casing, if that differs.
+    pub fn other_name_for(&self, ident: &Ident, case: Case) -> Option<String> {
+        let other = case.other_than(&case.apply(ident), ident);
+        other.filter(|_| self.name.is_none())
+    }
+
+    /// Both names of an argument. A leading underscore only says that Rust does not use it.
+    pub fn argument_names(&self, ident: &Ident, case: Case) -> (String, Option<String>) {
+        if let Some(name) = &self.name {
+            return (name.value(), None);
+        }
+        let own = case.apply(ident).trim_start_matches('_').to_owned();
+        let other = case.other_than(&own, ident);
+        (own, other)
     }
 
     /// Reports each of the space-separated `others` that stands beside `key`.
@@ -181,10 +205,15 @@ impl Options {
             "union" if has_value => self.union = Some(union_name(value(&key, input, "\"Name\"")?)?),
             "default" if !has_value => {}
             "default" | "directive" | "guard" | "visible" | "cost" | "code" | "specified_by"
-            | "parse_with" | "serialize_with" => {
+            | "parse_with" | "serialize_with" | "name_with" => {
                 let expr = value(&key, input, "...")?;
                 self.expressions.push((key, expr));
             }
+            "remote" => self.remote = Some(remote(&key, input)?),
+            "block" => self.block = Some(value(&key, input, "billing")?),
+            "blocks" => self
+                .blocks
+                .extend(list(&key, input, Ident::parse, "billing, search")?),
             "cache" => self.cache = Some(cache(&key, input)?),
             "bound" => self
                 .bounds
@@ -305,6 +334,16 @@ fn cache(key: &Ident, input: ParseStream) -> syn::Result<(Expr, bool)> {
     }
 }
 
+/// A path, which may be in quotes as it is for other libraries.
+fn remote(key: &Ident, input: ParseStream) -> syn::Result<Path> {
+    const EXAMPLE: &str = "other_crate::Color";
+    if input.peek2(LitStr) {
+        value::<LitStr>(key, input, EXAMPLE)?.parse()
+    } else {
+        value(key, input, EXAMPLE)
+    }
+}
+
 fn instance(input: ParseStream) -> syn::Result<(Path, Option<LitStr>)> {
     let path = input.parse()?;
     let has_name = input.parse::<Option<Token![=]>>()?.is_some();
@@ -314,10 +353,14 @@ fn instance(input: ParseStream) -> syn::Result<(Path, Option<LitStr>)> {
 fn declared_field(input: ParseStream) -> syn::Result<DeclaredField> {
     let attributes = Attribute::parse_outer(input)?;
     let ident = Ident::parse_any(input)?;
+    let arguments = (input.peek(syn::token::Paren))
+        .then(|| list(&ident, input, declared_field, "first: i32"))
+        .transpose()?;
     let has_type = input.parse::<Option<Token![:]>>()?.is_some();
     Ok(DeclaredField {
         attributes,
         ident,
+        arguments,
         ty: has_type.then(|| input.parse()).transpose()?,
     })
 }

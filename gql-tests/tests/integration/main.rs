@@ -21,6 +21,7 @@ mod logs;
 mod lookahead;
 mod lookahead_coverage;
 mod macros;
+mod migration;
 mod operation_hooks;
 mod privacy;
 mod properties;

@@ -65,3 +65,11 @@ impl Drop for DropGuard {
         self.0.add();
     }
 }
+
+#[track_caller]
+pub fn assert_sdl(schema: &Schema, parts: &[&str]) {
+    let sdl = schema.sdl();
+    for part in parts {
+        assert!(sdl.contains(part), "missing:\n{part}\n\nfrom:\n{sdl}");
+    }
+}

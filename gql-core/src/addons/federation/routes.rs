@@ -160,7 +160,10 @@ impl Pairing<'_> {
             let place = format!("The entity resolver `{}`", def.name);
             let key_type = ((keys.ty.named)().rust_name)();
             let mut fault = |rest: String| self.faults.push(format!("{place} {rest}."));
-            match sent.as_ref().map(|sent| shape::idle_field(keys.ty, sent)) {
+            match sent
+                .as_ref()
+                .map(|sent| shape::idle_field(self.model, keys.ty, sent))
+            {
                 None => fault(format!(
                     "serves no resolvable `@key` of {}. `{key_type}` must have all the fields of one, and its other fields must be optional",
                     label(self.model.get(def.ty.named)),

@@ -3,9 +3,11 @@
 use smol_str::SmolStr;
 
 use super::field_set::{FieldSet, TYPENAME};
+use crate::base::dialect::Dialect;
 use crate::base::value::{Map, Value};
 use crate::model::{Model, TypeId, TypeRef};
-use crate::types::meta::{Annotation, Body, InputMeta, Member, TypeUse};
+use crate::types::meta::{Annotation, Body, InputMeta, Member, TypeUse, name_in};
+use crate::types::{TypeNames, translate};
 
 pub(super) enum Shape {
     Whole,
@@ -22,12 +24,12 @@ pub(super) struct ShapedField {
 }
 
 /// A field of an input.
-struct Wanted(&'static str, TypeUse, &'static [Annotation]);
+struct Wanted(&'static str, TypeUse, &'static [Annotation], Dialect);
 
 impl Wanted {
     fn default(&self) -> Option<Value> {
         self.2.iter().find_map(|annotation| match annotation {
-            Annotation::Default(make) => make().ok()?,
+            Annotation::Default(make) => translate(make(self.3).ok()??, self.1, self.3).ok(),
             _ => None,
         })
     }
@@ -54,18 +56,24 @@ impl Shape {
         sent: &FieldSet,
     ) -> Option<Self> {
         if let Some(input) = input(ty) {
-            return Self::object(input, Some(key), sent).filter(|_| !wrappers(ty).is_list());
+            return Self::object(model, input, Some(key), sent).filter(|_| !wrappers(ty).is_list());
         }
         let name = key.names().next().filter(|_| key.size() == 1)?;
         let found = model.field(entity, name)?.ty;
-        let is_same =
-            model.get(found.named).name == (ty.named)().name && found.depth == wrappers(ty).depth;
+        let is_same = model.get(found.named).name
+            == TypeNames(&model.conventions).of_use(ty).named()
+            && found.depth == wrappers(ty).depth;
         is_same.then_some(Self::Field(name.into()))
     }
 
     /// `key` is `None` within a field that only `@requires` brings.
-    fn object(input: &InputMeta, key: Option<&FieldSet>, sent: &FieldSet) -> Option<Self> {
-        let fields = fields(input);
+    fn object(
+        model: &Model,
+        input: &InputMeta,
+        key: Option<&FieldSet>,
+        sent: &FieldSet,
+    ) -> Option<Self> {
+        let fields = fields(model, input);
         let is_taken = |name: &str| name == TYPENAME || fields.iter().any(|field| field.0 == name);
         if !key.into_iter().flat_map(FieldSet::names).all(is_taken) {
             return None;
@@ -82,7 +90,7 @@ impl Shape {
             }
             let shape = match (sent.get(field.0), self::input(field.1)) {
                 (Some(sent), Some(input)) if !sent.is_empty() => {
-                    Some(Self::object(input, in_key, sent)?)
+                    Some(Self::object(model, input, in_key, sent)?)
                 }
                 (sent, _) => sent.map(|_| Self::Whole),
             };
@@ -120,15 +128,15 @@ impl Shape {
 }
 
 /// Says what is wrong with the first field of `ty` that would silently do nothing.
-pub(super) fn idle_field(ty: TypeUse, sent: &FieldSet) -> Option<String> {
-    fields(input(ty)?).iter().find_map(|field| match sent.get(field.0) {
+pub(super) fn idle_field(model: &Model, ty: TypeUse, sent: &FieldSet) -> Option<String> {
+    fields(model, input(ty)?).iter().find_map(|field| match sent.get(field.0) {
         None => Some(format!("`{}` is in no `@key` that it serves and in no `@requires`, so it would never arrive", field.0)),
         Some(_) if field.has_input_hook() => Some(format!(
             "`{}` has a directive whose `input` hook would never run. Check the value in the resolver",
             field.0
         )),
         Some(below) if below.is_empty() => None,
-        Some(below) => idle_field(field.1, below),
+        Some(below) => idle_field(model, field.1, below),
     })
 }
 
@@ -144,10 +152,16 @@ fn input(ty: TypeUse) -> Option<&'static InputMeta> {
     }
 }
 
-fn fields(meta: &InputMeta) -> Vec<Wanted> {
-    let wanted = |member: &Member| match *member {
-        Member::Field(name, ty, annotations) => vec![Wanted(name, ty, annotations)],
-        Member::Flattened(part, _) => input(part).map(fields).unwrap_or_default(),
+fn fields(model: &Model, meta: &InputMeta) -> Vec<Wanted> {
+    let dialect = model.conventions.dialect;
+    let fields = Member::input_fields(meta.fields).into_iter();
+    let wanted = |(name, ty, annotations)| {
+        Wanted(
+            name_in(dialect, name, annotations),
+            ty,
+            annotations,
+            dialect,
+        )
     };
-    meta.fields.iter().flat_map(wanted).collect()
+    fields.map(wanted).collect()
 }

@@ -74,7 +74,7 @@ type Visit<'v, 'a> = &'v mut dyn FnMut(Cow<'a, Error>, &'a (dyn StdError + 'stat
 /// | `E` | The client gets |
 /// |---|---|
 /// | [`Error`], or any [`FieldError`] | its message, code and extensions |
-/// | `std::io::Error`, `Box<dyn Error + Send + Sync>`, `anyhow::Error` | `Internal server error` |
+/// | `std::io::Error`, `Box<dyn Error + Send + Sync>`, `anyhow::Error`, `eyre::Report` | `Internal server error`, unless it holds an error that the schema [exposes](crate::SchemaBuilder::expose) |
 /// | `Vec<E>` | every error, each with the field's path |
 /// | `Arc<E>`, or a `Box` of a `FieldError` | the same as for `E` |
 ///
@@ -125,18 +125,21 @@ impl<E: Failure> Failure for Arc<E> {
     }
 }
 
-impl sealed::Sealed for Box<dyn StdError + Send + Sync> {}
-impl Failure for Box<dyn StdError + Send + Sync> {
-    fn each<'a>(&'a self, visit: Visit<'_, 'a>) {
-        visit(Cow::Owned(Error::masked(self.to_string())), &**self);
-    }
+macro_rules! erased {
+    ($($(#[$condition:meta])? $error:ty;)*) => {$(
+        $(#[$condition])?
+        impl sealed::Sealed for $error {}
+        $(#[$condition])?
+        impl Failure for $error {
+            fn each<'a>(&'a self, visit: Visit<'_, 'a>) {
+                visit(Cow::Owned(Error::masked(self.to_string()).erased()), &**self);
+            }
+        }
+    )*};
 }
 
-#[cfg(feature = "anyhow")]
-impl sealed::Sealed for anyhow::Error {}
-#[cfg(feature = "anyhow")]
-impl Failure for anyhow::Error {
-    fn each<'a>(&'a self, visit: Visit<'_, 'a>) {
-        visit(Cow::Owned(Error::masked(self.to_string())), &**self);
-    }
+erased! {
+    Box<dyn StdError + Send + Sync>;
+    #[cfg(feature = "anyhow")] anyhow::Error;
+    #[cfg(feature = "eyre")] eyre::Report;
 }

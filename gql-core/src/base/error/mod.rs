@@ -2,6 +2,7 @@
 
 pub mod codes;
 mod conversions;
+mod exposure;
 mod failure;
 mod input_error;
 mod panic;
@@ -57,6 +58,8 @@ struct Details {
     source: Option<Arc<dyn std::error::Error + Send + Sync>>,
     locations: Vec<Location>,
     is_internal: bool,
+    /// Whether it is internal only because its type is unknown, so that a cause may be meant for the client.
+    is_erased: bool,
     is_terminal: bool,
 }
 
@@ -69,6 +72,7 @@ impl Error {
             source: None,
             locations: Vec::new(),
             is_internal: false,
+            is_erased: false,
             is_terminal: false,
         }))
     }
@@ -210,12 +214,5 @@ impl From<TooDeep> for Error {
     #[cold]
     fn from(excess: TooDeep) -> Self {
         Self::new(excess.to_string()).with_code(codes::LIMIT_EXCEEDED)
-    }
-}
-
-#[cfg(feature = "anyhow")]
-impl From<anyhow::Error> for Error {
-    fn from(error: anyhow::Error) -> Self {
-        Self::internal(error.reallocate_into_boxed_dyn_error_without_backtrace())
     }
 }

@@ -2,6 +2,7 @@
 
 use std::error::Error as StdError;
 
+use super::exposure::Exposed;
 use super::{Error, Failure, Location, PathSegment, ResponseError, catch};
 use crate::base::text::excerpt;
 use crate::base::value::Map;
@@ -13,6 +14,7 @@ type Hook = Box<dyn Fn(&mut ResponseError, &(dyn StdError + 'static)) + Send + S
 #[derive(Default)]
 pub(crate) struct Reporter {
     pub hooks: Vec<Hook>,
+    pub exposed: Exposed,
     pub reveals_internal: bool,
 }
 
@@ -68,6 +70,10 @@ impl Reporter {
         original: &(dyn StdError + 'static),
         place: Place<'_>,
     ) {
+        let (error, original) = self
+            .exposed
+            .find(&error, original)
+            .unwrap_or((error, original));
         let mut outgoing = self.prepare(error, original, place);
         if let Err(panic) = catch(|| {
             self.hooks

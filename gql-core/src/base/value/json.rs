@@ -16,6 +16,13 @@ pub(crate) fn write_float(out: &mut Vec<u8>, number: f64) {
     out.extend_from_slice(zmij::Buffer::new().format_finite(number).as_bytes());
 }
 
+/// Writes what [`write_float`] would for the widened number, without parsing it. `None` if an exponent may be needed,
+/// since the two precisions start to use one at different sizes.
+pub(crate) fn write_single(out: &mut Vec<u8>, number: f32) -> Option<()> {
+    (number == 0.0 || (1e-4..1e7).contains(&number.abs()))
+        .then(|| out.extend_from_slice(zmij::Buffer::new().format_finite(number).as_bytes()))
+}
+
 #[inline]
 pub(crate) fn write_bool(out: &mut Vec<u8>, value: bool) {
     if value {

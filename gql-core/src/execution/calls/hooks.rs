@@ -53,10 +53,7 @@ impl Chain<'_> {
                 }
                 Ok(_) => {}
                 Err(failure) => {
-                    let instead = Some(Outcome {
-                        resolved: Resolved::Failed(failure),
-                        is_replaced: false,
-                    });
+                    let instead = Some(Outcome::new(Resolved::Failed(failure)));
                     return Entry {
                         instead,
                         entered: index.min(entry.entered),
@@ -84,10 +81,7 @@ impl Chain<'_> {
         let Entry { instead, entered } = self.before().await;
         let outcome = match instead {
             Some(outcome) => outcome,
-            None => Outcome {
-                resolved: resolve.await,
-                is_replaced: false,
-            },
+            None => Outcome::new(resolve.await),
         };
         (outcome, entered)
     }
@@ -97,17 +91,13 @@ impl Chain<'_> {
         let count = self.schema().len();
         for index in (0..entered).rev().chain(count..count + self.client.len()) {
             let hook = self.hook(index);
+            outcome.dialect = self.context.provided.model.conventions.dialect;
             let seen = &mut outcome;
             let step = catch(|| hook.after(seen, &mut Call::within(self.context)));
             match decide(step).await {
                 Ok(None) => {}
                 Ok(Some(answer)) => outcome = answer.into(),
-                Err(failure) => {
-                    outcome = Outcome {
-                        resolved: Resolved::Failed(failure),
-                        is_replaced: false,
-                    }
-                }
+                Err(failure) => outcome = Outcome::new(Resolved::Failed(failure)),
             }
             self.check_type(&mut outcome);
         }

@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use crate::base::dialect::Dialect;
 use crate::base::error::{Error, catch, codes};
 use crate::base::value::Value;
 use crate::model::{Model, ScalarDef, TypeKind, TypeRef};
@@ -31,8 +32,13 @@ pub(crate) fn check_replacement(model: &Model, outcome: &mut Outcome<'_>, ty: Ty
 fn fits(model: &Model, view: View<'_>, ty: TypeRef) -> bool {
     match (view, ty.item()) {
         (View::Failed(_), _) => true,
+        (View::Converted(value), _) => {
+            (value.convert().view()).is_some_and(|view| fits(model, view, ty))
+        }
         (View::Partial(partial), _) => fits(model, partial.parts().0, ty),
-        (View::Null | View::Value(Value::Null), _) => ty.is_nullable(),
+        (View::Null | View::Value(Value::Null), _) => {
+            ty.is_nullable() || !ty.is_list() && model.holds_null(ty.named)
+        }
         (View::List(list), Some(item)) => all_fit(model, list, item),
         (View::Value(Value::List(items)), Some(item)) => all_fit(model, items, item),
         (View::List(_), None) | (_, Some(_)) => false,
@@ -40,7 +46,8 @@ fn fits(model: &Model, view: View<'_>, ty: TypeRef) -> bool {
             .object_type(object.key())
             .is_some_and(|object| model.is_possible_type(ty.named, object)),
         (leaf, None) => {
-            to_value(leaf).is_some_and(|value| leaf_fits(&model.get(ty.named).kind, &value))
+            let (kind, dialect) = (&model.get(ty.named).kind, model.conventions.dialect);
+            to_value(leaf, dialect).is_some_and(|value| leaf_fits(kind, &value, dialect))
         }
     }
 }
@@ -58,10 +65,10 @@ fn all_fit(model: &Model, list: &dyn List, ty: TypeRef) -> bool {
     all
 }
 
-fn leaf_fits(kind: &TypeKind, value: &Value) -> bool {
+fn leaf_fits(kind: &TypeKind, value: &Value, dialect: Dialect) -> bool {
     match (kind, value) {
         (TypeKind::Enum(values), Value::String(name)) => values.position(name).is_some(),
-        (TypeKind::Scalar(ScalarDef::Int), Value::Int(number)) => i32::try_from(*number).is_ok(),
+        (TypeKind::Scalar(ScalarDef::Int), Value::Int(number)) => dialect.fits_int(*number),
         (TypeKind::Scalar(ScalarDef::Float), Value::Int(_) | Value::Float(_))
         | (TypeKind::Scalar(ScalarDef::String | ScalarDef::Id), Value::String(_))
         | (TypeKind::Scalar(ScalarDef::Boolean), Value::Boolean(_)) => true,

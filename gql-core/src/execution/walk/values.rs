@@ -9,7 +9,8 @@ use crate::base::error::{Error, catch, discard};
 use crate::base::value::{Value, json};
 use crate::execution::calls::type_check::invalid_result;
 use crate::execution::output::buffer::Flow;
-use crate::execution::output::position::{Parent, Position};
+use crate::execution::output::position::{Parent, Position, Segment};
+use crate::model::Model;
 use crate::resolver::{Resolved, View};
 
 /// Writes a scalar that cannot fail, and says whether `view` was one.
@@ -104,23 +105,51 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
                 self.report(errors, place, Some(at.segment.node), false)?;
                 self.write_view(value, at)
             }
-            leaf => write_leaf(&mut self.buffer.data, leaf, at.segment.is_nullable())
-                .or_else(|error| self.fail(&error, at)),
+            View::Converted(_) => self.write_converted(view, at),
+            leaf => write_leaf(
+                &mut self.buffer.data,
+                leaf,
+                self.part.env.model(),
+                at.segment,
+            )
+            .or_else(|error| self.fail(&error, at)),
         }
+    }
+
+    #[inline(never)]
+    fn write_converted(&mut self, view: View<'a>, at: &Position<'_, 'e>) -> Flow {
+        self.write_resolved(Resolved::Borrowed(view).converted(), at)
     }
 }
 
 /// Kept apart from the recursion, whose stack frames must stay small.
 #[inline(never)]
-fn write_leaf(out: &mut Vec<u8>, view: View<'_>, is_nullable: bool) -> Result<(), Error> {
+fn write_leaf(
+    out: &mut Vec<u8>,
+    view: View<'_>,
+    model: &Model,
+    at: Segment<'_>,
+) -> Result<(), Error> {
+    let dialect = model.conventions.dialect;
     match view {
         _ if write_simple(out, view) => {}
-        View::Null | View::Value(Value::Null) if is_nullable => out.extend_from_slice(b"null"),
+        View::Null | View::Value(Value::Null)
+            if at.is_nullable() || !at.is_list() && model.holds_null(at.node.ty.named) =>
+        {
+            out.extend_from_slice(b"null")
+        }
         View::Null | View::Value(Value::Null) => {
             return Err(invalid_result(
                 "The result is null, but its type is non-null.",
             ));
         }
+        View::Named(names) => json::write_str(out, dialect.pick(names)),
+        View::Single(number) => {
+            if dialect.other_formats || json::write_single(out, number).is_none() {
+                return write_leaf(out, View::Float(dialect.widen(number)), model, at);
+            }
+        }
+        View::Int(number) if dialect.wide_ints => json::write_int(out, number),
         View::Int(number) => {
             return Err(invalid_result(format!(
                 "The result {number} does not fit an `Int`, which has 32 bits."
@@ -135,11 +164,8 @@ fn write_leaf(out: &mut Vec<u8>, view: View<'_>, is_nullable: bool) -> Result<()
         View::UInt64(number) => json::write_int(out, number),
         View::Display(scalar) => json::write_str(out, &catch(|| scalar.to_string())?),
         View::Custom(scalar) => {
-            return write_leaf(
-                out,
-                View::Value(&catch(|| scalar.to_value()).flatten()?),
-                is_nullable,
-            );
+            let value = catch(|| scalar.to_value_in(dialect)).flatten()?;
+            return write_leaf(out, View::Value(&value), model, at);
         }
         View::Value(value) if value.is_finite() => json::write_value(out, value),
         _ => {

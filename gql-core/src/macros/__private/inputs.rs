@@ -4,12 +4,13 @@ use serde::de::DeserializeOwned;
 use smol_str::SmolStr;
 
 use crate::base::data::RequestData;
+use crate::base::dialect::Dialect;
 use crate::base::error::{Error, InputError};
 use crate::base::stack;
 use crate::base::text::excerpt;
 use crate::base::value::{Map, Value, is_same_key};
 use crate::types::Input;
-use crate::types::meta::{Body, Member, TypeMeta, TypeUse};
+use crate::types::meta::{Body, Member, TypeMeta, TypeUse, name_in};
 
 /// A struct that derives `Input`.
 #[diagnostic::on_unimplemented(
@@ -78,11 +79,11 @@ impl<'a> Fields<'a> {
         data: &'a RequestData,
     ) -> Result<Self, InputError> {
         let entries = entries(value)?;
-        let is_ordered = skip_known(members, entries).is_empty();
+        let is_ordered = skip_known(members, entries, data.dialect).is_empty();
         if !is_ordered
             && let Some((key, _)) = entries
                 .chunks(1)
-                .find_map(|entry| skip_known(members, entry).first())
+                .find_map(|entry| skip_known(members, entry, data.dialect).first())
         {
             return Err(unknown_field(key));
         }
@@ -124,14 +125,30 @@ fn members(meta: &TypeMeta) -> &'static [Member] {
 }
 
 /// Skips the entries that match `fields` in order, and returns the rest.
-fn skip_known<'e>(fields: &[Member], entries: &'e [(SmolStr, Value)]) -> &'e [(SmolStr, Value)] {
+fn skip_known<'e>(
+    fields: &[Member],
+    entries: &'e [(SmolStr, Value)],
+    dialect: Dialect,
+) -> &'e [(SmolStr, Value)] {
     fields
         .iter()
         .fold(entries, |entries, field| match (field, entries) {
-            (Member::Field(name, ..), [(key, _), rest @ ..]) if is_same_key(key, name) => rest,
+            (Member::Field(name, _, annotations), [(key, _), rest @ ..])
+                if is_same_key(key, name_in(dialect, name, annotations)) =>
+            {
+                rest
+            }
             (Member::Field(..), _) => entries,
-            (Member::Flattened(part, _), _) => skip_known(members((part.named)()), entries),
+            (Member::Flattened(part, _), _) => {
+                skip_known(members((part.named)()), entries, dialect)
+            }
         })
+}
+
+/// Picks from a member's name in gql's casing and its name in async-graphql's.
+#[inline]
+pub fn name_in_request(data: &RequestData, names: &[&'static str; 2]) -> &'static str {
+    data.dialect.pick(names)
 }
 
 pub fn unknown_field(name: &str) -> InputError {
@@ -164,7 +181,7 @@ pub fn only_field<'a>(
 
 /// An enum or a scalar as an input, which is the same as its output.
 pub fn write_leaf(leaf: &impl crate::types::Output) -> Option<Value> {
-    crate::resolver::to_value(leaf.view())
+    crate::resolver::to_value(leaf.view(), Dialect::OWN)
 }
 
 pub fn write_variant(name: &str, value: Option<Value>) -> Option<Value> {
@@ -206,16 +223,18 @@ pub fn serialize_with<T, V: Into<Value>>(
     note = "only an argument or an input field can"
 )]
 pub trait Defaultable: Sized {
-    /// Coerces a literal as if a client had sent it.
-    fn literal(value: Value) -> Result<Option<Value>, Error>;
+    /// Coerces a literal as if a client had sent it. A type can be in several schemas, so gql's own dialect always works.
+    fn literal(value: Value, dialect: Dialect) -> Result<Option<Value>, Error>;
 
     fn written(self) -> Result<Option<Value>, Error>;
 }
 
 #[diagnostic::do_not_recommend]
 impl<T: Input> Defaultable for T {
-    fn literal(value: Value) -> Result<Option<Value>, Error> {
-        T::from_value(&value, &RequestData::new())
+    fn literal(value: Value, dialect: Dialect) -> Result<Option<Value>, Error> {
+        let read = |dialect| T::from_value(&value, &RequestData::in_dialect(dialect));
+        read(dialect)
+            .or_else(|error| read(Dialect::OWN).map_err(|_| error))
             .map_err(InputError::into_reason)?
             .written()
     }
@@ -232,8 +251,8 @@ macro_rules! borrowed_text {
     ($($text:ty),*) => {$(
         #[diagnostic::do_not_recommend]
         impl Defaultable for $text {
-            fn literal(value: Value) -> Result<Option<Value>, Error> {
-                String::literal(value)
+            fn literal(value: Value, dialect: Dialect) -> Result<Option<Value>, Error> {
+                String::literal(value, dialect)
             }
 
             fn written(self) -> Result<Option<Value>, Error> {

@@ -41,7 +41,10 @@ pub use crate::schema::execute_as_stream;
 pub use crate::types::meta::*;
 pub use crate::types::scalars::{check, parse_text};
 pub use crate::types::user_error::{MESSAGE_FIELD, USER_ERROR_TYPE};
-pub use crate::types::{Directive, HookBlock, Input, ObjectType, Output, SubscriptionType, apply};
+pub use crate::types::{
+    AsOutput, Directive, FromInput, HookBlock, Input, ObjectType, Output, SubscriptionType,
+    ToOutput, apply, convert_input, convert_output,
+};
 
 pub type FieldFn<T> = fn(&T, u32) -> View<'_>;
 pub type ResolveFn<T> = for<'a> fn(&'a T, u32, u32, &mut Call<'a>) -> Resolved<'a>;

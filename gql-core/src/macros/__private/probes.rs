@@ -9,7 +9,7 @@ use crate::types::meta::{Block, TypeMeta};
 
 /// What holds unless an inherent item says otherwise.
 pub trait Fallback {
-    const __GQL_ONE_RESOLVERS_BLOCK_PER_TYPE: Option<&'static Block> = None;
+    const __GQL_ONE_BLOCK_WITHOUT_A_NAME_PER_TYPE: Option<&'static Block> = None;
     const __GQL_IS_OBJECT: bool = false;
     const __GQL_IS_INPUT: bool = false;
 
@@ -80,6 +80,28 @@ impl<T: ResolversAreFound + ?Sized> Unpin for Missed<T> {}
 pub trait ResolversAreFound {}
 
 pub fn require_found(_: impl Unpin) {}
+
+/// An object whose parameters may be `'static`, so that a block that asks for that may apply.
+pub trait MayBeStatic {}
+
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` does not list this block of resolvers",
+    label = "its fields would be left out",
+    note = "add the block's name beside `#[derive(Object)]`, as in `#[gql(blocks(billing))]`"
+)]
+pub trait ListsBlock<const ID: u64> {}
+
+/// What `#[resolvers(block = name)]` implements. `ID` stands for the name.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` has no block of resolvers with this name",
+    note = "name a block, as in `#[resolvers(block = billing)]`, or remove the name from this list",
+    note = "a block of a generic type must apply wherever the derive does, so repeat its bounds in `#[gql(bound(...))]`"
+)]
+pub trait NamedBlock<const ID: u64>: ListsBlock<ID> {
+    const BLOCK: &'static Block;
+
+    fn resolve<'a>(&'a self, index: u32, call: &mut Call<'a>) -> Resolved<'a>;
+}
 
 /// A type other than an object, an input struct or a trait. `Side` tells its two uses apart.
 pub trait Described<Side> {

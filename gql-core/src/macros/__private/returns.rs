@@ -23,7 +23,7 @@ pub struct Within<M>(PhantomData<M>);
     label = "not a GraphQL output type",
     note = "derive `Object`, `Enum`, `Union`, `Interface` or `Scalar` for the value, and `FieldError` for the error of a `Result`",
     note = "in place of a string or a foreign error, return `gql_core::Error`, from `Error::new(\"...\")` or `.map_err(Error::internal)?`",
-    note = "a future or a stream must be `Send`",
+    note = "a result must be `Sync` as well as `Send`, and a future or a stream must be `Send`",
     note = "if this method is not a field, add `#[gql(skip)]`"
 )]
 pub trait Returned<M>: Sized {
@@ -151,6 +151,7 @@ impl<T: Deferred<M>, M> Deferred<Within<M>> for Option<T> {
     message = "a subscription cannot return `{Self}`",
     label = "not a stream of a GraphQL output type",
     note = "return `impl Stream<Item = T>` that is `Send`, or a `Result` of one",
+    note = "an event must be `Sync` as well as `Send`",
     note = "if this method is not a field, add `#[gql(skip)]`"
 )]
 pub trait Events<M>: Sized {

@@ -12,7 +12,7 @@ pub(super) fn fits(model: &Model, value: &Value, ty: TypeRef) -> Result<(), Stri
             return items.iter().try_for_each(|value| fits(model, value, item));
         }
         (_, Some(item), _) => return fits(model, value, item),
-        (_, _, TypeKind::Scalar(def)) => scalar(def, value)?,
+        (_, _, TypeKind::Scalar(def)) => scalar(model, def, value)?,
         (Value::String(name), _, TypeKind::Enum(values)) => values.named(name).is_some(),
         (Value::Object(map), _, TypeKind::Input(input)) => {
             entries(model, map, &input.fields)?;
@@ -45,9 +45,9 @@ pub(super) fn entries(model: &Model, map: &Map, defs: &[InputValueDef]) -> Resul
     })
 }
 
-fn scalar(def: &ScalarDef, value: &Value) -> Result<bool, String> {
+fn scalar(model: &Model, def: &ScalarDef, value: &Value) -> Result<bool, String> {
     Ok(match (def, value) {
-        (ScalarDef::Int, Value::Int(number)) => i32::try_from(*number).is_ok(),
+        (ScalarDef::Int, Value::Int(number)) => model.conventions.dialect.fits_int(*number),
         (ScalarDef::Float, Value::Int(_) | Value::Float(_)) => value.is_finite(),
         (ScalarDef::String | ScalarDef::Id, Value::String(_))
         | (ScalarDef::Id, Value::Int(_))

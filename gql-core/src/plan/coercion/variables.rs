@@ -4,6 +4,7 @@ use foldhash::HashMap;
 use smol_str::SmolStr;
 
 use super::{Allowance, Literals};
+use crate::base::dialect::Dialect;
 use crate::base::error::{Error, InputError, catch};
 use crate::base::limits::Limits;
 use crate::base::stack;
@@ -181,7 +182,7 @@ impl Coercer<'_> {
             (TypeKind::Scalar(ScalarDef::Custom { check, .. }), _) => {
                 Ok(catch(|| check(value)).flatten()?)
             }
-            (TypeKind::Scalar(scalar), _) => builtin(scalar, value)
+            (TypeKind::Scalar(scalar), _) => builtin(scalar, value, self.model.conventions.dialect)
                 .then_some(())
                 .ok_or_else(|| self.mismatch(ty, value)),
             _ => Err(self.mismatch(ty, value)),
@@ -268,16 +269,19 @@ impl Coercer<'_> {
                 TypeKind::Scalar(ScalarDef::Int)
             );
         let note = if is_int {
-            " (a whole number of 32 bits)"
+            format!(
+                " (a whole number of {} bits)",
+                self.model.conventions.dialect.int_bits()
+            )
         } else {
-            ""
+            String::new()
         };
         InputError::expected(format_args!("`{}`{note}", self.model.type_name(ty)), found)
     }
 }
 
 /// Coerces one of the five standard scalars, and says whether that was possible.
-fn builtin(scalar: &ScalarDef, value: &mut Value) -> bool {
+fn builtin(scalar: &ScalarDef, value: &mut Value, dialect: Dialect) -> bool {
     /// Past this, a float no longer says which whole number was meant.
     const EXACT: f64 = (1_u64 << 53) as f64;
     // JSON does not tell 1.0 from 1.
@@ -293,7 +297,7 @@ fn builtin(scalar: &ScalarDef, value: &mut Value) -> bool {
         | (ScalarDef::Boolean, Value::Boolean(_), _) => return true,
         (ScalarDef::Float, Value::Float(number), _) => return number.is_finite(),
         (ScalarDef::Float, _, Some(number)) => Value::Float(number as f64),
-        (ScalarDef::Int, _, Some(number)) if i32::try_from(number).is_ok() => Value::Int(number),
+        (ScalarDef::Int, _, Some(number)) if dialect.fits_int(number) => Value::Int(number),
         (ScalarDef::Id, _, Some(number)) => Value::String(number.to_string()),
         _ => return false,
     };

@@ -5,8 +5,9 @@
 use std::any::type_name;
 use std::fmt::Display;
 
-use super::{check, text, unreadable};
+use super::{check, reformat, text, unreadable};
 use crate::base::data::RequestData;
+use crate::base::dialect::Dialect;
 use crate::base::error::{Error, InputError, codes};
 use crate::base::value::Value;
 use crate::model::Identity;
@@ -18,31 +19,32 @@ struct Format {
     identity: Identity,
     name: &'static str,
     example: &'static str,
-    annotations: &'static [Annotation],
+    description: &'static str,
+    /// The URL that async-graphql gives for it.
+    other_specification: Option<&'static str>,
     /// What is left after the format's shape.
     skip: fn(&str) -> Option<&str>,
 }
 
 macro_rules! formats {
-    ($($format:ident $name:literal $what:literal $example:literal $skip:expr;)*) => {$(
+    ($($format:ident $name:literal $what:literal $example:literal $url:expr, $skip:expr;)*) => {$(
         static $format: Format = Format {
             identity: Identity { is_generic: false },
             name: $name,
             example: $example,
-            annotations: &[
-                Annotation::Description(concat!($what, ", such as `", $example, "`.")),
-                Annotation::SpecifiedBy("https://www.rfc-editor.org/rfc/rfc3339#section-5.6"),
-            ],
+            description: concat!($what, ", such as `", $example, "`."),
+            other_specification: $url,
             skip: $skip,
         };
     )*};
 }
 
 formats! {
-    MOMENT "DateTime" "A date and time with an offset from UTC" "2024-05-17T09:30:00Z" |text| skip_offset(skip_date_time(text)?);
-    DATE_TIME "LocalDateTime" "A date and time with no offset" "2024-05-17T09:30:00" skip_date_time;
-    DATE "LocalDate" "A date" "2024-05-17" |text| skip_shape(text, "0000-00-00");
-    TIME "LocalTime" "A time of day" "09:30:00" skip_time;
+    MOMENT "DateTime" "A date and time with an offset from UTC" "2024-05-17T09:30:00Z"
+        Some("https://datatracker.ietf.org/doc/html/rfc3339"), |text| skip_offset(skip_date_time(text)?);
+    DATE_TIME "LocalDateTime" "A date and time with no offset" "2024-05-17T09:30:00" None, skip_date_time;
+    DATE "LocalDate" "A date" "2024-05-17" None, |text| skip_shape(text, "0000-00-00");
+    TIME "LocalTime" "A time of day" "09:30:00" None, skip_time;
 }
 
 /// In `shape`, a zero stands for any digit.
@@ -104,6 +106,20 @@ fn normalize(text: String) -> Result<String, &'static str> {
 }
 
 impl Format {
+    /// async-graphql takes whatever the library does.
+    fn read_in<T, E: Display>(
+        &self,
+        dialect: Dialect,
+        value: &Value,
+        parse: fn(&str) -> Result<T, E>,
+    ) -> Result<T, InputError> {
+        let text = value.as_str().filter(|_| dialect.other_formats);
+        match text.map(parse) {
+            Some(Ok(parsed)) => Ok(parsed),
+            _ => self.read(value, parse),
+        }
+    }
+
     fn read<T, E: Display>(
         &self,
         value: &Value,
@@ -133,8 +149,9 @@ impl Format {
     }
 }
 
+/// The name after `as` is async-graphql's, and so is the second way to print, where there is one.
 macro_rules! dates {
-    ($($format:ident $rust:ty: $parse:expr, $print:expr;)*) => {$(
+    ($($format:ident $rust:ty as $other_name:literal: $parse:expr, $print:expr $(, $other_print:expr)?;)*) => {$(
         impl Output for $rust {
             const OUTPUT_TYPE: TypeUse = TypeUse::named(|| {
                 static META: TypeMeta = TypeMeta {
@@ -142,7 +159,12 @@ macro_rules! dates {
                     rust_name: type_name::<$rust>,
                     name: $format.name,
                     parameters: &[],
-                    annotations: $format.annotations,
+                    annotations: &[
+                        Annotation::Description($format.description),
+                        Annotation::SpecifiedBy("https://www.rfc-editor.org/rfc/rfc3339#section-5.6"),
+                        Annotation::OtherScalar { name: $other_name, specified_by: $format.other_specification },
+                        Annotation::Reformat(reformat::<$rust>),
+                    ],
                     body: Body::Scalar { check: check::<$rust>, inner: None },
                 };
                 &META
@@ -158,13 +180,19 @@ macro_rules! dates {
                 let print: fn(&Self) -> Option<String> = $print;
                 $format.write(print(self))
             }
+
+            fn to_value_in(&self, dialect: Dialect) -> Result<Value, Error> {
+                let prints: &[fn(&Self) -> Option<String>] = &[$($other_print,)? $print];
+                let other = dialect.other_formats.then(|| prints[0](self)).flatten();
+                other.map_or_else(|| ToValue::to_value(self), |text| Ok(text.into()))
+            }
         }
 
         impl Input for $rust {
             const INPUT_TYPE: TypeUse = Self::OUTPUT_TYPE;
 
-            fn from_value(value: &Value, _: &RequestData) -> Result<Self, InputError> {
-                $format.read(value, $parse)
+            fn from_value(value: &Value, data: &RequestData) -> Result<Self, InputError> {
+                $format.read_in(data.dialect, value, $parse)
             }
 
             fn to_value(&self) -> Option<Value> {
@@ -181,14 +209,16 @@ mod with_chrono {
     use super::*;
 
     dates! {
-        MOMENT DateTime<Utc>: str::parse, |moment| Some(moment.to_rfc3339_opts(SecondsFormat::AutoSi, true));
-        MOMENT DateTime<FixedOffset>: str::parse, |moment| {
+        MOMENT DateTime<Utc> as "DateTime": str::parse,
+            |moment| Some(moment.to_rfc3339_opts(SecondsFormat::AutoSi, true)),
+            |moment| Some(moment.to_rfc3339());
+        MOMENT DateTime<FixedOffset> as "DateTime": str::parse, |moment| {
             let has_whole_minutes = moment.offset().local_minus_utc() % 60 == 0;
             has_whole_minutes.then(|| moment.to_rfc3339_opts(SecondsFormat::AutoSi, true))
-        };
-        DATE_TIME NaiveDateTime: str::parse, |local| Some(format!("{}T{}", local.date(), local.time()));
-        DATE NaiveDate: str::parse, |date| Some(date.to_string());
-        TIME NaiveTime: str::parse, |time| Some(time.to_string());
+        }, |moment| (moment.offset().local_minus_utc() % 60 == 0).then(|| moment.to_rfc3339());
+        DATE_TIME NaiveDateTime as "NaiveDateTime": str::parse, |local| Some(format!("{}T{}", local.date(), local.time()));
+        DATE NaiveDate as "NaiveDate": str::parse, |date| Some(date.to_string());
+        TIME NaiveTime as "NaiveTime": str::parse, |time| Some(time.to_string());
     }
 }
 
@@ -199,10 +229,10 @@ mod with_jiff {
     use super::*;
 
     dates! {
-        MOMENT Timestamp: str::parse, |moment| Some(moment.to_string());
-        DATE_TIME civil::DateTime: str::parse, |local| Some(local.to_string());
-        DATE civil::Date: str::parse, |date| Some(date.to_string());
-        TIME civil::Time: str::parse, |time| Some(time.to_string());
+        MOMENT Timestamp as "DateTime": str::parse, |moment| Some(moment.to_string());
+        DATE_TIME civil::DateTime as "LocalDateTime": str::parse, |local| Some(local.to_string());
+        DATE civil::Date as "Date": str::parse, |date| Some(date.to_string());
+        TIME civil::Time as "Time": str::parse, |time| Some(time.to_string());
     }
 }
 
@@ -210,7 +240,7 @@ mod with_jiff {
 #[cfg(feature = "time")]
 mod with_time {
     use time::format_description::well_known::Rfc3339;
-    use time::{Date, OffsetDateTime, PrimitiveDateTime, Time};
+    use time::{Date, OffsetDateTime, PrimitiveDateTime, Time, UtcOffset};
 
     use super::*;
 
@@ -230,14 +260,17 @@ mod with_time {
     }
 
     dates! {
-        MOMENT OffsetDateTime: parse, |moment| print(*moment, "", "");
-        DATE_TIME PrimitiveDateTime:
+        MOMENT OffsetDateTime as "DateTime": parse,
+            |moment| print(*moment, "", ""),
+            |moment| print(moment.checked_to_offset(UtcOffset::UTC)?, "", "");
+        DATE_TIME PrimitiveDateTime as "LocalDateTime":
             |text| parse(&format!("{text}Z")).map(|moment| moment.date().with_time(moment.time())),
-            |local| print(local.assume_utc(), "", "Z");
-        DATE Date:
+            |local| print(local.assume_utc(), "", "Z"),
+            |local| Some(print(local.assume_utc(), "", "Z")? + if local.nanosecond() == 0 { ".0" } else { "" });
+        DATE Date as "Date":
             |text| parse(&format!("{text}T00:00:00Z")).map(OffsetDateTime::date),
             |date| print(date.midnight().assume_utc(), "", "T00:00:00Z");
-        TIME Time:
+        TIME Time as "LocalTime":
             |text| parse(&format!("1970-01-01T{text}Z")).map(OffsetDateTime::time),
             |time| print(OffsetDateTime::UNIX_EPOCH.replace_time(*time), "1970-01-01T", "Z");
     }

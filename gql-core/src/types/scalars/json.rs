@@ -1,5 +1,10 @@
 //! The scalar `JSON`.
 
+use std::ops::{Deref, DerefMut};
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
 use super::scalar;
 use crate::base::data::RequestData;
 use crate::base::error::{Error, InputError};
@@ -10,8 +15,9 @@ use crate::types::meta::TypeUse;
 use crate::types::{Input, Output};
 
 const JSON: TypeUse = scalar!(@with "JSON", Value,
-    [Annotation::Description("Any JSON value."), Annotation::SpecifiedBy("https://www.rfc-editor.org/rfc/rfc8259")],
-    Body::Scalar { check: |_| Ok(()), inner: None });
+    [Annotation::Description("Any JSON value."), Annotation::SpecifiedBy("https://www.rfc-editor.org/rfc/rfc8259"),
+        Annotation::OtherScalar { name: "JSON", specified_by: None }],
+    Body::Scalar { check: |_, _| Ok(()), inner: None });
 
 fn not_null(value: &Value) -> Result<&Value, InputError> {
     match value {
@@ -69,6 +75,85 @@ impl Input for serde_json::Value {
 
     fn to_value(&self) -> Option<Value> {
         Some(self.clone().into())
+    }
+}
+
+/// Any serde type as the scalar `JSON`.
+///
+/// It is a result if `T` is `Serialize`, and an input if `T` is `Deserialize` too. A JSON null is GraphQL's null, so
+/// write `Option<Json<T>>` and not `Json<Option<T>>`.
+///
+/// ```
+/// use gql_core::{Json, Object, Schema};
+///
+/// #[derive(Object)]
+/// struct Query {
+///     corner: Json<(i32, i32)>,
+/// }
+///
+/// # #[tokio::main] async fn main() {
+/// let schema = Schema::builder(Query { corner: Json((3, 4)) }).build().unwrap();
+/// assert_eq!(schema.execute("{ corner }").await.to_string(), r#"{"data":{"corner":[3,4]}}"#);
+/// # }
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Json<T>(pub T);
+
+impl<T> From<T> for Json<T> {
+    fn from(value: T) -> Self {
+        Self(value)
+    }
+}
+
+impl<T> Deref for Json<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.0
+    }
+}
+
+impl<T> DerefMut for Json<T> {
+    fn deref_mut(&mut self) -> &mut T {
+        &mut self.0
+    }
+}
+
+impl<T: Serialize> Serialize for Json<T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.0.serialize(serializer)
+    }
+}
+
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for Json<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        T::deserialize(deserializer).map(Self)
+    }
+}
+
+impl<T: Serialize + Sync> ToValue for Json<T> {
+    fn to_value(&self) -> Result<Value, Error> {
+        Value::from_serialize(self)
+    }
+}
+
+impl<T: Serialize + Send + Sync> Output for Json<T> {
+    const OUTPUT_TYPE: TypeUse = JSON;
+
+    fn view(&self) -> View<'_> {
+        View::Custom(self)
+    }
+}
+
+impl<T: Serialize + DeserializeOwned> Input for Json<T> {
+    const INPUT_TYPE: TypeUse = JSON;
+
+    fn from_value(value: &Value, _: &RequestData) -> Result<Self, InputError> {
+        Ok(not_null(value)?.deserialize_into()?)
+    }
+
+    fn to_value(&self) -> Option<Value> {
+        Value::from_serialize(self).ok()
     }
 }
 

@@ -10,24 +10,28 @@ mod dates;
 ))]
 mod foreign;
 mod json;
+mod maps;
 mod numbers;
 mod text;
 
 use std::fmt::Display;
 use std::str::FromStr;
 
+pub use json::Json;
 pub(crate) use numbers::whole_number;
 
-use super::Input;
+use super::{Input, Output};
 use crate::base::data::RequestData;
+use crate::base::dialect::Dialect;
 use crate::base::error::{Error, InputError};
 use crate::base::value::Value;
+use crate::resolver::to_value;
 use crate::types::meta::{BuiltinScalar, TypeUse};
 
 /// A scalar's `TypeUse`. `$rust` stands for all the Rust types that share it.
 macro_rules! scalar {
-    ($name:literal, $rust:ty, $description:literal $(, $url:literal)?) => {
-        scalar!(@with $name, $rust, [Annotation::Description($description) $(, Annotation::SpecifiedBy($url))?],
+    ($name:literal, $rust:ty, $description:literal $(, $url:literal)? $(; $($more:expr),*)?) => {
+        scalar!(@with $name, $rust, [Annotation::Description($description) $(, Annotation::SpecifiedBy($url))? $($(, $more)*)?],
             Body::Scalar { check: $crate::types::scalars::check::<$rust>, inner: None })
     };
     (@with $name:literal, $rust:ty, $annotations:expr, $body:expr) => {{
@@ -62,10 +66,18 @@ builtin! {
 }
 
 /// Whether a client's value is acceptable as a `T`.
-pub fn check<T: Input>(value: &Value) -> Result<(), Error> {
-    T::from_value(value, &RequestData::new())
+pub fn check<T: Input>(value: &Value, dialect: Dialect) -> Result<(), Error> {
+    T::from_value(value, &RequestData::in_dialect(dialect))
         .map(drop)
         .map_err(InputError::into_reason)
+}
+
+/// The function of `Annotation::Reformat`.
+fn reformat<T: Input + Output>(value: &Value, dialect: Dialect) -> Option<Value> {
+    to_value(
+        T::from_value(value, &RequestData::new()).ok()?.view(),
+        dialect,
+    )
 }
 
 /// Reads a scalar that is sent as the text it prints.

@@ -1,11 +1,12 @@
-//! Booleans, integers and floats. Only those that fit 32 bits are an `Int`.
+//! Booleans, integers and floats. Only those that fit 32 bits are an `Int`, unless the conventions say otherwise.
 
 use std::num::NonZero;
 
-use super::{BOOLEAN, FLOAT, INT, scalar};
+use super::{BOOLEAN, FLOAT, INT, reformat, scalar};
 use crate::base::data::RequestData;
 use crate::base::error::InputError;
 use crate::base::value::{Value, widen};
+use crate::model::Conventions;
 use crate::resolver::{Resolved, View};
 use crate::types::meta::TypeUse;
 use crate::types::{Input, Output};
@@ -13,12 +14,14 @@ use crate::types::{Input, Output};
 const INT64: TypeUse = scalar!(
     "Int64",
     i64,
-    "A whole number of 64 bits, with a sign. It is sent as a number, and accepted as a number or a decimal string."
+    "A whole number of 64 bits, with a sign. It is sent as a number, and accepted as a number or a decimal string.";
+    Annotation::Instead(int_if_wide)
 );
 const UINT64: TypeUse = scalar!(
     "UInt64",
     u64,
-    "A whole number of 64 bits, without a sign. It is sent as a number, and accepted as a number or a decimal string."
+    "A whole number of 64 bits, without a sign. It is sent as a number, and accepted as a number or a decimal string.";
+    Annotation::Instead(int_if_wide)
 );
 const INT128: TypeUse = scalar!(
     "Int128",
@@ -30,6 +33,19 @@ const UINT128: TypeUse = scalar!(
     u128,
     "A whole number of 128 bits, without a sign, as a decimal string."
 );
+
+/// It is a `Float`, and has metadata of its own only for the digits of its defaults.
+const SINGLE: TypeUse = scalar!(
+    "Float32",
+    f32,
+    "A finite number of single precision.";
+    Annotation::Instead(|_| Some(FLOAT)),
+    Annotation::Reformat(reformat::<f32>)
+);
+
+fn int_if_wide(conventions: &Conventions) -> Option<TypeUse> {
+    conventions.dialect.wide_ints.then_some(INT)
+}
 
 /// A float of this size or more may be the rounded form of another integer.
 const EXACT_FLOATS: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
@@ -67,7 +83,8 @@ macro_rules! copied_output {
 
 copied_output! {
     bool: BOOLEAN, |value| View::Boolean(value);
-    f32: FLOAT, |number| View::Float(widen(number));
+    (): BOOLEAN, |_nothing| View::Boolean(true);
+    f32: SINGLE, |number| View::Single(number);
     f64: FLOAT, |number| View::Float(number);
 }
 
@@ -169,7 +186,7 @@ impl Input for f64 {
 }
 
 impl Input for f32 {
-    const INPUT_TYPE: TypeUse = FLOAT;
+    const INPUT_TYPE: TypeUse = SINGLE;
 
     fn from_value(value: &Value, data: &RequestData) -> Result<Self, InputError> {
         let number =

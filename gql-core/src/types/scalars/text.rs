@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::STRING;
+use super::{STRING, scalar};
 use crate::base::data::RequestData;
 use crate::base::error::InputError;
 use crate::base::value::Value;
@@ -58,8 +58,15 @@ macro_rules! input {
 
 input!(String, Box<str>, Arc<str>, Cow<'_, str>);
 
+const CHAR: TypeUse = scalar!(
+    "Char",
+    char,
+    "A string of one character.";
+    Annotation::Instead(|conventions| (!conventions.other_scalars).then_some(STRING))
+);
+
 impl Output for char {
-    const OUTPUT_TYPE: TypeUse = STRING;
+    const OUTPUT_TYPE: TypeUse = CHAR;
 
     fn view(&self) -> View<'_> {
         View::Display(self)
@@ -67,7 +74,7 @@ impl Output for char {
 }
 
 impl Input for char {
-    const INPUT_TYPE: TypeUse = STRING;
+    const INPUT_TYPE: TypeUse = CHAR;
 
     fn from_value(value: &Value, _: &RequestData) -> Result<Self, InputError> {
         read(value)?

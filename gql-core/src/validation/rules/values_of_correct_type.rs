@@ -75,11 +75,17 @@ fn named(v: &mut Validator, literal: &Literal, ty: TypeRef) {
 }
 
 fn int(v: &mut Validator, number: Span) {
-    if v.text(number).parse::<i32>().is_err() {
+    let dialect = v.model.conventions.dialect;
+    if !v
+        .text(number)
+        .parse()
+        .is_ok_and(|number| dialect.fits_int(number))
+    {
         v.report(&[number.start], |v| {
             format!(
-                "{} does not fit in the 32 bits of an `Int`.",
-                v.quote(number)
+                "{} does not fit in the {} bits of an `Int`.",
+                v.quote(number),
+                dialect.int_bits()
             )
         });
     }

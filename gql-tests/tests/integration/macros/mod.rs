@@ -16,6 +16,8 @@ mod shapes;
 use gql_core::{ObjectType, Request, Schema};
 use serde_json::Value;
 
+use crate::support::assert_sdl;
+
 fn schema(query: impl ObjectType + 'static) -> Schema {
     Schema::builder(query).build().unwrap()
 }
@@ -40,12 +42,4 @@ async fn error(schema: &Schema, request: impl Into<Request>) -> Value {
         "{response}"
     );
     response["errors"][0].take()
-}
-
-#[track_caller]
-fn assert_sdl(schema: &Schema, parts: &[&str]) {
-    let sdl = schema.sdl();
-    for part in parts {
-        assert!(sdl.contains(part), "missing:\n{part}\n\nfrom:\n{sdl}");
-    }
 }
