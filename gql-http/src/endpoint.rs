@@ -85,7 +85,7 @@ impl Endpoint {
             preflight_headers: Vec::new(),
             credential_headers: Vec::new(),
             shares_with_credentials: false,
-            incremental_format: IncrementalFormat::Draft2026,
+            incremental_format: IncrementalFormat::Compatible,
             keep_alive: Duration::from_secs(10),
             upload_directory: None,
             graphiql: None,
@@ -200,7 +200,8 @@ impl Endpoint {
         self.change(|settings| settings.shares_with_credentials = true)
     }
 
-    /// Sets the format of `@defer` and `@stream` for clients that name none.
+    /// Sets the format of `@defer` and `@stream` for clients that name none. The default is
+    /// [`IncrementalFormat::Compatible`].
     #[must_use]
     pub fn with_incremental_format(self, format: IncrementalFormat) -> Self {
         self.change(|settings| settings.incremental_format = format)

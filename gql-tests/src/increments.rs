@@ -34,7 +34,7 @@ pub fn merge<'p>(
             ensure(earlier.is_none(), "an id is announced twice")?;
         }
         for increment in list(&payload["incremental"]) {
-            if format == IncrementalFormat::Draft2026 {
+            if format != IncrementalFormat::Draft2022 {
                 let path = pending.get(&increment["id"].as_str());
                 let path = path.ok_or("an increment's id is not pending")?;
                 let subject = descend(&mut data, path)?;
@@ -61,7 +61,29 @@ fn apply_at_own_path(data: &mut Value, increment: &Value) -> Result<(), &'static
         first.is_none_or(|first| first == list(target).len()),
         "items are out of order",
     )?;
-    apply(target, increment)
+    match &increment["data"] {
+        Value::Null => apply(target, increment),
+        fragment => overlay(target, fragment),
+    }
+}
+
+/// A whole fragment may repeat what was sent, but not contradict it.
+fn overlay(target: &mut Value, later: &Value) -> Result<(), &'static str> {
+    match (target, later) {
+        (Value::Object(known), Value::Object(fields)) => {
+            fields.iter().try_for_each(|(key, value)| {
+                overlay(known.entry(key).or_insert_with(|| value.clone()), value)
+            })
+        }
+        (Value::Array(known), Value::Array(items)) => {
+            ensure(
+                known.len() == items.len(),
+                "a fragment changes a list's length",
+            )?;
+            (known.iter_mut().zip(items)).try_for_each(|(known, item)| overlay(known, item))
+        }
+        (known, _) => ensure(known == later, "a fragment changes a value"),
+    }
 }
 
 fn descend<'v>(data: &'v mut Value, path: &[Value]) -> Result<&'v mut Value, &'static str> {

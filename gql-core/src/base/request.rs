@@ -57,10 +57,17 @@ pub enum IncrementalFormat {
     /// With `pending`, `incremental` and `completed` (`incrementalSpec=v0.2`). The guides call it the current format.
     #[default]
     Draft2026,
-    /// With a path on each increment (`deferSpec=20220824`).
+    /// With a path on each increment, and each fragment whole (`deferSpec=20220824`).
+    ///
+    /// A field that several fragments select is resolved once, and sent with each. Its errors are sent once.
     Draft2022,
     /// As one complete response.
     Off,
+    /// [`Draft2026`](Self::Draft2026), with additions for clients that merge by path, such as urql and Hive Gateway.
+    ///
+    /// Each entry of `incremental` also has its path of 2022. The errors of a failed fragment or stream are in an
+    /// entry with empty `data` as well as in `completed`.
+    Compatible,
 }
 
 impl Request {

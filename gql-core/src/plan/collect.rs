@@ -33,6 +33,8 @@ pub(super) struct Collector<'a> {
     visited: HashSet<(u32, usize)>,
     index: HashMap<&'a str, usize>,
     pub fields: Vec<Collected<'a>>,
+    /// The `@defer`s that it has met.
+    pub declared: Vec<Arc<Usage>>,
     /// How many selections it has looked at.
     pub steps: usize,
 }
@@ -46,6 +48,7 @@ impl<'a> Collector<'a> {
             visited: HashSet::default(),
             index: HashMap::default(),
             fields: Vec::with_capacity(FEW_KEYS),
+            declared: Vec::new(),
             steps: 0,
         }
     }
@@ -89,6 +92,7 @@ impl<'a> Collector<'a> {
                 continue;
             }
             let deferred = self.deferred(selection, usage)?;
+            self.declared.extend(deferred.clone());
             let address = usage.map_or(0, Usage::address);
             if deferred.is_some()
                 || named.is_none_or(|fragment| self.visited.insert((fragment, address)))

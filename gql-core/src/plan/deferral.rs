@@ -1,8 +1,8 @@
-//! Sorts an object's fields by the `@defer`s that they are under, so that each is sent once.
+//! Sorts an object's fields by the `@defer`s that they are under, so that each is resolved once.
 
 use std::sync::Arc;
 
-use super::{Fields, Node};
+use super::{Fields, Node, Outline};
 
 /// One `@defer` at one place in a plan.
 pub(crate) struct Usage {
@@ -19,9 +19,11 @@ impl Usage {
     }
 }
 
-/// The fields of an object that come later.
+/// What `@defer` means for one object.
 pub(crate) struct Deferral {
+    /// The fields that come later.
     pub groups: Vec<Group>,
+    pub outline: Option<Arc<Outline>>,
 }
 
 /// Fields that belong to exactly the same deferred fragments.
@@ -62,6 +64,12 @@ impl Inheritance {
             active: all.into_iter().filter(is_outermost).collect(),
         }))
     }
+
+    /// Whether the node merges selections from different fragments, so that its sub-fields may travel apart.
+    pub fn is_mixed(&self) -> bool {
+        let address = |usage: &Option<Arc<Usage>>| usage.as_ref().map(Usage::address);
+        (self.usages.windows(2)).any(|pair| address(&pair[0]) != address(&pair[1]))
+    }
 }
 
 fn identity(inheritance: Option<&Inheritance>) -> Vec<usize> {
@@ -74,7 +82,11 @@ fn identity(inheritance: Option<&Inheritance>) -> Vec<usize> {
 }
 
 /// `BuildExecutionPlan`: keeps the nodes that travel with their object, and groups the others.
-pub(super) fn partition(nodes: Vec<Node>, object: Option<&Inheritance>) -> Fields {
+pub(super) fn partition(
+    nodes: Vec<Node>,
+    object: Option<&Inheritance>,
+    outline: Option<Outline>,
+) -> Fields {
     let own = identity(object);
     let mut now = Vec::new();
     let mut later: Vec<(_, Vec<Node>)> = Vec::new();
@@ -110,6 +122,9 @@ pub(super) fn partition(nodes: Vec<Node>, object: Option<&Inheritance>) -> Field
     let groups: Vec<_> = later.into_iter().map(group).collect();
     Fields {
         nodes: now.into(),
-        deferral: (!groups.is_empty()).then(|| Box::new(Deferral { groups })),
+        deferral: (!groups.is_empty() || outline.is_some()).then(|| {
+            let outline = outline.map(Arc::new);
+            Box::new(Deferral { groups, outline })
+        }),
     }
 }

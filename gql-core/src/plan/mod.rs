@@ -12,6 +12,7 @@ mod cost;
 mod deferral;
 mod lookahead;
 mod node;
+mod outline;
 mod planner;
 mod prefix;
 
@@ -23,6 +24,7 @@ pub(crate) use cache::{Cached, Key, PlanCache};
 pub use coordinates::Coordinate;
 pub(crate) use deferral::{Deferral, Group, Usage};
 pub(crate) use node::{Children, Fields, Node, Route, has_input_hooks};
+pub(crate) use outline::{Layout, Outline};
 pub(crate) use planner::Planner;
 
 use crate::base::cache_policy::CachePolicy;

@@ -1,12 +1,12 @@
 //! Plans the fields of one object.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
 use super::collect::{Collected, Collector};
 use super::deferral::{Inheritance, partition};
 use super::node::{FieldRef, has_templates};
 use super::prefix::Prefix;
-use super::{Children, Fields, Node, Plan, Prepared, Route, Usage};
+use super::{Children, Fields, Node, Outline, Plan, Prepared, Route};
 use crate::base::error::Error;
 use crate::language::ast::{Field, LiteralKind, SelectionId};
 use crate::model::{FieldDef, TypeId};
@@ -115,7 +115,9 @@ impl<'a> Planner<'a> {
             nodes.push(node);
         }
         let fields = if self.plan.is_incremental {
-            partition(nodes, inheritance)
+            let outline = Outline::of(self.prepared, parent, &collector.declared, &nodes);
+            weight += outline.as_ref().map_or(0, Outline::weight);
+            partition(nodes, inheritance, outline)
         } else {
             Fields {
                 nodes: nodes.into(),
@@ -164,11 +166,8 @@ impl<'a> Planner<'a> {
         let is_abstract = !named.is_leaf() && !named.is_object();
         // If a field is merged from different deferred fragments, its sub-fields may be deferred without a `@defer` of
         // their own.
-        let address = |usage: &Option<Arc<Usage>>| usage.as_ref().map(Usage::address);
-        let splits_below = field
-            .usages
-            .windows(2)
-            .any(|pair| address(&pair[0]) != address(&pair[1]));
+        let inheritance = Inheritance::of(field.usages);
+        let splits_below = inheritance.as_deref().is_some_and(Inheritance::is_mixed);
         Ok(Node {
             prefix: Prefix::new(field.key, type_name),
             route,
@@ -193,7 +192,7 @@ impl<'a> Planner<'a> {
                     .is_some(),
             ids: field.ids,
             depth,
-            inheritance: Inheritance::of(field.usages),
+            inheritance,
         })
     }
 

@@ -13,6 +13,7 @@ mod federation;
 mod federation_directives;
 mod http;
 mod incremental;
+mod incremental_formats;
 mod json_features;
 mod language;
 mod layers;

@@ -4,8 +4,16 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
+use crate::base::error::Error;
+use crate::base::limits::Limits;
+
 /// The records of a position that waits outweigh its JSON many times, so a low limit on the response does not lower theirs.
 const MIN_BOOKKEEPING_LIMIT: usize = 64 * 1024 * 1024;
+
+pub(crate) fn response_too_large(limits: &Limits) -> Error {
+    let limit = format_args!("{} bytes", limits.response_bytes());
+    Error::limit("The response is too large", limit, "with_response_bytes")
+}
 
 /// An amount of memory, in the two kinds that are bounded apart.
 #[derive(Clone, Copy, Default)]

@@ -14,10 +14,11 @@ use crate::execution::walk::part::PendingPart;
 /// Started work is polled throughout, but nothing new starts while a payload is on its way to the reader.
 pub(crate) async fn publish(pending: &mut PendingPart<'_, '_>, outlet: &dyn Outlet) -> Response {
     let env = pending.part.env;
-    let mut publisher = Publisher::new(outlet.format());
-    publisher.start(take_postponed(&mut pending.buffer));
+    let postponed = take_postponed(&mut pending.buffer);
     let mut response = pending.buffer.take_response();
     pending.share = None;
+    let mut publisher = Publisher::new(env, outlet.format());
+    publisher.start(postponed, &response);
     let (Some(coordinator), Some(mailbox), true) =
         (&env.coordinator, env.mailbox, publisher.has_next())
     else {

@@ -2,6 +2,8 @@
 
 mod driver;
 mod increments;
+mod json_members;
+mod kept_fields;
 mod mutation;
 mod payload;
 mod publisher;
@@ -30,6 +32,9 @@ pub(crate) fn run<'a>(
     deadline: Deadline,
     outlet: Option<&'a dyn Outlet>,
 ) -> impl Future<Output = Option<Response>> + Send {
+    if let (Some(coordinator), Some(outlet)) = (&env.coordinator, outlet) {
+        coordinator.set_format(outlet.format());
+    }
     let operation: BoxFuture<'a, _> = match (env.planner.prepared.kind, outlet) {
         (OperationKind::Subscription, Some(outlet)) => {
             Box::pin(run_subscription(env, deadline, outlet))

@@ -17,7 +17,7 @@ pub(crate) struct Announced {
 
 /// The next payload. In each list, every entry has a comma before it.
 pub(crate) struct Payload {
-    is_legacy: bool,
+    format: IncrementalFormat,
     has_errors: bool,
     pending: Vec<u8>,
     incremental: Vec<u8>,
@@ -27,7 +27,7 @@ pub(crate) struct Payload {
 impl Payload {
     pub fn new(format: IncrementalFormat) -> Self {
         Self {
-            is_legacy: format == IncrementalFormat::Draft2022,
+            format,
             has_errors: false,
             pending: Vec::new(),
             incremental: Vec::new(),
@@ -35,12 +35,21 @@ impl Payload {
         }
     }
 
+    fn is_legacy(&self) -> bool {
+        self.format == IncrementalFormat::Draft2022
+    }
+
+    /// Whether the client may read no `completed`, and so needs a failure's errors in `incremental`.
+    pub fn repeats_failures(&self) -> bool {
+        self.format == IncrementalFormat::Compatible
+    }
+
     pub fn is_empty(&self) -> bool {
         self.pending.is_empty() && self.incremental.is_empty() && self.completed.is_empty()
     }
 
     pub fn announce(&mut self, subject: &Announced) {
-        if !self.is_legacy {
+        if !self.is_legacy() {
             entry(&mut self.pending, &[], |out| {
                 write_id(out, subject);
                 write_place(out, subject, &subject.path);
@@ -50,17 +59,13 @@ impl Payload {
 
     /// Deferred fields of the object at `path`, which lies at or under the fragment's.
     pub fn data(&mut self, fragment: &Announced, path: &[PathSegment], data: &[u8], errors: &[u8]) {
-        let is_legacy = self.is_legacy;
+        let format = self.format;
         self.has_errors |= !errors.is_empty();
         entry(&mut self.incremental, errors, |out| {
-            if is_legacy {
-                write_place(out, fragment, path);
-            } else {
-                write_id(out, fragment);
-                if let Some(rest @ [_, ..]) = path.get(fragment.path.len()..) {
-                    json::write_key(out, "subPath");
-                    write_path(out, rest);
-                }
+            write_subject(out, format, fragment, || path.to_vec());
+            if let Some(rest @ [_, ..]) = path.get(fragment.path.len()..) {
+                json::write_key(out, "subPath");
+                write_path(out, rest);
             }
             json::write_key(out, "data");
             out.extend_from_slice(data);
@@ -69,18 +74,11 @@ impl Payload {
 
     /// Items from the index `first` on, each after a comma. None at all stands for a failure.
     pub fn items(&mut self, stream: &Announced, first: usize, items: &[u8], errors: &[u8]) {
-        let is_legacy = self.is_legacy;
+        let format = self.format;
         self.has_errors |= !errors.is_empty();
         entry(&mut self.incremental, errors, |out| {
-            if is_legacy {
-                write_place(
-                    out,
-                    stream,
-                    &[&stream.path[..], &[PathSegment::Index(first)]].concat(),
-                );
-            } else {
-                write_id(out, stream);
-            }
+            let path = || [&stream.path[..], &[PathSegment::Index(first)]].concat();
+            write_subject(out, format, stream, path);
             if items.is_empty() {
                 out.extend_from_slice(b",\"items\":null");
             }
@@ -91,7 +89,10 @@ impl Payload {
     /// With errors, the fragment failed.
     pub fn complete_fragment(&mut self, fragment: &Announced, errors: &[u8]) {
         self.has_errors |= !errors.is_empty();
-        if !self.is_legacy {
+        if self.repeats_failures() && !errors.is_empty() {
+            self.data(fragment, &fragment.path, b"{}", errors);
+        }
+        if !self.is_legacy() {
             entry(&mut self.completed, errors, |out| write_id(out, fragment));
         } else if !errors.is_empty() {
             self.data(fragment, &fragment.path, b"null", errors);
@@ -101,16 +102,19 @@ impl Payload {
     /// With errors, the item at `index` failed and could not be null.
     pub fn complete_stream(&mut self, stream: &Announced, index: usize, errors: &[u8]) {
         self.has_errors |= !errors.is_empty();
-        if !self.is_legacy {
+        if !self.is_legacy() {
             entry(&mut self.completed, errors, |out| write_id(out, stream));
         } else if !errors.is_empty() {
             self.items(stream, index, &[], errors);
         }
     }
 
-    /// Moves what has gathered into the first payload.
+    /// Moves the announcements into the first payload. Any entries wait for the second, because Apollo's
+    /// clients drop the data of a payload that has both.
     pub fn append_to(&mut self, response: &mut Response) {
+        let entries = std::mem::take(&mut self.incremental);
         response.append(|out| self.drain(out, true));
+        self.incremental = entries;
         self.describe(response, true);
     }
 
@@ -154,6 +158,23 @@ fn write_list(out: &mut Vec<u8>, key: &str, entries: &[u8]) {
     if !entries.is_empty() {
         json::write_key(out, key);
         json::write_joined(out, |out| out.extend_from_slice(entries));
+    }
+}
+
+/// Says what an entry of `incremental` belongs to.
+fn write_subject(
+    out: &mut Vec<u8>,
+    format: IncrementalFormat,
+    subject: &Announced,
+    path: impl FnOnce() -> Vec<PathSegment>,
+) {
+    if format == IncrementalFormat::Draft2022 {
+        return write_place(out, subject, &path());
+    }
+    write_id(out, subject);
+    if format == IncrementalFormat::Compatible {
+        json::write_key(out, "path");
+        write_path(out, &path());
     }
 }
 

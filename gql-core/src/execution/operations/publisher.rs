@@ -8,20 +8,27 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
+use super::json_members::fields;
+use super::kept_fields::KeptFields;
 use super::payload::{Announced, Payload};
 use crate::base::error::PathSegment;
 use crate::base::request::IncrementalFormat;
 use crate::base::response::Response;
+use crate::execution::budget::bytes::{Bytes, response_too_large};
+use crate::execution::env::Env;
 use crate::execution::postponed::coordinator::Coordinator;
 use crate::execution::postponed::gate::{FinishedPart, Kind, Postponed, TaskId, Ticket, WINDOW};
 use crate::execution::postponed::part_errors::PartErrors;
-use crate::plan::Usage;
+use crate::plan::{Outline, Usage};
 
 /// One `@defer` at one object.
 type FragmentKey = (usize, Arc<[PathSegment]>);
 
-pub(crate) struct Publisher {
+pub(crate) struct Publisher<'e> {
+    env: &'e Env<'e>,
     payload: Payload,
+    /// Present if each fragment is sent whole.
+    kept: Option<KeptFields>,
     fragments: HashMap<FragmentKey, Fragment>,
     groups: HashMap<TaskId, Group>,
     streams: HashMap<TaskId, Stream>,
@@ -39,6 +46,8 @@ struct Fragment {
     groups: Vec<TaskId>,
     unfinished: usize,
     children: Vec<FragmentKey>,
+    /// The objects whose fields are kept for it.
+    objects: Vec<Arc<[PathSegment]>>,
     /// The errors of a group that failed before the fragment was announced.
     failure: Option<Arc<PartErrors>>,
     /// It, or a fragment around it, failed. It stays known, so that nothing more is added to it.
@@ -69,10 +78,16 @@ enum Release {
     },
 }
 
-impl Publisher {
-    pub fn new(format: IncrementalFormat) -> Self {
+impl<'e> Publisher<'e> {
+    pub fn new(env: &'e Env<'e>, format: IncrementalFormat) -> Self {
+        let coordinator = env
+            .coordinator
+            .as_ref()
+            .filter(|it| it.sends_whole_fragments());
         Self {
+            env,
             payload: Payload::new(format),
+            kept: coordinator.map(|it| KeptFields::new(it.new_share(), it.limit().output)),
             fragments: HashMap::default(),
             groups: HashMap::default(),
             streams: HashMap::default(),
@@ -83,14 +98,19 @@ impl Publisher {
     }
 
     /// Takes on the work of the first payload.
-    pub fn start(&mut self, postponed: Vec<Postponed>) {
-        let releases = self.register(postponed);
+    pub fn start(&mut self, postponed: Vec<Postponed>, first: &Response) {
+        let (releases, objects) = self.register(postponed);
+        if let Some(kept) = self.kept.as_mut().filter(|_| !objects.is_empty())
+            && let Some((_, data)) = fields(first.as_bytes()).find(|(key, _)| *key == "data")
+        {
+            kept.keep(data, 0, 0, &objects);
+        }
         self.due.extend(releases);
         self.release_due();
     }
 
     pub fn has_next(&self) -> bool {
-        self.open > 0
+        self.open > 0 || !self.payload.is_empty()
     }
 
     pub fn announce_in(&mut self, first: &mut Response) {
@@ -113,12 +133,17 @@ impl Publisher {
             news.into_iter().for_each(|id| self.send_items(id));
             self.release_due();
         }
-        (!self.payload.is_empty() || !self.has_next()).then(|| self.payload.take(self.open > 0))
+        if self.payload.is_empty() && self.open > 0 {
+            return None;
+        }
+        self.kept.iter_mut().for_each(KeptFields::renew);
+        Some(self.payload.take(self.open > 0))
     }
 
-    /// Notes a part's postponed work, and returns what sending that part will release.
-    fn register(&mut self, postponed: Vec<Postponed>) -> Vec<Release> {
-        let mut releases = Vec::new();
+    /// Notes a part's postponed work. Returns what sending that part will release, and the paths of the
+    /// objects in it whose fields must be kept.
+    fn register(&mut self, postponed: Vec<Postponed>) -> (Vec<Release>, Vec<Arc<[PathSegment]>>) {
+        let (mut releases, mut objects) = (Vec::new(), Vec::new());
         for Postponed {
             ticket, path, kind, ..
         } in postponed
@@ -130,6 +155,10 @@ impl Publisher {
                     label,
                     next,
                 }),
+                Kind::Outline(outline) => {
+                    self.expect(ticket, &path, outline, &mut releases);
+                    objects.push(path);
+                }
                 Kind::Group(usages) => {
                     let mut fragments: Vec<_> = usages
                         .iter()
@@ -154,7 +183,28 @@ impl Publisher {
                 }
             }
         }
-        releases
+        (releases, objects)
+    }
+
+    /// Has the object at `path` kept for each fragment that selects from it.
+    fn expect(
+        &mut self,
+        ticket: Ticket,
+        path: &Arc<[PathSegment]>,
+        outline: Arc<Outline>,
+        releases: &mut Vec<Release>,
+    ) {
+        let mut readers = Vec::new();
+        for (usage, _) in &outline.fragments {
+            let key = self.fragment(usage, path, releases);
+            if let Some(fragment) = self.fragments.get_mut(&key).filter(|it| !it.is_abandoned) {
+                fragment.objects.push(path.clone());
+                readers.push(key.0);
+            }
+        }
+        if let Some(kept) = self.kept.as_mut().filter(|_| !readers.is_empty()) {
+            kept.expect(path.clone(), outline, &readers, ticket);
+        }
     }
 
     /// Finds or makes the fragment of `usage` that lies at or above `path`, and those around it.
@@ -236,8 +286,8 @@ impl Publisher {
             return;
         };
         fragment.groups.retain(|id| self.groups.contains_key(id));
-        // One whose fields have all been sent with others is never mentioned.
-        if !fragment.groups.is_empty() || fragment.failure.is_some() {
+        // Unless fragments are sent whole, one whose fields have all come with others is never mentioned.
+        if !fragment.groups.is_empty() || fragment.failure.is_some() || self.kept.is_some() {
             fragment.announced = Some(self.announce(key.1.clone(), fragment.label.clone()));
         }
         fragment
@@ -262,7 +312,20 @@ impl Publisher {
             let errors = part.errors.into();
             return keys.iter().for_each(|key| self.fail_fragment(key, &errors));
         }
-        let releases = self.register(std::mem::take(&mut part.postponed));
+        let (releases, mut objects) = self.register(std::mem::take(&mut part.postponed));
+        if let Some(kept) = &mut self.kept {
+            objects.push(group.path.clone());
+            // From here on, only the kept copy of the data takes memory.
+            kept.keep(
+                &part.data.take().unwrap_or_default(),
+                group.path.len(),
+                0,
+                &objects,
+            );
+            if let Some(share) = &mut part.share {
+                share.set(Bytes::of_output(part.errors.len()));
+            }
+        }
         group.finished = Some((part, releases));
         self.groups.insert(id, group);
         for key in &keys {
@@ -277,6 +340,11 @@ impl Publisher {
     }
 
     fn send_fragment(&mut self, key: &FragmentKey) {
+        let whole = self.kept.as_mut().map(|kept| kept.assemble(key.0, &key.1));
+        let Ok(whole) = whole.transpose() else {
+            return self.fail_fragment(key, &Arc::new(self.too_large(&key.1)));
+        };
+        let mut errors = Vec::new();
         let ids = self
             .fragments
             .get_mut(key)
@@ -294,7 +362,9 @@ impl Publisher {
             let announced = fragments
                 .iter()
                 .filter_map(|key| self.fragments.get(key)?.announced.as_ref());
-            if let Some(nearest) = announced.max_by_key(|fragment| fragment.path.len()) {
+            if whole.is_some() {
+                errors.extend_from_slice(part.errors.send());
+            } else if let Some(nearest) = announced.max_by_key(|fragment| fragment.path.len()) {
                 self.payload.data(
                     nearest,
                     &path,
@@ -308,11 +378,28 @@ impl Publisher {
             return;
         };
         if let Some(announced) = &fragment.announced {
+            if let Some(data) = whole {
+                self.payload.data(announced, &key.1, &data, &errors);
+            }
             self.payload.complete_fragment(announced, &[]);
             self.open -= 1;
         }
+        self.release_objects(key, &fragment.objects);
         self.due
             .extend(fragment.children.into_iter().map(Release::Fragment));
+    }
+
+    fn too_large(&self, path: &[PathSegment]) -> PartErrors {
+        let settings = self.env.settings;
+        let (error, mut errors) = (response_too_large(&settings.limits), Vec::new());
+        (settings.reporter).report_failure(&mut errors, &error, 1, &|| (Vec::new(), path.to_vec()));
+        PartErrors::new(errors, None)
+    }
+
+    fn release_objects(&mut self, key: &FragmentKey, objects: &[Arc<[PathSegment]>]) {
+        if let Some(kept) = &mut self.kept {
+            objects.iter().for_each(|path| kept.release(key.0, path));
+        }
     }
 
     fn fail_fragment(&mut self, key: &FragmentKey, errors: &Arc<PartErrors>) {
@@ -342,6 +429,7 @@ impl Publisher {
                 },
             );
             doomed.extend(fragment.children);
+            self.release_objects(&key, &fragment.objects);
             for id in fragment.groups {
                 let Some(group) = self.groups.get_mut(&id) else {
                     continue;
@@ -361,6 +449,7 @@ impl Publisher {
         let Some(items) = stream.ticket.take_results().items else {
             return;
         };
+        let (path, first) = (stream.announced.path.clone(), stream.next);
         if items.count > 0 {
             self.payload.items(
                 &stream.announced,
@@ -376,9 +465,25 @@ impl Publisher {
                 .complete_stream(&stream.announced, stream.next, errors.send());
             self.open -= 1;
             self.streams.remove(&id);
+            self.repeat_failure(errors.send());
         }
-        let releases = self.register(items.postponed);
+        let (releases, objects) = self.register(items.postponed);
         self.due.extend(releases);
+        if let Some(kept) = self.kept.as_mut().filter(|_| items.count > 0) {
+            kept.keep_items(&path, &items.data);
+            kept.keep(&items.data, path.len(), first, &objects);
+        }
+    }
+
+    /// Sends the errors that ended a stream once more, in an empty fragment at the root. An entry of the stream
+    /// itself would have no items, and Apollo Client empties its list for one.
+    fn repeat_failure(&mut self, errors: &[u8]) {
+        if self.payload.repeats_failures() && !errors.is_empty() {
+            let carrier = self.announce(Arc::default(), None);
+            self.payload.data(&carrier, &[], b"{}", errors);
+            self.payload.complete_fragment(&carrier, &[]);
+            self.open -= 1;
+        }
     }
 }
 

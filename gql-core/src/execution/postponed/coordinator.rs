@@ -7,6 +7,7 @@ use std::task::{Context, Waker};
 
 use super::gate::{Gate, News, TaskId, Ticket};
 use super::part_errors::Unsent;
+use crate::base::request::IncrementalFormat;
 use crate::base::sync::lock;
 use crate::execution::budget::bytes::{Bytes, Share, Total};
 
@@ -19,6 +20,7 @@ pub(crate) struct Coordinator {
     tasks: AtomicUsize,
     news: Arc<News>,
     pub unsent_errors: Unsent,
+    sends_whole_fragments: AtomicBool,
     /// Whether the reader waits for a payload that has not been made yet.
     is_producing: AtomicBool,
     /// Tasks that the publisher has released, and that wait for the reader.
@@ -38,6 +40,7 @@ impl Coordinator {
             tasks: AtomicUsize::new(0),
             news: Arc::default(),
             unsent_errors: Unsent::default(),
+            sends_whole_fragments: AtomicBool::new(false),
             is_producing: AtomicBool::new(false),
             awaiting_reader: Waiters::default(),
             paused_sources: Waiters::default(),
@@ -65,6 +68,16 @@ impl Coordinator {
     /// The released tasks that have something to send.
     pub fn take_news(&self) -> Vec<TaskId> {
         std::mem::take(&mut lock(&self.news))
+    }
+
+    /// Must be called before anything is written.
+    pub fn set_format(&self, format: IncrementalFormat) {
+        let is_2022 = format == IncrementalFormat::Draft2022;
+        self.sends_whole_fragments.store(is_2022, Relaxed);
+    }
+
+    pub fn sends_whole_fragments(&self) -> bool {
+        self.sends_whole_fragments.load(Relaxed)
     }
 
     pub fn is_producing(&self) -> bool {

@@ -7,7 +7,7 @@ use super::part_errors::PartErrors;
 use crate::base::error::PathSegment;
 use crate::base::sync::lock;
 use crate::execution::budget::bytes::{Bytes, Share};
-use crate::plan::Usage;
+use crate::plan::{Outline, Usage};
 
 /// How many items a stream may be ahead of its reader, and how many it reads on at a time.
 pub(crate) const WINDOW: usize = 32;
@@ -34,6 +34,8 @@ pub(crate) enum Kind {
         label: Option<Arc<str>>,
         next: usize,
     },
+    /// No task, but an object whose fields are needed to send its fragments whole.
+    Outline(Arc<Outline>),
 }
 
 /// A finished buffer.
@@ -42,7 +44,7 @@ pub(crate) struct FinishedPart {
     pub data: Option<Vec<u8>>,
     pub errors: PartErrors,
     pub postponed: Vec<Postponed>,
-    pub _share: Option<Share>,
+    pub share: Option<Share>,
 }
 
 /// The next items of a stream, in order.

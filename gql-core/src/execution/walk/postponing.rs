@@ -20,6 +20,12 @@ use crate::resolver::Object;
 /// Roughly what a task and the publisher's notes on it take.
 const TASK_WEIGHT: usize = 1024;
 
+/// Roughly what the publisher's note on an object or a fragment takes.
+const RECORD_WEIGHT: usize = 256;
+
+/// The same for a field that is kept, apart from its value.
+const FIELD_WEIGHT: usize = 32;
+
 #[inline(never)]
 pub(crate) fn defer<'a, 'e>(
     writer: &mut Writer<'_, 'a, 'e>,
@@ -27,8 +33,15 @@ pub(crate) fn defer<'a, 'e>(
     deferral: &'e Deferral,
     position: Parent<'_, 'e>,
 ) {
+    if let (Some(outline), Some(coordinator)) = (&deferral.outline, &writer.part.env.coordinator)
+        && coordinator.sends_whole_fragments()
+    {
+        let weight =
+            RECORD_WEIGHT * (1 + outline.fragments.len()) + FIELD_WEIGHT * outline.members.len();
+        postpone(writer, Kind::Outline(outline.clone()), weight, position);
+    }
     for group in &deferral.groups {
-        let weight = TASK_WEIGHT * (group.usages.len() - 1);
+        let weight = TASK_WEIGHT * group.usages.len();
         if let Some(task) = postpone(writer, Kind::Group(group.usages.clone()), weight, position) {
             writer.spawn(Box::pin(run_group(task, object, group)));
         }
@@ -90,7 +103,7 @@ pub(crate) fn stream_rest<'a, 'e>(
             label,
             next: source.index,
         },
-        source.weight,
+        TASK_WEIGHT + source.weight,
         Parent::Stack(list),
     ) {
         writer.spawn(Box::pin(run_stream(task, source, segment)));
@@ -106,15 +119,12 @@ fn postpone<'e>(
     let PartContext { env, deadline, .. } = *writer.part;
     let coordinator = env.coordinator.as_deref()?;
     let path: Arc<[PathSegment]> = writer.path(position).into();
-    let label = if let Kind::Stream {
-        label: Some(label), ..
-    } = &kind
-    {
-        label.len()
-    } else {
-        0
+    let (label, paths) = match &kind {
+        Kind::Group(_) => (0, 2),
+        Kind::Stream { label, .. } => (label.as_deref().map_or(0, str::len), 2),
+        Kind::Outline(outline) => (0, outline.fragments.len()),
     };
-    let weight = TASK_WEIGHT + weight + label + 2 * path_weight(&path);
+    let weight = weight + label + paths * path_weight(&path);
     let (ticket, gate) = coordinator.new_task();
     let frame = writer.buffer.save_parent(position);
     writer.buffer.budget.reserve(weight);

@@ -65,7 +65,7 @@ impl TaskContext<'_> {
             data: (!buffer.is_null).then_some(data),
             errors: PartErrors::new(errors, fallback),
             postponed: take_postponed(buffer),
-            _share: pending.share.take(),
+            share: pending.share.take(),
         });
         poll_fn(|cx| pending.poll_postponed(cx)).await;
     }

@@ -8,7 +8,7 @@ use crate::base::error::{Error, Failure, Location, PathSegment};
 use crate::base::request::ErrorMode;
 use crate::base::stack;
 use crate::base::sync::lock;
-use crate::execution::budget::bytes::{ByteBudget, Bytes};
+use crate::execution::budget::bytes::{ByteBudget, Bytes, response_too_large};
 use crate::execution::env::Env;
 use crate::execution::output::buffer::{Bubble, Buffer, Flow, Progress};
 use crate::execution::output::position::{FrameId, Parent, Position, Segment};
@@ -246,12 +246,7 @@ impl<'e> Writer<'_, '_, 'e> {
 
     #[cold]
     fn overflow(&mut self, parent: Parent<'_, 'e>, segment: Segment<'e>) -> Flow {
-        let limit = self.part.env.settings.limits.response_bytes();
-        let error = Error::limit(
-            "The response is too large",
-            format_args!("{limit} bytes"),
-            "with_response_bytes",
-        );
+        let error = response_too_large(&self.part.env.settings.limits);
         self.at(parent, segment, |writer, at| {
             writer.abort(&error, Parent::Stack(at), Some(segment.node))
         })

@@ -81,6 +81,36 @@ async fn a_subscription_has_both_kinds_of_error() {
     }
 }
 
+/// iOS decodes each entry alone, as the fragment of its label and path, and refuses a later part without
+/// `incremental`. Kotlin marks a fragment as present by the same two, and replaces any list that it had.
+#[tokio::test]
+async fn each_deferred_fragment_comes_whole() {
+    let text = r#"{
+        items(ids: [1, 2]) { id }
+        ... @defer(label: "shelf") { items(ids: [1, 2]) { __typename id } }
+        item(id: 4) { __typename id ... @defer(label: "known") { id } }
+    }"#;
+    let item = |id| json!({"id": id, "__typename": "Item"});
+    for client in [IOS, KOTLIN] {
+        let reply = query(text).accept(client.queries).to(&endpoint()).await;
+        let parts = parts(&reply, "deferSpec=20220824");
+        assert!(parts[0]["data"].is_object() && parts[0].get("incremental").is_none());
+        assert!(parts.iter().all(|part| part["hasNext"].is_boolean()));
+        let later = parts[1..]
+            .iter()
+            .flat_map(|part| part["incremental"].as_array().unwrap());
+        let mut entries: Vec<_> = later.collect();
+        entries.sort_by_key(|entry| entry["label"].as_str());
+        assert_eq!(
+            entries,
+            [
+                &json!({"path": ["item"], "label": "known", "data": {"id": 4}}),
+                &json!({"path": [], "label": "shelf", "data": {"items": [item(1), item(2)]}}),
+            ]
+        );
+    }
+}
+
 /// iOS reads no body unless the status is 2xx, and both look for these messages.
 #[tokio::test]
 async fn a_persisted_query_miss_can_be_read() {

@@ -1,5 +1,6 @@
 //! Subscriptions and incremental delivery over SSE and multipart.
 
+use gql_core::IncrementalFormat;
 use serde_json::{Value, json};
 
 use super::harness::*;
@@ -156,14 +157,15 @@ fn format_of(payloads: &[Value]) -> &'static str {
     assert_eq!(payloads.last().unwrap()["hasNext"], false);
     let entry = &payloads[1]["incremental"][0];
     assert_eq!(entry["data"], json!({"gated": 1}));
-    if entry["path"] == json!(["item"]) {
+    let has_path = entry["path"] == json!(["item"]);
+    if has_path && entry.get("id").is_none() {
         return "2022";
     }
     assert_eq!(
         entry["id"].as_str().unwrap(),
         payloads[0]["pending"][0]["id"]
     );
-    "current"
+    if has_path { "compatible" } else { "current" }
 }
 
 #[tokio::test(start_paused = true)]
@@ -178,8 +180,8 @@ async fn each_client_gets_the_format_that_it_asks_for() {
             "multipart/mixed;incrementalSpec=v0.2,application/json;q=0.9",
             "current",
         ),
-        ("application/json, multipart/mixed", "current"),
-        (SSE, "current"),
+        ("application/json, multipart/mixed", "compatible"),
+        (SSE, "compatible"),
         (
             "multipart/mixed;deferSpec=20220824,application/json",
             "2022",
@@ -198,7 +200,8 @@ async fn each_client_gets_the_format_that_it_asks_for() {
     }
     for protocol in [MODERN, LEGACY] {
         for (extensions, expected) in [
-            (json!({}), "current"),
+            (json!({}), "compatible"),
+            (json!({"incrementalSpec": "v0.2"}), "current"),
             (json!({"deferSpec": "20220824"}), "2022"),
         ] {
             let mut socket = Socket::ready(&endpoint, protocol).await;
@@ -227,4 +230,28 @@ async fn aiohttp_gets_one_early_keep_alive_after_an_event() {
         times.push(start.elapsed().as_millis());
     }
     assert_eq!(times, [0, 0, 50, 10_050]);
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_server_sets_the_format_for_clients_that_name_none() {
+    for (format, accept, expected) in [
+        (IncrementalFormat::Draft2026, "multipart/mixed", "current"),
+        (IncrementalFormat::Draft2022, "multipart/mixed", "2022"),
+        (IncrementalFormat::Off, "multipart/mixed", "whole"),
+        (
+            IncrementalFormat::Off,
+            "multipart/mixed;incrementalSpec=v0.2",
+            "current",
+        ),
+    ] {
+        let (endpoint, probe) = probed();
+        probe.release();
+        let endpoint = endpoint.with_incremental_format(format);
+        let reply = query(DEFERRED).accept(accept).to(&endpoint).await;
+        assert_eq!(format_of(&reply.payloads()), expected);
+        assert_eq!(
+            reply.header("content-type").ends_with("deferSpec=20220824"),
+            expected == "2022"
+        );
+    }
 }
