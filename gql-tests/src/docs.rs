@@ -11,6 +11,7 @@ macro_rules! pages {
 pages! {
     Readme: "README.md",
     Concurrency: "docs/concurrency.md",
+    Clients: "docs/clients.md",
     DataLoading: "docs/data-loading.md",
     Directives: "docs/directives.md",
     Errors: "docs/errors.md",

@@ -39,7 +39,8 @@ const links = {
 };
 
 const formats = {
-  current: [GraphQL17Alpha9Handler, {}],
+  current: [GraphQL17Alpha9Handler, { incrementalSpec: "v0.2" }],
+  default: [GraphQL17Alpha9Handler, {}],
   2022: [Defer20220824Handler, { deferSpec: "20220824" }],
 };
 
@@ -54,6 +55,10 @@ const paths = ({ error }) => error.errors.map(({ path }) => path);
 for (const [format, [Handler, extensions]] of Object.entries(formats)) {
   for (const [transport, link] of Object.entries(links)) {
     describe(`the ${format} format over ${transport}`, { timeout: 60_000 }, () => {
+      // A client that names no format gets the errors of a failure in both places where clients look.
+      const copies = format === "default" && transport !== "multipart" ? 2 : 1;
+      const failedAt = (path) => Array(copies).fill(path);
+
       function watch(t, query) {
         const client = new ApolloClient({ link: link(extensions), cache: new InMemoryCache(), incrementalHandler: new Handler() });
         const results = client.watchQuery({ query: gql(query), errorPolicy: "all" });
@@ -73,7 +78,18 @@ for (const [format, [Handler, extensions]] of Object.entries(formats)) {
 
       test("a failed fragment keeps what was delivered", async (t) => {
         const result = await watch(t, "{ item(id: 1) { id ... @defer { broken } } }").last;
-        assert.deepEqual([result.data, paths(result)], [{ item: item({ id: 1 }) }, [["item", "broken"]]]);
+        assert.deepEqual([result.data, paths(result)], [{ item: item({ id: 1 }) }, failedAt(["item", "broken"])]);
+      });
+
+      test("a streamed item that cannot be null ends the list, and keeps those before it", async (t) => {
+        const result = await watch(t, "{ all(ids: [1, 2, 3, 4]) @stream(initialCount: 1) { id } }").last;
+        assert.deepEqual([result.data.all, paths(result)], [[item({ id: 1 }), item({ id: 2 })], failedAt(["all", 2])]);
+      });
+
+      test("overlapping fragments merge", async (t) => {
+        const books = (fields) => `books(numbers: [1, 2]) { id ${fields} }`;
+        const { data } = await watch(t, `{ ${books("")} ... @defer { ${books("title")} } ... @defer { ${books("title pages")} } }`).last;
+        assert.deepEqual(data.books, [1, 2].map((n) => ({ __typename: "Book", id: `book${n}`, title: `Book ${n}`, pages: n * 100 })));
       });
 
       test("a failed streamed item is a null at its index", async (t) => {
