@@ -165,6 +165,11 @@ impl RequestData {
         self.values.get()
     }
 
+    /// A value that gql itself has put here, which says nothing about who asks.
+    pub(crate) fn get_unwatched<T: 'static>(&self) -> Option<&T> {
+        self.values.get::<Data<T>>().map(Deref::deref)
+    }
+
     /// From now on, notes any read of this data or of a later clone.
     pub(crate) fn watch(&self) -> &Reads {
         self.reads.get_or_init(Reads::default)

@@ -121,6 +121,7 @@ impl Registry<'_> {
                 getter: Getter::None,
             },
             is_async: false,
+            is_batch: false,
             takes_context: false,
             supplied: None,
             visible: annotations.visible,
@@ -135,6 +136,7 @@ impl Registry<'_> {
         let (mut def, layers) =
             self.field(method.name, method.returns.ty, method.annotations, &site);
         def.is_async = method.returns.is_async;
+        def.is_batch = method.returns.is_batch;
         self.add_parameters(&mut def, method.parameters, owner, &site);
         (def, layers)
     }

@@ -72,7 +72,7 @@
 //! [`calls`], [`walk`] and [`operations`].
 
 mod budget;
-mod calls;
+pub(crate) mod calls;
 mod env;
 mod operations;
 mod output;
@@ -80,7 +80,6 @@ mod postponed;
 mod scheduling;
 mod walk;
 
-pub(crate) use calls::hooks;
 pub(crate) use env::{Env, Settings};
 pub(crate) use operations::{run, run_now};
 pub(crate) use scheduling::BoxFuture;

@@ -113,12 +113,25 @@ pub use gql_derive::Object;
 /// | On a method | Meaning |
 /// |---|---|
 /// | `skip` | It is not a field |
+/// | `batch = \|book\| book.author_id` | It is a batch resolver: see below |
 /// | `rename_all = "snake_case"` | The case of its arguments |
 /// | `name`, `description`, `deprecated`, `non_null_items`, `cost`, `directive`, `guard`, `visible`, `cache` | As on an [object's](macro@Object) field |
 ///
 /// | On an argument | Meaning |
 /// |---|---|
 /// | `name`, `description`, `deprecated`, `default`, `directive` | As on an [input's](macro@Input) field. Doc comments work here too |
+///
+/// # Batch resolvers
+///
+/// A method with `batch` is called once for all the parents of a level, and for each distinct set of arguments. It takes
+/// their keys in place of `self`, in order and without repeats. It returns a `HashMap` or a `BTreeMap` from key to
+/// value, or a `Result` of one. Keys and values borrow nothing, and neither needs `Clone`.
+///
+/// - The closure gives a parent's key, a reference to it, or an `Option` of either. `None` counts as a key that was left out.
+/// - Its other parameters are those of any resolver. In its [`Context`](crate::Context), the selection covers every
+///   position of the call, the path is that of the first, and there is no parent.
+/// - Guards and directives run for each parent, and one that they refuse or answer for is not among the keys.
+/// - Parents that arrive at different times can lead to several calls, of which two at most are in flight for one set of arguments.
 pub use gql_derive::resolvers;
 
 /// Makes each method of an impl block a subscription. The type needs no derive.

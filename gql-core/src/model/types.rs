@@ -152,6 +152,8 @@ pub(crate) struct FieldDef {
     pub source: Source,
     /// Whether the resolver returns a future or a stream.
     pub is_async: bool,
+    /// Whether its resolver is called once for many parents.
+    pub is_batch: bool,
     pub takes_context: bool,
     /// The parameter that an add-on must supply, if the resolver has one.
     pub supplied: Option<&'static Supplied>,

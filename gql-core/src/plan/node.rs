@@ -8,7 +8,7 @@ use super::deferral::{Deferral, Inheritance};
 use super::prefix::Prefix;
 use crate::language::ast::{Field, LiteralKind, SelectionId, Span};
 use crate::model::{FieldDef, Getter, InputValueDef, Model, TypeId, TypeKind, TypeRef};
-use crate::resolver::Binding;
+use crate::resolver::{Binding, Caller};
 
 /// The selections that were merged into one field. There are rarely more than fit in place.
 pub(crate) type Ids = SmallVec<[SelectionId; 4]>;
@@ -96,6 +96,25 @@ impl Node {
             FieldRef::Typename => Some(&model.typename_field),
         };
         definition.expect("a plan is only used with the model that it was made for")
+    }
+}
+
+impl Caller for Node {
+    fn parent(&self) -> TypeId {
+        self.parent
+    }
+
+    fn definition<'m>(&self, model: &'m Model) -> &'m FieldDef {
+        self.definition(model)
+    }
+
+    fn ids(&self) -> &[SelectionId] {
+        &self.ids
+    }
+
+    fn has_fixed_arguments(&self) -> bool {
+        // An input hook can change them for each call.
+        self.route != Route::Managed
     }
 }
 

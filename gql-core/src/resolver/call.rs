@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::sync::{Arc, Mutex};
 
-use super::{Code, Context, Resolved};
+use super::{Batches, Caller, Code, Context, Resolved};
 use crate::base::cache_policy::CachePolicy;
 use crate::base::data::{RequestData, TypeMap};
 use crate::base::error::{Error, InputError};
@@ -18,8 +18,9 @@ pub(crate) struct Provided<'a> {
     pub state: &'a TypeMap,
     pub code: &'a Code,
     pub data: &'a RequestData,
-    /// Present if the schema has loaders.
+    /// Present if the schema has loaders or batch resolvers.
     pub loaders: Option<&'a Arc<Loaders>>,
+    pub batches: Batches,
     /// What resolvers have said about caching.
     pub cache_limit: Mutex<Option<CachePolicy>>,
 }
@@ -65,7 +66,9 @@ pub struct Call<'a> {
     pub(crate) provided: &'a Provided<'a>,
     /// Present for hooks, and for a resolver that takes it.
     pub(crate) context: Option<&'a Context<'a>>,
-    arguments: Arguments<'a>,
+    /// Present for a resolver.
+    pub(crate) caller: Option<&'a dyn Caller>,
+    pub(super) arguments: Arguments<'a>,
     taken: usize,
     rare: Option<Box<Rare>>,
 }
@@ -83,12 +86,14 @@ impl<'a> Call<'a> {
         Self {
             provided,
             context: None,
+            caller: None,
             arguments,
             taken: 0,
             rare: None,
         }
     }
 
+    #[inline]
     pub(crate) fn within(context: &'a Context<'a>) -> Self {
         Self {
             context: Some(context),

@@ -1,9 +1,10 @@
 use std::fmt;
 
+use super::loader::{Batch, Loader, unregistered};
 use super::{Arguments, Merged, Provided, Selection, Selections};
 use crate::base::cache_policy::CachePolicy;
 use crate::base::data::State;
-use crate::base::error::PathSegment;
+use crate::base::error::{PathSegment, Result};
 use crate::base::sync::lock;
 use crate::base::value::Value;
 use crate::model::caching;
@@ -34,10 +35,21 @@ use crate::model::caching;
 pub struct Context<'a> {
     pub(crate) provided: &'a Provided<'a>,
     pub(crate) arguments: Arguments<'a>,
-    pub(crate) path: &'a [PathSegment],
+    pub(crate) path: &'a dyn FieldPath,
     pub(crate) parent: Option<&'a dyn super::Object>,
     pub(crate) field: Merged<'a>,
     pub(crate) selections: &'a dyn Selections,
+}
+
+/// A field's path. Most guards never look at it, so it may be made on demand.
+pub(crate) trait FieldPath: Sync {
+    fn segments(&self) -> &[PathSegment];
+}
+
+impl FieldPath for Vec<PathSegment> {
+    fn segments(&self) -> &[PathSegment] {
+        self
+    }
 }
 
 impl<'a> Context<'a> {
@@ -49,6 +61,16 @@ impl<'a> Context<'a> {
     /// The schema's state of type `T`. Prefer a `&State<T>` parameter, which `build()` checks.
     pub fn state<T: 'static>(&self) -> Option<&'a T> {
         self.provided.state.get::<State<T>>().map(|state| &**state)
+    }
+
+    /// The request's loader for `B`. Prefer a `Loader<B>` parameter, which `build()` checks.
+    ///
+    /// # Errors
+    ///
+    /// Fails with an internal error if `B` is not one of the schema's loaders.
+    pub fn loader<B: Batch>(&self) -> Result<Loader<B>> {
+        let loader = self.provided.loaders.and_then(|loaders| loaders.get());
+        loader.ok_or_else(unregistered::<B>)
     }
 
     /// The name of the object type that has the field.
@@ -68,7 +90,7 @@ impl<'a> Context<'a> {
 
     /// The field's path in the response.
     pub fn path(&self) -> &'a [PathSegment] {
-        self.path
+        self.path.segments()
     }
 
     /// A coerced argument, with its default applied.
@@ -98,7 +120,7 @@ impl<'a> Context<'a> {
 impl fmt::Debug for Context<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Context")
-            .field("path", &self.path)
+            .field("path", &self.path())
             .finish_non_exhaustive()
     }
 }

@@ -1,5 +1,6 @@
 //! The contract between user code and the executor: what a resolver gets, and what it gives back.
 
+mod batches;
 mod call;
 mod code;
 mod context;
@@ -11,11 +12,14 @@ mod resolved;
 mod selection;
 mod view;
 
+pub use batches::{BatchFuture, BatchPointer, BatchResult, BatchValues};
+pub(crate) use batches::{Batches, Caller};
 pub use call::Call;
 pub(crate) use call::{Arguments, Binding, Provided};
 pub(crate) use code::Code;
 pub use code::Instantiate;
 pub use context::Context;
+pub(crate) use context::FieldPath;
 pub use hooks::{Hooks, Step, Verdict};
 pub use outcome::{Answer, Outcome};
 pub(crate) use owned_result::{inherit_errors, to_value};

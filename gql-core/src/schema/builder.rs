@@ -257,6 +257,9 @@ impl SchemaBuilder {
             ..
         } = self;
         let mut built = blueprint.build(&state)?;
+        let composites = built.model.types.iter().filter_map(|def| def.composite());
+        let mut fields = composites.flat_map(|it| it.fields.iter());
+        let has_loaders = self.has_loaders || fields.any(|field| field.is_batch);
         crate::model::caching::settle(&mut built.model);
         Ok(Schema(Arc::new(Shared {
             audiences: Audiences::new(built.model, !self.hides_introspection),
@@ -267,9 +270,9 @@ impl SchemaBuilder {
                 limits,
                 traces_resolvers,
             },
-            state,
+            state: Arc::new(state),
             request_hooks: self.request_hooks,
-            has_loaders: self.has_loaders,
+            has_loaders,
         })))
     }
 }

@@ -61,9 +61,10 @@ pub struct Schema(Arc<Shared>);
 struct Shared {
     audiences: Audiences,
     settings: Settings,
-    state: TypeMap,
+    state: Arc<TypeMap>,
     cache: PlanCache,
     request_hooks: Vec<Box<dyn AnyRequestHook>>,
+    /// Whether it has loaders or batch resolvers.
     has_loaders: bool,
 }
 

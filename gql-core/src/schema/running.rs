@@ -12,8 +12,8 @@ use crate::base::request::Request;
 use crate::base::response::Response;
 use crate::execution::{self, BoxFuture, Deadline, Env, Mailbox, Outlet};
 use crate::language::ast::OperationKind;
-use crate::resolver::Provided;
 use crate::resolver::loader::Loaders;
+use crate::resolver::{Batches, Provided};
 
 pub(super) enum Started<'s> {
     Finished(Response),
@@ -50,7 +50,7 @@ impl Shared {
             // Nothing here will dispatch, so a loader that is moved into a task fetches for itself.
             let loaders = self
                 .has_loaders
-                .then(|| Arc::new(Loaders::closed(request.data().clone())));
+                .then(|| Loaders::closed(request.data().clone(), self.state.clone()));
             let env = self.env(&request, &admitted, loaders.as_ref(), None);
             Started::Finished(
                 admitted
@@ -71,7 +71,7 @@ impl Shared {
     ) -> Option<Response> {
         let loaders = self
             .has_loaders
-            .then(|| Arc::new(Loaders::new(request.data().clone())));
+            .then(|| Loaders::new(request.data().clone(), self.state.clone()));
         let env = self.env(request, admitted, loaders.as_ref(), mailbox);
         let operation = execution::run(&env, deadline, outlet);
         // Every event of a subscription is polled through these layers, so none is added for nothing.
@@ -96,6 +96,7 @@ impl Shared {
             code: &self.settings.code,
             data: request.data(),
             loaders,
+            batches: Batches::default(),
             cache_limit: Mutex::new(None),
         };
         Env::new(

@@ -242,9 +242,18 @@ pub struct Method {
 pub struct Returns {
     pub(crate) ty: TypeUse,
     pub(crate) is_async: bool,
+    pub(crate) is_batch: bool,
 }
 
 impl Returns {
+    pub(crate) const fn of_batch(ty: TypeUse) -> Self {
+        Self {
+            ty,
+            is_async: true,
+            is_batch: true,
+        }
+    }
+
     /// The same value, from a future.
     pub const fn later(mut self) -> Self {
         self.is_async = true;

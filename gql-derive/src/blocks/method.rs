@@ -8,13 +8,14 @@ use syn::{
     Signature, Type,
 };
 
+use super::batch::Batch;
 use super::{conditions, take_options};
 use crate::syntax::names::Case;
 use crate::syntax::{Errors, Options, Place, types};
 
 const METHOD: Place = Place {
     name: "a resolver",
-    options: "name description deprecated skip rename_all directive guard visible cost cache non_null_items union",
+    options: "name description deprecated skip rename_all directive guard visible cost cache non_null_items union batch",
 };
 const PARAMETER: Place = Place {
     name: "an argument",
@@ -41,6 +42,7 @@ pub struct Method {
     is_async: bool,
     parameters: Vec<Parameter>,
     returns: Type,
+    pub batch: Option<Batch>,
 }
 
 struct Parameter {
@@ -91,7 +93,15 @@ impl Method {
             .and_then(|()| return_type(signature))
             .map_err(|error| errors.push(error))
             .ok()?;
+        let batch = Batch::parse(&options, signature)
+            .map_err(|error| errors.push(error))
+            .ok()?;
+        if batch.is_some() {
+            // The keys are no argument.
+            parameters.remove(0);
+        }
         Some(Self {
+            batch,
             name: options.name_for(&signature.ident, case),
             other_name: options.other_name_for(&signature.ident, case),
             ident: signature.ident.clone(),
@@ -105,8 +115,16 @@ impl Method {
         })
     }
 
+    /// Says whether it had to.
+    pub fn forbid_batch(&self, errors: &Errors) -> bool {
+        let key = self.options.key("batch");
+        let message =
+            "only a method of a `#[resolvers]` block can be a batch resolver; remove `batch`";
+        key.inspect(|key| errors.at(key, message)).is_some()
+    }
+
     pub fn require_receiver(&self, errors: &Errors) -> bool {
-        if !self.has_receiver {
+        if !self.forbid_batch(errors) && !self.has_receiver {
             errors.at(
                 &self.ident,
                 "an interface's field takes `&self`; add it, or add `#[gql(skip)]`",
@@ -129,6 +147,10 @@ impl Method {
     }
 
     fn returns(&self, role: Role, owner: &TokenStream) -> TokenStream {
+        if let Some(batch) = &self.batch {
+            let (ty, key) = (&self.returns, batch.key_type());
+            return quote!(<#ty as __gql::BatchOutput<#key>>::RETURNS);
+        }
         let later = self.is_async.then(|| quote!(.later()));
         let returned = self.returned(role);
         if !self.has_unnamed_result() {
@@ -172,7 +194,7 @@ impl Method {
         receiver: TokenStream,
         argument: fn(usize) -> TokenStream,
     ) -> TokenStream {
-        let receiver = self.has_receiver.then(|| quote!(#receiver,));
+        let receiver = (self.has_receiver || self.batch.is_some()).then(|| quote!(#receiver,));
         let arguments =
             self.parameters
                 .iter()
@@ -190,20 +212,35 @@ impl Method {
     }
 
     fn arm(&self, index: &Literal, role: Role, owner: &TokenStream) -> TokenStream {
-        let takes = self.parameters.iter().enumerate().map(|(index, parameter)| {
-            let (binding, conditions, source) = (binding(index), &parameter.conditions, parameter.source());
-            quote! {
-                #conditions
-                let __gql::Some(#binding) = #source::take(__call) else { return __call.rejected() };
-            }
-        });
-        let (conditions, returned, call) = (
-            &self.conditions,
-            self.returned(role),
-            self.call(owner, quote!(self), binding),
-        );
+        let rejected = match self.batch {
+            Some(_) => quote!(__gql::batch_rejected(__call)),
+            None => quote!(__call.rejected()),
+        };
+        let takes = self
+            .parameters
+            .iter()
+            .enumerate()
+            .map(|(index, parameter)| {
+                let (binding, conditions, source) =
+                    (binding(index), &parameter.conditions, parameter.source());
+                quote! {
+                    #conditions
+                    let __gql::Some(#binding) = #source::take(__call) else { return #rejected };
+                }
+            });
+        let conditions = &self.conditions;
         // An error about the future, such as that it is not `Send`, then points at the method.
         let span = Span::call_site().located_at(self.ident.span());
+        if let Some(batch) = &self.batch {
+            let call = self.call(&batch.owner, quote!(__keys), binding);
+            let erase = match self.is_async {
+                true => quote_spanned!(span=> batch_later(__keys, #call)),
+                false => quote_spanned!(span=> batch_now(__keys, #call)),
+            };
+            let join = batch.join(quote!(#(#takes)* __gql::#erase));
+            return quote!(#conditions #index => #join,);
+        }
+        let (returned, call) = (self.returned(role), self.call(owner, quote!(self), binding));
         let erase = if self.is_async {
             quote_spanned!(span=> later(#call))
         } else {

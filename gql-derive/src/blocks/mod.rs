@@ -1,5 +1,6 @@
 //! The attribute macros, which go on impl blocks and traits.
 
+mod batch;
 mod conditional;
 pub mod hooks;
 pub mod interface;
@@ -13,7 +14,7 @@ use quote::{ToTokens, quote};
 use syn::parse::Parse;
 use syn::{Attribute, ImplItem, ItemImpl, parse_quote};
 
-use crate::syntax::{Errors, Options, Place};
+use crate::syntax::{Errors, Options, Place, types};
 use method::Method;
 
 /// Emits the user's item whatever is wrong with it, so that editors keep completing.
@@ -79,6 +80,13 @@ fn impl_methods(block: &mut ItemImpl, options: &Options, errors: &Errors) -> Vec
             ImplItem::Macro(call) => errors.at(&call.mac.path, "methods that a macro writes cannot become fields; put the whole block in the macro, or move this call to another block"),
             _ => {}
         }
+    }
+    let owner = types::without_lifetimes(&block.self_ty, &block.generics);
+    for batch in methods
+        .iter_mut()
+        .filter_map(|method| method.batch.as_mut())
+    {
+        batch.owner = quote!(<#owner>);
     }
     methods
 }

@@ -21,6 +21,9 @@ pub fn expand(arguments: TokenStream, block: &mut ItemImpl, errors: &Errors) -> 
         role: Role::Subscription,
         owner: quote!(Self),
     };
+    for method in &methods.list {
+        method.forbid_batch(errors);
+    }
     let instance = Instance::of_block(
         block.generics.clone(),
         block.self_ty.to_token_stream(),

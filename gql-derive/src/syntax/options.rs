@@ -204,8 +204,8 @@ impl Options {
             "extension" if has_value => self.extension = Some(value(&key, input, "\"key\"")?),
             "union" if has_value => self.union = Some(union_name(value(&key, input, "\"Name\"")?)?),
             "default" if !has_value => {}
-            "default" | "directive" | "guard" | "visible" | "cost" | "code" | "specified_by"
-            | "parse_with" | "serialize_with" | "name_with" => {
+            "default" | "batch" | "directive" | "guard" | "visible" | "cost" | "code"
+            | "specified_by" | "parse_with" | "serialize_with" | "name_with" => {
                 let expr = value(&key, input, "...")?;
                 self.expressions.push((key, expr));
             }

@@ -37,6 +37,7 @@ const LAYERS: &[&str] = &[
     "execution::calls",
     "execution::walk::work",
     "execution::walk::writer",
+    "execution::walk::guards",
     "execution::walk::part",
     "execution::walk::task",
     "execution::walk::deferred_group",

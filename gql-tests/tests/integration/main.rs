@@ -1,5 +1,6 @@
 //! Integration tests, built as one binary to save link time.
 
+mod batch_resolvers;
 mod cache_hints;
 mod conformance;
 mod cost;
@@ -18,6 +19,7 @@ mod json_features;
 mod language;
 mod layers;
 mod loader;
+mod loader_access;
 mod logs;
 mod lookahead;
 mod lookahead_coverage;

@@ -132,7 +132,8 @@ fn output_is_valid_json_whatever_order_resolvers_finish_in() {
     let mut with_errors = 0;
     for id in 0..100 {
         let schema = Schema::builder(Tree { id }).build().unwrap();
-        let query = selection(&mut random, 4);
+        // The queries have their own seeds, so that they do not depend on the order in which the executor polls.
+        let query = selection(&mut fastrand::Rng::with_seed(id.into()), 1 + id % 4);
         for mode in [ErrorMode::Propagate, ErrorMode::Null, ErrorMode::Halt] {
             let request = Request::new(&query).with_error_mode(mode);
             let at_once = json(&run_shuffled(&schema, request.clone(), None));

@@ -7,7 +7,7 @@ use super::keys::AnyKey;
 use super::router::Routed;
 use crate::base::error::{Error, Result, catch_async};
 use crate::base::value::Value;
-use crate::execution::hooks::Chain;
+use crate::execution::calls::hooks::Chain;
 use crate::model::{FieldDef, Getter, InputValueDef};
 use crate::resolver::{Arguments, Binding, Call, Context, Merged, Object, Resolved, View};
 

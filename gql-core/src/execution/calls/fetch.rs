@@ -45,10 +45,11 @@ fn is_replaced_by(env: &Env<'_>, part: &dyn Object, returned: &dyn Object, node:
 pub(crate) fn fetch<'a>(
     env: &'a Env<'_>,
     object: &'a dyn Object,
-    node: &Node,
+    node: &'a Node,
     definition: &FieldDef,
     call: &mut Call<'a>,
 ) -> Resolved<'a> {
+    call.caller = Some(node);
     let Some(owner) = owner(env, object, node, definition) else {
         return call.rejected();
     };

@@ -4,8 +4,10 @@
 //! must not skip a guard. Then the schema's `after`s run from the inside out, starting outside the hook that
 //! answered or refused. The client's come last, so that nothing in the schema keeps what a client changed.
 
+use std::ops::ControlFlow;
+
 use super::type_check::check_replacement;
-use crate::base::error::{catch, catch_async};
+use crate::base::error::{Error, catch, catch_async};
 use crate::model::Hook;
 use crate::resolver::{Call, Context, Hooks, Outcome, Resolved, Step, Verdict};
 
@@ -15,9 +17,9 @@ pub(crate) struct Chain<'a> {
 }
 
 /// What the `before` hooks decided.
-pub(crate) struct Entry<'o> {
+struct Entry<'o> {
     /// An answer or a refusal, in place of the resolver.
-    pub instead: Option<Outcome<'o>>,
+    instead: Option<Outcome<'o>>,
     /// How many of the schema's hooks get to see the outcome.
     entered: usize,
 }
@@ -35,32 +37,72 @@ impl Chain<'_> {
         }
     }
 
-    pub async fn before<'o>(&self) -> Entry<'o> {
-        let count = self.schema().len();
-        let mut entry = Entry {
-            instead: None,
-            entered: count,
-        };
-        for index in 0..count + self.client.len() {
-            let hook = self.hook(index);
-            let step = catch(|| hook.before(&mut Call::within(self.context)));
-            match decide(step).await {
-                Ok(Some(answer)) if entry.instead.is_none() => {
-                    entry = Entry {
-                        instead: Some(answer.into()),
-                        entered: if index < count { index } else { 0 },
-                    };
-                }
-                Ok(_) => {}
-                Err(failure) => {
-                    let instead = Some(Outcome::new(Resolved::Failed(failure)));
-                    return Entry {
-                        instead,
-                        entered: index.min(entry.entered),
-                    };
-                }
+    async fn before<'o>(&self) -> Entry<'o> {
+        let mut entry = self.new_entry();
+        for index in 0..self.schema().len() + self.client.len() {
+            let verdict = decide(self.start_before(index)).await;
+            if self.record(&mut entry, index, verdict).is_break() {
+                break;
             }
         }
+        self.check_answer(entry)
+    }
+
+    /// Runs hooks that are all sync and all `before`. Returns their answer or refusal, if any.
+    #[inline]
+    pub fn before_now<'o>(&self) -> Option<Resolved<'o>> {
+        let mut entry = self.new_entry();
+        for index in 0..self.schema().len() {
+            let verdict: Verdict = match self.start_before(index) {
+                Ok(Step::Ready(Ok(None))) => continue,
+                Ok(Step::Ready(verdict)) => verdict,
+                Ok(Step::Pending(_)) => Err(Box::new(Error::masked(
+                    "a hook that was declared sync had to wait",
+                ))),
+                Err(panic) => Err(Box::new(panic)),
+            };
+            if self.record(&mut entry, index, verdict).is_break() {
+                break;
+            }
+        }
+        entry.instead.as_ref()?;
+        Some(self.check_answer(entry).instead?.resolved)
+    }
+
+    fn new_entry<'o>(&self) -> Entry<'o> {
+        Entry {
+            instead: None,
+            entered: self.schema().len(),
+        }
+    }
+
+    #[inline]
+    fn start_before(&self, index: usize) -> Result<Step<'_>, Error> {
+        catch(|| self.hook(index).before(&mut Call::within(self.context)))
+    }
+
+    /// Takes one `before` hook's verdict. Only a refusal keeps the later hooks from running.
+    fn record(&self, entry: &mut Entry<'_>, index: usize, verdict: Verdict) -> ControlFlow<()> {
+        match verdict {
+            Ok(Some(answer)) if entry.instead.is_none() => {
+                entry.instead = Some(answer.into());
+                entry.entered = if index < self.schema().len() {
+                    index
+                } else {
+                    0
+                };
+            }
+            Ok(_) => {}
+            Err(failure) => {
+                entry.instead = Some(Outcome::new(Resolved::Failed(failure)));
+                entry.entered = index.min(entry.entered);
+                return ControlFlow::Break(());
+            }
+        }
+        ControlFlow::Continue(())
+    }
+
+    fn check_answer<'o>(&self, mut entry: Entry<'o>) -> Entry<'o> {
         if let Some(answer) = &mut entry.instead {
             self.check_type(answer);
         }
@@ -113,7 +155,7 @@ impl Chain<'_> {
     }
 }
 
-async fn decide(step: Result<Step<'_>, crate::base::error::Error>) -> Verdict {
+async fn decide(step: Result<Step<'_>, Error>) -> Verdict {
     let decided = match step {
         Ok(Step::Ready(verdict)) => Ok(verdict),
         Ok(Step::Pending(verdict)) => catch_async(verdict).await,

@@ -2,19 +2,19 @@
 //! arguments must be put together for each call.
 
 use std::future::poll_fn;
-use std::pin::pin;
 use std::task;
-use std::task::{Poll, Waker};
+use std::task::Poll;
 
 use super::fetch::{Traced, fetch, owner, resolver_span};
-use super::hooks::Chain;
 use super::input_hooks::check_input;
 use crate::base::error::{Contained, Error, PathSegment, catch};
 use crate::base::value::Value;
 use crate::execution::env::Env;
 use crate::plan::coercion::Literals;
 use crate::plan::{Node, has_input_hooks};
-use crate::resolver::{Arguments, Binding, Call, Context, Hooks, Merged, Object, Resolved};
+use crate::resolver::{
+    Arguments, Binding, Call, Context, FieldPath, Hooks, Merged, Object, Resolved,
+};
 
 /// Arguments up to this size are free, since the limit on the response already bounds their number.
 pub(crate) const FREE_ARGUMENT_WEIGHT: usize = 512;
@@ -50,7 +50,7 @@ impl<'a> Invocation<'a> {
             weight: 0,
         };
         let allowance = env.planner.allowance;
-        allowance.spend(path_weight(&call.path).saturating_sub(16 * FREE_ARGUMENT_WEIGHT))?;
+        spend_on_path(env, &call.path)?;
         let before = allowance.spent();
         call.prepare(env.planner.literals())?;
         call.weight = allowance.spent() - before;
@@ -120,24 +120,8 @@ impl<'a> Invocation<'a> {
 
     pub fn context(&self) -> Context<'_> {
         let Self { env, node, .. } = *self;
-        let definition = node.definition(env.model());
-        Context {
-            provided: &env.provided,
-            arguments: Arguments {
-                definitions: &definition.arguments,
-                bindings: self.bindings.as_deref().unwrap_or(&node.bindings),
-                variables: env.planner.variables.values(),
-            },
-            path: &self.path,
-            parent: owner(env, self.object, node, definition),
-            field: Merged {
-                key: env.planner.prepared.document.text(node.key),
-                parent: env.model().get(node.parent),
-                definition,
-                ids: (*node.ids).into(),
-            },
-            selections: &env.planner,
-        }
+        let bindings = self.bindings.as_deref().unwrap_or(&node.bindings);
+        context_of(env, node, self.object, bindings, &self.path)
     }
 
     /// Calls the resolver, and waits for it.
@@ -179,27 +163,35 @@ pub(crate) fn path_weight(path: &[PathSegment]) -> usize {
     size_of_val(path) + keys.sum::<usize>()
 }
 
-/// Runs hooks that are all sync and all `before`. Returns their answer or refusal, if any.
-pub(crate) fn run_guards<'a>(
+#[inline]
+pub(crate) fn context_of<'a>(
     env: &'a Env<'a>,
     node: &'a Node,
     object: &'a dyn Object,
-    path: Vec<PathSegment>,
-) -> Option<Resolved<'a>> {
-    let invocation = match Invocation::new(env, node, object, path) {
-        Ok(invocation) => invocation,
-        Err(error) => return Some(error.into()),
-    };
-    let chain = Chain {
-        context: &invocation.context(),
-        client: &[],
-    };
-    let polled = pin!(chain.before()).poll(&mut task::Context::from_waker(Waker::noop()));
-    match (polled, env.planner.allowance.check()) {
-        (_, Err(excess)) => Some(excess.into()),
-        (Poll::Ready(entry), _) => entry.instead.map(|outcome| outcome.resolved),
-        (Poll::Pending, _) => {
-            Some(Error::masked("a hook that was declared sync had to wait").into())
-        }
+    bindings: &'a [Binding],
+    path: &'a dyn FieldPath,
+) -> Context<'a> {
+    let definition = node.definition(env.model());
+    Context {
+        provided: &env.provided,
+        arguments: Arguments {
+            definitions: &definition.arguments,
+            bindings,
+            variables: env.planner.variables.values(),
+        },
+        path,
+        parent: owner(env, object, node, definition),
+        field: Merged {
+            key: env.planner.prepared.document.text(node.key),
+            parent: env.model().get(node.parent),
+            definition,
+            ids: (*node.ids).into(),
+        },
+        selections: &env.planner,
     }
+}
+
+/// Counts a copy of a long path against the arguments' allowance, which bounds the time that copies take.
+pub(crate) fn spend_on_path(env: &Env<'_>, path: &[PathSegment]) -> Result<(), Error> {
+    (env.planner.allowance).spend(path_weight(path).saturating_sub(16 * FREE_ARGUMENT_WEIGHT))
 }

@@ -41,7 +41,7 @@ pub(crate) fn drive<'a, T>(
             cx.waker().wake_by_ref();
         }
         if let Some(idle_work) = &mut idle_work {
-            idle_work.start_if_idle(env, has_woken, &mut turn, cx);
+            idle_work.start_if_idle(has_woken, &mut turn, cx);
         }
         Poll::Pending
     })
@@ -49,6 +49,7 @@ pub(crate) fn drive<'a, T>(
 
 /// What only starts when the request has nothing else to run: batches, and reading streams on.
 struct IdleWork<'a> {
+    env: &'a Env<'a>,
     batches: Option<Dispatcher<'a>>,
     read_on: Option<ReadOn<'a>>,
     activity: Arc<Activity>,
@@ -70,6 +71,7 @@ impl<'a> IdleWork<'a> {
             task: Mutex::new(Waker::noop().clone()),
         });
         Box::new(Self {
+            env,
             batches: env.provided.loaders.map(|loaders| Dispatcher::new(loaders)),
             read_on: env.coordinator.as_deref().map(ReadOn::new),
             waker: activity.clone().into(),
@@ -89,13 +91,8 @@ impl<'a> IdleWork<'a> {
         poll(&mut Context::from_waker(&self.waker))
     }
 
-    fn start_if_idle(
-        &mut self,
-        env: &Env<'_>,
-        has_woken: bool,
-        turn: &mut Turn,
-        cx: &mut Context<'_>,
-    ) {
+    fn start_if_idle(&mut self, has_woken: bool, turn: &mut Turn, cx: &mut Context<'_>) {
+        let env = self.env;
         let is_wanted = env.mailbox.is_none_or(|mailbox| mailbox.is_wanted());
         let can_read_on = (self.read_on.as_mut()).is_some_and(|it| it.is_due(is_wanted, cx));
         let keys = (self.batches.as_ref()).map_or_else(Default::default, Dispatcher::check_keys);
@@ -130,7 +127,12 @@ impl<'a> IdleWork<'a> {
 
     fn start(&mut self, can_read_on: bool, cx: &mut Context<'_>) {
         if let Some(batches) = &mut self.batches {
-            batches.dispatch(cx);
+            let Env {
+                provided, planner, ..
+            } = self.env;
+            batches.dispatch(cx, |fetches| {
+                provided.batches.dispatch(provided, planner, fetches)
+            });
         }
         // A batch that was answered at once may be all that the response was waiting for.
         if let Some(read_on) = self.read_on.as_ref().filter(|_| can_read_on)

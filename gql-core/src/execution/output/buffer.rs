@@ -135,7 +135,7 @@ impl<'e> Buffer<'e> {
             is_dead: false,
             is_expired: false,
         });
-        position.frame.set(Some(id));
+        position.frame.set(id);
         id
     }
 

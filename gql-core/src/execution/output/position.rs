@@ -3,7 +3,7 @@
 //! A position lives on the stack and costs no allocation. Only one that must outlive the walk,
 //! because a hole lies under it, is saved in the buffer as a frame.
 
-use std::cell::Cell;
+use std::sync::atomic::{AtomicU32, Ordering};
 
 use crate::plan::Node;
 
@@ -14,7 +14,27 @@ pub(crate) struct Position<'p, 'e> {
     pub segment: Segment<'e>,
     /// Where its bytes start.
     pub start: usize,
-    pub frame: Cell<Option<FrameId>>,
+    pub frame: SavedAs,
+}
+
+/// The frame that a position has been saved as, if any. It is atomic only because a guard's context must be `Sync`.
+pub(crate) struct SavedAs(AtomicU32);
+
+impl SavedAs {
+    #[inline]
+    pub fn none() -> Self {
+        Self(AtomicU32::new(FrameId::MAX))
+    }
+
+    #[inline]
+    pub fn get(&self) -> Option<FrameId> {
+        Some(self.0.load(Ordering::Relaxed)).filter(|id| *id != FrameId::MAX)
+    }
+
+    #[inline]
+    pub fn set(&self, id: FrameId) {
+        self.0.store(id, Ordering::Relaxed);
+    }
 }
 
 #[derive(Clone, Copy)]

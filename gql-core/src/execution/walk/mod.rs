@@ -4,6 +4,7 @@
 //! response nests, and in `parking`, for what has to wait.
 
 pub(crate) mod deferred_group;
+pub(crate) mod guards;
 pub(crate) mod lists;
 pub(crate) mod objects;
 pub(crate) mod parking;

@@ -1,5 +1,6 @@
 //! `ExecuteCollectedFields` and `ExecuteField`: writes an object.
 
+use super::guards::run_guards;
 use super::postponing::defer;
 use super::scopes::run_invocation;
 use super::values::write_simple;
@@ -8,9 +9,7 @@ use super::writer::Writer;
 use crate::base::error::Error;
 use crate::base::stack;
 use crate::execution::calls::fetch::{Traced, fetch, resolver_span};
-use crate::execution::calls::invocation::{
-    FREE_ARGUMENT_WEIGHT, Invocation, path_weight, run_guards,
-};
+use crate::execution::calls::invocation::{FREE_ARGUMENT_WEIGHT, Invocation, path_weight};
 use crate::execution::output::buffer::{Bubble, Flow};
 use crate::execution::output::position::{Parent, Position, Segment};
 use crate::plan::{Children, Fields, Node, Route};
@@ -186,7 +185,7 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
     fn resolve(&mut self, object: &'a dyn Object, at: &Position<'_, 'e>) -> Resolved<'a> {
         let (env, node) = (self.part.env, at.segment.node);
         if node.route == Route::Guarded
-            && let Some(instead) = run_guards(env, node, object, self.path(Parent::Stack(at)))
+            && let Some(instead) = run_guards(self, object, at)
         {
             return instead;
         }

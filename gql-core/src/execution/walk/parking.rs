@@ -11,7 +11,7 @@ use crate::execution::calls::item_source::ItemSource;
 use crate::execution::output::buffer::{Bubble, Flow, Progress};
 use crate::execution::output::position::{FrameId, Parent, Position, Step};
 use crate::execution::scheduling::BoxFuture;
-use crate::execution::scheduling::wake_set::Due;
+use crate::execution::scheduling::wake_set::EntryId;
 use crate::resolver::{Resolved, Task};
 
 impl<'a, 'e> Writer<'_, 'a, 'e> {
@@ -85,8 +85,13 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
         let _stack = stack::Start::of_request();
         let PartContext { env, deadline, .. } = *self.part;
         self.parked.start_round();
-        while self.resume_next() {
-            if env.clock.count_resumed(deadline) && !self.buffer.resumes_all {
+        while let Some(id) = self.parked.next_due() {
+            self.resume_entry(id);
+            // An entry that shares its scope's waker is polled in every round, so it must not end the round each time.
+            if !ParkedWork::is_shared(id)
+                && env.clock.count_resumed(deadline)
+                && !self.buffer.resumes_all
+            {
                 break;
             }
         }
@@ -99,19 +104,11 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
         self.buffer.resumes_all = false;
     }
 
-    /// False if nothing was due.
     #[inline(always)]
-    fn resume_next(&mut self) -> bool {
-        let Some(Due {
-            work: mut waiting,
-            place,
-        }) = self.parked.next_due()
-        else {
-            return false;
-        };
+    fn resume_entry(&mut self, id: EntryId) {
+        let (waiting, cx) = &mut self.parked.get(id);
         let frame = waiting.frame;
         let is_cancelled = frame.is_some_and(|frame| self.buffer.is_cancelled(frame));
-        let cx = &mut place.context();
         let polled = match (&mut waiting.work, frame) {
             _ if is_cancelled => Poll::Ready(None),
             (Work::Future(task), _) => catch(|| task.as_mut().poll_task(cx))
@@ -129,17 +126,15 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
             (Work::Unstarted(_), _) => Poll::Ready(None),
         };
         let Poll::Ready(resolved) = polled else {
-            place.keep(waiting);
-            return true;
+            return;
         };
-        place.vacate();
+        let waiting = self.parked.remove(id);
         self.buffer.budget.release(waiting.reserved as usize);
         drop(waiting._charge);
         match frame.filter(|_| !is_cancelled) {
             Some(frame) => self.write_finished(frame, waiting.work, resolved),
             None => discard(waiting.work),
         }
-        true
     }
 
     /// Fills the hole of work that has ended, with the value that it gave.

@@ -23,7 +23,7 @@ pub(crate) async fn keep_value<'a>(
     value: Box<dyn Viewable + 'a>,
 ) {
     let value = Contained::new(value);
-    let mut parked = ParkedWork::new();
+    let mut parked = new_parked_work().await;
     part.borrow(&mut parked, |writer| {
         writer.fill(frame, |writer, at| writer.write_view(value.as_view(), at))
     });
@@ -37,7 +37,7 @@ pub(crate) async fn keep_lender<'a>(
     lender: Box<dyn Lender + 'a>,
 ) {
     let lender = Contained::new(lender);
-    let mut parked = ParkedWork::new();
+    let mut parked = new_parked_work().await;
     part.borrow(&mut parked, |writer| {
         writer.fill(frame, |writer, at| writer.write_resolved(lender.lend(), at))
     });
@@ -71,7 +71,7 @@ pub(crate) async fn run_invocation<'a>(
         };
         Box::pin(chain.around(resolve)).await
     };
-    let mut parked = ParkedWork::new();
+    let mut parked = new_parked_work().await;
     part.borrow(&mut parked, |writer| {
         writer.buffer.budget.release(weight);
         writer.fill(frame, |writer, at| {
@@ -84,6 +84,11 @@ pub(crate) async fn run_invocation<'a>(
         });
     });
     finish_scope(part, &mut parked).await;
+}
+
+/// A scope is always polled with the waker of its entry, so its own first entry can share that.
+fn new_parked_work<'a>() -> impl Future<Output = ParkedWork<'a>> {
+    poll_fn(|cx| Poll::Ready(ParkedWork::within(cx.waker().clone())))
 }
 
 /// Drives the work that a scope has parked.

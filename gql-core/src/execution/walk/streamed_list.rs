@@ -17,7 +17,7 @@ use crate::execution::postponed::gate::{FinishedItems, FinishedPart, WINDOW};
 use crate::execution::postponed::part_errors::PartErrors;
 use crate::execution::scheduling::BoxFuture;
 use crate::execution::scheduling::deadline::Alarm;
-use crate::execution::scheduling::wake_set::{Due, WakeSet};
+use crate::execution::scheduling::wake_set::WakeSet;
 use crate::resolver::{Resolved, Task, View};
 
 /// Pulls items while it may, and writes them concurrently.
@@ -89,10 +89,10 @@ impl<'s, 'a> Stream<'s, 'a> {
 
     fn resume_items(&mut self) {
         self.items.start_round();
-        while let Some(Due { mut work, place }) = self.items.next_due() {
-            match work.as_mut().poll(&mut place.context()) {
-                Poll::Pending => place.keep(work),
-                Poll::Ready(()) => place.vacate(),
+        while let Some(id) = self.items.next_due() {
+            let (work, mut cx) = self.items.get(id);
+            if work.as_mut().poll(&mut cx).is_ready() {
+                drop(self.items.remove(id));
             }
             if self.task.env.clock.count_resumed(self.task.deadline) {
                 break;

@@ -1,6 +1,5 @@
 //! The walk that writes a buffer: its state, its positions and its errors.
 
-use std::cell::Cell;
 use std::sync::Mutex;
 
 use super::work::ParkedWork;
@@ -11,7 +10,7 @@ use crate::base::sync::lock;
 use crate::execution::budget::bytes::{ByteBudget, Bytes, response_too_large};
 use crate::execution::env::Env;
 use crate::execution::output::buffer::{Bubble, Buffer, Flow, Progress};
-use crate::execution::output::position::{FrameId, Parent, Position, Segment};
+use crate::execution::output::position::{FrameId, Parent, Position, SavedAs, Segment};
 use crate::execution::scheduling::deadline::Deadline;
 use crate::plan::Node;
 
@@ -127,7 +126,7 @@ impl<'e> Writer<'_, '_, 'e> {
             parent,
             segment,
             start: self.buffer.data.len(),
-            frame: Cell::new(None),
+            frame: SavedAs::none(),
         };
         let flow = write(self, &position);
         if flow.is_ok() && position.frame.get().is_none() {

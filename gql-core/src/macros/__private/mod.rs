@@ -2,6 +2,7 @@
 
 #![allow(missing_docs)]
 
+mod batches;
 mod errors;
 mod hooks;
 mod inputs;
@@ -22,6 +23,7 @@ pub use std::result::Result::{self, Err, Ok};
 pub use std::string::ToString;
 pub use std::time::Duration;
 
+pub use batches::*;
 pub use errors::*;
 pub use hooks::*;
 pub use inputs::*;

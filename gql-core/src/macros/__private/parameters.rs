@@ -158,10 +158,7 @@ const fn shared<T, Entry: 'static>(method: &'static str) -> Need {
 }
 
 fn loader<B: Batch>(call: &Call<'_>) -> Option<Loader<B>> {
-    Some(Loader::of(
-        call.provided.state.shared()?,
-        call.provided.loaders?,
-    ))
+    call.provided.loaders?.get()
 }
 
 /// The request's data decides how much of the schema it sees, so this counts as reading it.

@@ -44,6 +44,7 @@ impl<T: Output> Returned<Plain> for T {
     const RETURNS: Returns = Returns {
         ty: T::OUTPUT_TYPE,
         is_async: false,
+        is_batch: false,
     };
 
     fn now<'a>(self) -> Resolved<'a>
@@ -66,6 +67,7 @@ impl<T: Deferred<M>, M> Returned<Within<M>> for T {
     const RETURNS: Returns = Returns {
         ty: T::TYPE,
         is_async: true,
+        is_batch: false,
     };
 
     fn now<'a>(self) -> Resolved<'a>
@@ -175,6 +177,7 @@ impl<S: Stream<Item: Output> + Send> Events<Streamed> for S {
     const RETURNS: Returns = Returns {
         ty: S::Item::OUTPUT_TYPE,
         is_async: true,
+        is_batch: false,
     };
 
     fn now<'a>(self) -> Resolved<'a>

@@ -1,8 +1,11 @@
 //! Batching: many resolvers ask for one key each, and the source is asked once.
 
+mod demand;
 mod dispatch;
+mod loaders;
 mod queue;
 mod round;
+mod waves;
 
 use std::collections::HashMap;
 use std::fmt;
@@ -11,11 +14,14 @@ use std::hash::Hash;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-pub(crate) use dispatch::{Dispatcher, Loaders};
+pub(crate) use demand::Demand;
+pub(crate) use dispatch::{Dispatcher, Fetch};
+pub(crate) use loaders::{Loaders, Registered, unregistered};
 use queue::{Loaded, Queue};
-use round::Claim;
+pub(crate) use round::{Claim, Promise};
+pub(crate) use waves::Waves;
 
-use crate::base::data::{RequestData, State};
+use crate::base::data::{RequestData, State, TypeMap};
 use crate::base::error::Result;
 
 /// A source that fetches many keys at once. Register it with
@@ -65,7 +71,7 @@ pub trait Batch: Send + Sync + 'static {
     /// Fetches `keys`, none of which is repeated.
     ///
     /// Leave out a key that does not exist. An `Err` in the map fails only those who asked for that key,
-    /// and an outer `Err` fails the whole batch.
+    /// and an outer `Err` fails the whole batch. To use another loader here, call [`RequestData::loader`].
     fn load(
         &self,
         keys: &[Self::Key],
@@ -73,31 +79,25 @@ pub trait Batch: Send + Sync + 'static {
     ) -> impl Future<Output = Result<HashMap<Self::Key, Result<Self::Value>>>> + Send;
 }
 
-/// Marks a source in the schema's state as one whose batches get dispatched.
-pub(crate) struct Registered<B>(pub PhantomData<B>);
-
 /// A resolver's handle on a [`Batch`], whose page has an example. It can be cloned and moved into a spawned task.
 ///
-/// Keys are gathered until the request has nothing else to run. Results are cached for the request,
+/// Keys are gathered until the request has nothing else to run, and for as long as two batches are in flight. Results are cached for the request,
 /// for one root field of a mutation, or for one event of a subscription. The loader that a subscription's own
 /// method takes never caches.
 pub struct Loader<B: Batch> {
     queue: Arc<Queue<B>>,
-    loaders: Arc<Loaders>,
+    /// Whether a batch got it, from [`RequestData::loader`].
+    is_nested: bool,
 }
 
 impl<B: Batch> Loader<B> {
     /// A loader outside any request, to call a resolver directly in a test. It neither gathers nor caches.
     pub fn detached(batch: B, request: RequestData) -> Self {
-        let loaders = Arc::new(Loaders::closed(request));
-        Self::of(Arc::new(State::new(batch)), &loaders)
-    }
-
-    pub(crate) fn of(batch: Arc<State<B>>, loaders: &Arc<Loaders>) -> Self {
-        Self {
-            queue: loaders.queue(batch),
-            loaders: loaders.clone(),
-        }
+        let mut state = TypeMap::default();
+        state.insert(State::new(batch));
+        state.insert(Registered::<B>(PhantomData));
+        let loader = Loaders::closed(request, Arc::new(state)).get();
+        loader.expect("the source was just registered")
     }
 
     /// The value of `key`, or `None` if it does not exist.
@@ -127,10 +127,15 @@ impl<B: Batch> Loader<B> {
         self.queue.forget(key);
     }
 
-    /// `None` if the request is over.
+    /// Puts a value in the cache, in place of any other, so that loading `key` fetches nothing.
+    ///
+    /// Call it for rows that another query has read or written.
+    pub fn prime(&self, key: B::Key, value: B::Value) {
+        self.queue.prime(key, value);
+    }
+
     fn ask(&self, key: &B::Key) -> Option<Claim<Loaded<B>>> {
-        let (claim, is_new) = self.queue.ask(key.clone());
-        self.loaders.note_key(is_new).then_some(claim)
+        self.queue.ask(key, self.is_nested)
     }
 
     async fn wait(
@@ -139,7 +144,7 @@ impl<B: Batch> Loader<B> {
         key: B::Key,
     ) -> Result<Option<B::Value>> {
         while let Some(claim) = &mut asked {
-            poll_fn(|cx| self.loaders.poll_claim(claim, cx)).await;
+            poll_fn(|cx| self.queue.demand.poll_claim(claim, cx)).await;
             match claim.result() {
                 Some(Ok(values)) => return values[claim.index as usize].clone(),
                 Some(Err(error)) => return Err(error.clone()),
@@ -147,7 +152,7 @@ impl<B: Batch> Loader<B> {
             }
         }
         // Nobody else will fetch it.
-        Box::pin(self.queue.fetch_alone(key)).await
+        self.queue.fetch_alone(key).await?.swap_remove(0)
     }
 }
 
@@ -155,7 +160,7 @@ impl<B: Batch> Clone for Loader<B> {
     fn clone(&self) -> Self {
         Self {
             queue: self.queue.clone(),
-            loaders: self.loaders.clone(),
+            is_nested: self.is_nested,
         }
     }
 }

@@ -8,27 +8,30 @@ use std::sync::{Arc, Mutex};
 use foldhash::HashMap;
 
 use super::Batch;
+use super::demand::Demand;
+use super::dispatch::Fetch;
 use super::round::{Claim, Promise, Round};
+use super::waves::Waves;
 use crate::base::data::{RequestData, State};
-use crate::base::error::{Result, catch_async};
+use crate::base::error::{Result, catch_async, discard};
 use crate::base::sync::lock;
-
-pub(super) type Fetch = Pin<Box<dyn Future<Output = ()> + Send>>;
 
 /// What a batch gave for each of its keys, in their order.
 pub(super) type Loaded<B> = Result<Vec<Result<Option<<B as Batch>::Value>>>>;
 
 /// A [`Queue`] of any key type.
 pub(super) trait AnyQueue: Any + Send + Sync {
-    /// Turns the waiting keys into fetches. Dropping a fetch releases those who wait for it.
-    fn dispatch(self: Arc<Self>, fetches: &mut Vec<Fetch>);
+    /// Turns the waiting keys into fetches. Says whether it had to leave them for a later dispatch.
+    fn dispatch<'a>(self: Arc<Self>, fetches: &mut Vec<Fetch<'a>>) -> bool;
     fn clear_cache(&self);
-    fn skips_cache(&self) -> bool;
+    /// Also drops the waiting keys, which releases those who wait for them.
+    fn clear(&self);
 }
 
 pub(super) struct Queue<B: Batch> {
     batch: Arc<State<B>>,
     request: RequestData,
+    pub demand: Arc<Demand>,
     /// Whether a key is forgotten as soon as its batch starts.
     skips_cache: bool,
     keys: Mutex<Keys<B>>,
@@ -38,6 +41,9 @@ struct Keys<B: Batch> {
     cache: HashMap<B::Key, Place<B>>,
     /// All but the last have [`Batch::MAX_KEYS`] keys.
     waiting: Vec<Waiting<B>>,
+    waves: Waves,
+    /// Whether a batch in flight waits for one of these keys, so that they cannot wait for it to end.
+    is_urgent: bool,
 }
 
 struct Place<B: Batch> {
@@ -51,25 +57,48 @@ struct Waiting<B: Batch> {
 }
 
 impl<B: Batch> Queue<B> {
-    pub fn new(batch: Arc<State<B>>, request: RequestData, skips_cache: bool) -> Self {
+    pub fn new(
+        batch: Arc<State<B>>,
+        request: RequestData,
+        demand: Arc<Demand>,
+        skips_cache: bool,
+    ) -> Self {
         Self {
             batch,
             request,
+            demand,
             skips_cache,
             keys: Mutex::new(Keys {
                 cache: HashMap::default(),
                 waiting: Vec::new(),
+                waves: Waves::default(),
+                is_urgent: false,
             }),
         }
     }
 
-    /// Also says whether the key had to be added to a batch.
-    pub fn ask(&self, key: B::Key) -> (Claim<Loaded<B>>, bool) {
-        let Keys { cache, waiting } = &mut *lock(&self.keys);
+    /// `None` if the request is over. A key `is_nested` if a batch asks for it.
+    pub fn ask(&self, key: &B::Key, is_nested: bool) -> Option<Claim<Loaded<B>>> {
+        let (claim, is_new) = self.claim(key.clone(), is_nested);
+        if is_new || is_nested {
+            self.demand.note_key();
+        }
+        (!self.demand.is_closed()).then_some(claim)
+    }
+
+    fn claim(&self, key: B::Key, is_nested: bool) -> (Claim<Loaded<B>>, bool) {
+        let Keys {
+            cache,
+            waiting,
+            is_urgent,
+            ..
+        } = &mut *lock(&self.keys);
+        *is_urgent |= is_nested;
         let entry = cache.entry(key);
+        // A batch never waits for one that is in flight, because that could be itself, or be waiting for it.
         if let Entry::Occupied(known) = &entry
             && let Place { round, index } = known.get()
-            && !round.was_dropped()
+            && !(round.was_dropped() || is_nested && round.is_in_flight())
         {
             return (Claim::new(round, *index), false);
         }
@@ -87,6 +116,16 @@ impl<B: Batch> Queue<B> {
         (claim, true)
     }
 
+    pub fn prime(&self, key: B::Key, value: B::Value) {
+        let cache = &mut lock(&self.keys).cache;
+        // A key that still waits stays where it is, so that it cannot join its batch twice.
+        let is_waiting = cache.get(&key).is_some_and(|it| !it.round.is_started());
+        if !is_waiting && !self.skips_cache && !self.demand.is_closed() {
+            let round = Round::settled(Ok(vec![Ok(Some(value))]));
+            cache.insert(key, Place { round, index: 0 });
+        }
+    }
+
     pub fn forget(&self, key: &B::Key) {
         let cache = &mut lock(&self.keys).cache;
         // A key that still waits will be fetched after this call, and must not be in its batch twice.
@@ -96,13 +135,11 @@ impl<B: Batch> Queue<B> {
     }
 
     /// For a request that is over, and so keeps nothing.
-    pub async fn fetch_alone(&self, key: B::Key) -> Result<Option<B::Value>> {
-        let forgotten = {
-            let Keys { cache, waiting } = &mut *lock(&self.keys);
-            (std::mem::take(cache), std::mem::take(waiting))
-        };
-        drop(forgotten);
-        self.fetch(&[key]).await?.swap_remove(0)
+    ///
+    /// Its type hides the batch's future, so that a batch can await its own loader.
+    pub fn fetch_alone(&self, key: B::Key) -> Pin<Box<dyn Future<Output = Loaded<B>> + Send + '_>> {
+        self.clear();
+        Box::pin(async move { self.fetch(&[key]).await })
     }
 
     async fn fetch(&self, keys: &[B::Key]) -> Loaded<B> {
@@ -118,18 +155,30 @@ impl<B: Batch> Queue<B> {
 }
 
 impl<B: Batch> AnyQueue for Queue<B> {
-    fn dispatch(self: Arc<Self>, fetches: &mut Vec<Fetch>) {
-        let Keys { cache, waiting } = &mut *lock(&self.keys);
+    fn dispatch<'a>(self: Arc<Self>, fetches: &mut Vec<Fetch<'a>>) -> bool {
+        let Keys {
+            cache,
+            waiting,
+            waves,
+            is_urgent,
+        } = &mut *lock(&self.keys);
+        let is_urgent = std::mem::take(is_urgent);
+        if waiting.is_empty() || waves.are_at_limit() && !is_urgent {
+            return !waiting.is_empty();
+        }
         if self.skips_cache {
             cache.clear();
         }
+        let wave = waves.start();
         for Waiting { keys, promise } in waiting.drain(..) {
-            let queue = self.clone();
+            let (queue, wave) = (self.clone(), wave.clone());
             promise.start();
-            fetches.push(Box::pin(
-                promise.keep(async move { queue.fetch(&keys).await }),
-            ));
+            fetches.push(Box::pin(promise.keep(async move {
+                let _wave = wave;
+                queue.fetch(&keys).await
+            })));
         }
+        false
     }
 
     fn clear_cache(&self) {
@@ -137,7 +186,11 @@ impl<B: Batch> AnyQueue for Queue<B> {
         (lock(&self.keys).cache).retain(|_, place| !place.round.is_started());
     }
 
-    fn skips_cache(&self) -> bool {
-        self.skips_cache
+    fn clear(&self) {
+        let forgotten = {
+            let Keys { cache, waiting, .. } = &mut *lock(&self.keys);
+            (std::mem::take(cache), std::mem::take(waiting))
+        };
+        discard(forgotten);
     }
 }

@@ -9,7 +9,7 @@ use std::task::{Context, Poll, Waker};
 use crate::base::sync::lock;
 
 /// The keys that are fetched together share one of these, so that a key costs no allocation of its own.
-pub(super) struct Round<T> {
+pub(crate) struct Round<T> {
     /// `None` inside if the call was dropped.
     result: OnceLock<Option<T>>,
     is_started: AtomicBool,
@@ -24,6 +24,18 @@ struct Wakers {
 }
 
 impl<T> Round<T> {
+    /// A round that has its result already.
+    pub fn settled(result: T) -> Arc<Self> {
+        let promise = Promise::new();
+        promise.start();
+        promise.0.settle(Some(result));
+        promise.0.clone()
+    }
+
+    pub fn is_in_flight(&self) -> bool {
+        self.is_started() && self.result.get().is_none()
+    }
+
     pub fn is_started(&self) -> bool {
         self.is_started.load(Ordering::Relaxed)
     }
@@ -41,7 +53,7 @@ impl<T> Round<T> {
 }
 
 /// The duty to settle a round, which it meets even when dropped, so that no waiter hangs.
-pub(super) struct Promise<T>(Arc<Round<T>>);
+pub(crate) struct Promise<T>(Arc<Round<T>>);
 
 impl<T> Promise<T> {
     pub fn new() -> Self {
@@ -83,7 +95,7 @@ impl<T> Drop for Promise<T> {
 }
 
 /// One waiter's interest in one key of a round.
-pub(super) struct Claim<T> {
+pub(crate) struct Claim<T> {
     round: Arc<Round<T>>,
     /// The key's place in the round.
     pub index: u32,
@@ -92,7 +104,7 @@ pub(super) struct Claim<T> {
 }
 
 /// What became of a poll of a [`Claim`].
-pub(super) enum Polled {
+pub(crate) enum Polled {
     Settled,
     Waiting,
     /// One more task or resolver waits for a round that has not started.

@@ -1,0 +1,157 @@
+//! All the loaders of one request.
+
+use std::any::{Any, TypeId, type_name};
+use std::marker::PhantomData;
+use std::sync::{Arc, Mutex, Weak};
+
+use super::demand::Demand;
+use super::queue::{AnyQueue, Queue};
+use super::{Batch, Loader};
+use crate::base::data::{RequestData, State, TypeMap};
+use crate::base::error::{Error, Result};
+use crate::base::sync::lock;
+
+/// Marks a source in the schema's state as one whose batches get dispatched.
+pub(crate) struct Registered<B>(pub PhantomData<B>);
+
+pub(crate) struct Loaders {
+    request: RequestData,
+    /// The schema's state, which has the sources.
+    state: Arc<TypeMap>,
+    pub demand: Arc<Demand>,
+    queues: Mutex<Queues>,
+}
+
+#[derive(Default)]
+struct Queues {
+    /// By their source, and by whether they skip the cache.
+    list: Vec<((TypeId, bool), Arc<dyn AnyQueue>)>,
+    /// Whether the loaders that are handed out now go without a cache.
+    skips_cache: bool,
+}
+
+/// In the data that a batch gets, its way to the other loaders. It is weak, because they own that data.
+struct Siblings {
+    loaders: Weak<Loaders>,
+    state: Arc<TypeMap>,
+    skips_cache: bool,
+}
+
+impl Loaders {
+    pub fn new(request: RequestData, state: Arc<TypeMap>) -> Arc<Self> {
+        Arc::new(Self {
+            request,
+            state,
+            demand: Arc::default(),
+            queues: Mutex::default(),
+        })
+    }
+
+    /// Loaders that nobody drives, so that each load fetches for itself.
+    pub fn closed(request: RequestData, state: Arc<TypeMap>) -> Arc<Self> {
+        let loaders = Self::new(request, state);
+        loaders.demand.close();
+        loaders
+    }
+
+    /// `None` unless `B` is one of the schema's loaders.
+    #[inline]
+    pub fn get<B: Batch>(self: &Arc<Self>) -> Option<Loader<B>> {
+        self.find(None, false)
+    }
+
+    fn find<B: Batch>(
+        self: &Arc<Self>,
+        skips_cache: Option<bool>,
+        is_nested: bool,
+    ) -> Option<Loader<B>> {
+        let mut queues = lock(&self.queues);
+        let name = (TypeId::of::<B>(), skips_cache.unwrap_or(queues.skips_cache));
+        let queue = match queues.list.iter().find(|(other, _)| *other == name) {
+            Some((_, queue)) => (queue.clone() as Arc<dyn Any + Send + Sync>)
+                .downcast()
+                .ok()?,
+            None => {
+                let queue = self.new_queue(name.1)?;
+                queues.list.push((name, queue.clone()));
+                queue
+            }
+        };
+        Some(Loader { queue, is_nested })
+    }
+
+    #[cold]
+    fn new_queue<B: Batch>(self: &Arc<Self>, skips_cache: bool) -> Option<Arc<Queue<B>>> {
+        self.state.get::<Registered<B>>()?;
+        let mut request = self.request.clone();
+        request.insert(Siblings {
+            loaders: Arc::downgrade(self),
+            state: self.state.clone(),
+            skips_cache,
+        });
+        let (batch, demand) = (self.state.shared::<State<B>>()?, self.demand.clone());
+        Some(Arc::new(Queue::new(batch, request, demand, skips_cache)))
+    }
+
+    pub fn clear_caches(&self) {
+        self.queues().iter().for_each(|queue| queue.clear_cache());
+    }
+
+    /// Loaders that are handed out from now on share a cache, which starts empty.
+    pub fn start_caching(&self) {
+        self.set_skips_cache(false);
+    }
+
+    /// Loaders that are handed out from now on never cache, however long they live.
+    pub fn stop_caching(&self) {
+        self.set_skips_cache(true);
+    }
+
+    fn set_skips_cache(&self, skips_cache: bool) {
+        let mut queues = lock(&self.queues);
+        queues.skips_cache = skips_cache;
+        if !queues.list.is_empty() {
+            drop(queues);
+            self.clear_caches();
+        }
+    }
+
+    /// Whether a subscription's source has a loader, and so may ask for a key at any time.
+    pub(super) fn is_lent_to_source(&self) -> bool {
+        let queues = &lock(&self.queues).list;
+        (queues.iter())
+            .any(|((_, skips_cache), queue)| *skips_cache && Arc::strong_count(queue) > 1)
+    }
+
+    /// A copy, so that no user code runs under the lock.
+    pub(super) fn queues(&self) -> Vec<Arc<dyn AnyQueue>> {
+        let queues = &lock(&self.queues).list;
+        queues.iter().map(|(_, queue)| queue.clone()).collect()
+    }
+}
+
+impl RequestData {
+    /// Another loader of the same request, for use inside [`Batch::load`]. It shares that request's batches and cache.
+    ///
+    /// # Errors
+    ///
+    /// Fails with an internal error if `B` is not one of the schema's loaders, or this is not the data that a batch got.
+    pub fn loader<B: Batch>(&self) -> Result<Loader<B>> {
+        let Some(siblings) = self.get_unwatched::<Siblings>() else {
+            return Err(Error::masked(
+                "`RequestData::loader` only works inside a batch; in a resolver, use `Context::loader`",
+            ));
+        };
+        let closed = || Loaders::closed(self.clone(), siblings.state.clone());
+        let loaders = siblings.loaders.upgrade().unwrap_or_else(closed);
+        let loader = loaders.find(Some(siblings.skips_cache), true);
+        loader.ok_or_else(unregistered::<B>)
+    }
+}
+
+pub(crate) fn unregistered<B>() -> Error {
+    Error::masked(format!(
+        "`{}` is not one of the schema's loaders; pass it to `SchemaBuilder::loader`",
+        type_name::<B>()
+    ))
+}
