@@ -72,6 +72,7 @@
 //! |---|---|
 //! | `anyhow`, `eyre` | `anyhow::Error` and `eyre::Report` as internal errors |
 //! | `chrono`, `jiff`, `time`, `rust_decimal`, `url`, `uuid` | that crate's types as scalars |
+//! | `dynamic` | the module `dynamic`, for schemas from SDL or built at run time |
 //! | `federation` | the module `federation`, for Apollo Federation 2 subgraphs |
 //! | `pattern` | a check of inputs against a regular expression |
 //!
@@ -84,6 +85,8 @@ extern crate self as gql_core;
 mod addons;
 mod base;
 mod definition;
+#[cfg(feature = "dynamic")]
+pub mod dynamic;
 mod execution;
 mod language;
 mod macros;

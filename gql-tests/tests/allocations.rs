@@ -86,3 +86,32 @@ fn nested_allocates_for_async_calls_and_not_for_fields() {
     let heap = measure(query).0;
     assert!(heap.count_total <= MOST, "{heap:?}");
 }
+
+/// Names are the model's own, so nothing of a schema outlives it.
+#[test]
+fn a_dropped_run_time_schema_leaves_nothing_behind() {
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .build()
+        .unwrap();
+    let build_and_use = |number: usize| {
+        let name = format!("aFieldWithANameThatIsTooLongToBeInline{number}");
+        let sdl = format!(
+            r#"type Query {{ "{name}" {name}({name}: Int = 1): Int @deprecated(reason: "{name}") }}"#
+        );
+        let schema = Schema::dynamic()
+            .sdl(sdl)
+            .resolver(
+                &format!("Query.{name}"),
+                gql_core::dynamic::Resolver::sync(|(), _| Ok(1)),
+            )
+            .build()
+            .unwrap();
+        let response = runtime
+            .block_on(schema.execute(format!("{{ {name} __schema {{ types {{ name }} }} }}")));
+        assert!(response.errors().is_empty());
+    };
+    build_and_use(0);
+    let left = allocation_counter::measure(|| (1..20).for_each(build_and_use));
+    assert!(left.count_total > 0);
+    assert_eq!(left.bytes_current, 0);
+}

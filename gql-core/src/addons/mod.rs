@@ -19,4 +19,10 @@ impl Schema {
             .addon(introspection::Introspection)
             .query(query)
     }
+
+    /// Starts a schema with no types, for [run-time definitions](crate::dynamic). Needs the feature `dynamic`.
+    #[cfg(feature = "dynamic")]
+    pub fn dynamic() -> SchemaBuilder {
+        SchemaBuilder::new().addon(introspection::Introspection)
+    }
 }

@@ -160,6 +160,12 @@ impl RequestData {
         }
     }
 
+    /// Whether there is a value of type `T`. It does not count as a read.
+    #[cfg(feature = "dynamic")]
+    pub(crate) fn contains<T: 'static>(&self) -> bool {
+        self.values.contains(TypeId::of::<Data<T>>())
+    }
+
     pub(crate) fn wrapped<T: 'static>(&self) -> Option<&Data<T>> {
         self.note_read();
         self.values.get()

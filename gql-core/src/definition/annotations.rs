@@ -11,7 +11,7 @@ use crate::types::meta::{Annotation, Application, DirectiveKind, DirectiveMeta};
 use crate::types::translate_fields;
 
 /// A place that can have directives.
-pub(super) struct Site {
+pub(crate) struct Site {
     pub label: String,
     location: DirectiveLocation,
     /// Another location that this place stands for.
@@ -48,7 +48,7 @@ impl Site {
 
 /// A directive or a guard.
 #[derive(Clone)]
-pub(super) struct Layer {
+pub(crate) struct Layer {
     pub directive: Option<(&'static DirectiveMeta, Map)>,
     pub hook: Hook,
 }
@@ -64,7 +64,7 @@ impl Layer {
 }
 
 #[derive(Default)]
-pub(super) struct Annotations {
+pub(crate) struct Annotations {
     pub description: Option<SmolStr>,
     pub deprecation: Option<SmolStr>,
     pub default: Option<Value>,
@@ -146,12 +146,7 @@ impl Registry<'_> {
             .push(format!("{what} of {} is invalid: {reason}.", site.label));
     }
 
-    pub(super) fn add_layer(
-        &mut self,
-        application: Application,
-        site: &Site,
-        layers: &mut Vec<Layer>,
-    ) {
+    pub fn add_layer(&mut self, application: Application, site: &Site, layers: &mut Vec<Layer>) {
         let Application {
             kind,
             arguments,

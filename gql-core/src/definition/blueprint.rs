@@ -2,10 +2,12 @@
 
 use std::any::Any;
 
+use smol_str::SmolStr;
+
 use super::annotations::Site;
 use super::objects::RootPart;
 use super::registry::Registry;
-use super::{Addon, BuildError};
+use super::{Addon, BuildError, Header};
 use crate::base::data::TypeMap;
 use crate::language::ast::OperationKind;
 use crate::model::{Applied, Conventions, DirectiveLocation, Memo, Model, TypeId, checks};
@@ -26,6 +28,8 @@ pub(crate) struct Blueprint {
     addons: Vec<Box<dyn Addon>>,
     roots: Vec<Box<dyn Object>>,
     parts: Vec<(OperationKind, RootPart)>,
+    /// The names of the root types that do not take theirs from their first part.
+    root_names: Vec<(OperationKind, SmolStr)>,
     meta_part: Option<RootPart>,
     types: Vec<TypeUse>,
     directives: Vec<DirectiveKind>,
@@ -61,6 +65,41 @@ impl Blueprint {
         self.addons.push(Box::new(addon));
     }
 
+    /// The add-on of this type, which is added before all others if there is none yet.
+    #[cfg(feature = "dynamic")]
+    pub fn first_addon<A: Addon + Default>(&mut self) -> &mut A {
+        if !self
+            .addons
+            .first()
+            .is_some_and(|first| (&**first as &dyn Any).is::<A>())
+        {
+            self.addons.insert(0, Box::new(A::default()));
+        }
+        let first: &mut dyn Any = &mut *self.addons[0];
+        first.downcast_mut().expect("it was put first")
+    }
+
+    /// The name of a root type's first part.
+    #[cfg(feature = "dynamic")]
+    pub fn root_name(&self, kind: OperationKind) -> Option<String> {
+        let (_, part) = self.parts.iter().find(|(other, _)| *other == kind)?;
+        Some(types::TypeNames(&self.conventions).of(part.meta))
+    }
+
+    /// Puts a part before the others of a root type, and gives that type `name`.
+    #[cfg(feature = "dynamic")]
+    pub fn lead_root(
+        &mut self,
+        kind: OperationKind,
+        name: SmolStr,
+        meta: MetaFn,
+        root: Box<dyn Object>,
+    ) {
+        let part = self.keep(meta, root);
+        self.parts.insert(0, (kind, part));
+        self.root_names.push((kind, name));
+    }
+
     pub fn register<T: Output + ?Sized>(&mut self) {
         self.types.push(T::OUTPUT_TYPE);
     }
@@ -79,7 +118,7 @@ impl Blueprint {
     }
 
     pub fn build(mut self, state: &TypeMap) -> Result<Built, BuildError> {
-        let addons = std::mem::take(&mut self.addons);
+        let mut addons = std::mem::take(&mut self.addons);
         for addon in &addons {
             addon.prepare(&mut self);
         }
@@ -92,22 +131,32 @@ impl Blueprint {
             query.ok_or_else(|| BuildError::new(vec!["The schema has no query type.".into()]))?;
 
         registry.add_builtin_directives(self.incremental);
-        let applied = self.add_extras(&mut registry);
+        let mut header = Header {
+            applied: self.add_extras(&mut registry),
+            description: self.description,
+            query,
+            mutation,
+            subscription,
+        };
         let typename_field = registry.typename_field();
         let meta_fields = self.meta_part.map(|part| registry.loose_fields(part));
+        registry.define_found();
+        for addon in &mut addons {
+            addon.define(&mut registry, &mut header)?;
+        }
         registry.finish();
 
         let mut model = Model {
-            description: self.description,
+            description: header.description,
             conventions: self.conventions,
             types: registry.types,
             by_name: registry.by_name,
             objects: registry.objects,
             directives: registry.directives,
-            applied,
-            query,
-            mutation,
-            subscription,
+            applied: header.applied,
+            query: header.query,
+            mutation: header.mutation,
+            subscription: header.subscription,
             typename_field,
             meta_fields: meta_fields.unwrap_or_default(),
             memo: Memo::default(),
@@ -121,7 +170,17 @@ impl Blueprint {
         report_bad_renames(&model.conventions, &mut faults);
         report_unsupplied(&model, &mut faults);
         let found = checks::check(&model, &|hook, input| code.hook(hook).misuse(input));
-        faults.extend(found);
+        let reworded = |fault| {
+            addons
+                .iter()
+                .try_fold(fault, |fault, addon| addon.reword(fault))
+        };
+        faults.extend(
+            found
+                .into_iter()
+                .filter_map(reworded)
+                .map(|fault| fault.to_string()),
+        );
         if !faults.is_empty() {
             return Err(BuildError::new(faults));
         }
@@ -139,7 +198,11 @@ impl Blueprint {
 
     fn root_type(&self, kind: OperationKind, registry: &mut Registry<'_>) -> Option<TypeId> {
         let parts = self.parts.iter().filter(|(other, _)| *other == kind);
-        registry.root(parts.map(|(_, part)| *part).collect())
+        let name = self.root_names.iter().find(|(other, _)| *other == kind);
+        registry.root(
+            parts.map(|(_, part)| *part).collect(),
+            name.map(|(_, name)| name.clone()),
+        )
     }
 
     /// Registers what no field leads to, and returns the schema's own directives.

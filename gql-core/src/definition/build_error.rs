@@ -1,7 +1,9 @@
 use std::collections::HashSet;
 use std::fmt;
 
-/// Everything that is wrong with a schema, with the names of the Rust types at fault.
+use crate::model::checks::MAX_FAULTS;
+
+/// Everything that is wrong with a schema, with the Rust types or the places in SDL that are at fault.
 #[derive(Clone)]
 pub struct BuildError {
     faults: Vec<String>,
@@ -11,6 +13,10 @@ impl BuildError {
     pub(crate) fn new(mut faults: Vec<String>) -> Self {
         let mut seen = HashSet::new();
         faults.retain(|fault| seen.insert(fault.clone()));
+        if faults.len() > MAX_FAULTS {
+            faults.truncate(MAX_FAULTS);
+            faults.push(format!("There are more faults than these {MAX_FAULTS}."));
+        }
         Self { faults }
     }
 

@@ -23,7 +23,7 @@ const EXECUTABLE: [At; 8] = [
 ];
 
 impl Registry<'_> {
-    pub(super) fn add_directive(&mut self, kind: DirectiveKind) {
+    pub fn add_directive(&mut self, kind: DirectiveKind) {
         let meta = kind.meta;
         let owner = Owner {
             name: format!("@{}", meta.name).into(),
@@ -38,6 +38,7 @@ impl Registry<'_> {
             }
             return;
         }
+        self.directive_kinds.push(kind);
         let runs_for_clients = meta.locations.contains(&At::Field) && runs_on_fields(kind.set);
         // The directive is listed before its annotations and arguments are read, because they may use it themselves.
         let index = self.directives.len();
@@ -68,6 +69,15 @@ impl Registry<'_> {
         );
         (def.arguments, def.directives) = (arguments, annotations.applied());
         self.check_hooks(kind, &owner);
+    }
+
+    /// The Rust type behind the directive `name`, if one defines it.
+    #[cfg(feature = "dynamic")]
+    pub fn directive_kind(&self, name: &str) -> Option<DirectiveKind> {
+        self.directive_kinds
+            .iter()
+            .find(|kind| kind.meta.name == name)
+            .copied()
     }
 
     fn check_hooks(&mut self, kind: DirectiveKind, owner: &Owner) {
@@ -165,7 +175,7 @@ impl Registry<'_> {
         }
     }
 
-    fn add_incremental_directives(&mut self) {
+    pub fn add_incremental_directives(&mut self) {
         let mut arguments = vec![
             self.argument(
                 "if",

@@ -9,10 +9,10 @@ use crate::base::cache_policy::CachePolicy;
 use crate::model::{DirectiveLocation as At, FieldDef, Getter, Source};
 use crate::types::Output;
 use crate::types::meta::{
-    Annotation, InterfaceField, InterfaceMeta, Method, Need, Parameter, TypeUse,
+    Annotation, Body, InterfaceField, InterfaceMeta, Method, Need, Parameter, TypeUse,
 };
 
-pub(super) struct FieldDraft {
+pub(crate) struct FieldDraft {
     pub def: FieldDef,
     /// How many of the hooks come from the types around the field. An interface field's go after those.
     pub outer_hooks: usize,
@@ -71,7 +71,7 @@ impl Registry<'_> {
             .collect();
     }
 
-    pub(super) fn typename_field(&mut self) -> FieldDef {
+    pub fn typename_field(&mut self) -> FieldDef {
         let annotations = &[Annotation::Description("The name of the object's type.")];
         self.field(
             "__typename",
@@ -92,6 +92,7 @@ impl Registry<'_> {
     ) -> (FieldDef, Vec<Layer>) {
         let name = self.member_name(name, annotations);
         let annotations = self.annotate(annotations, site);
+        let is_checked = matches!((ty.named)().body, Body::Reference);
         let mut ty = match annotations.union {
             Some(template) => self.result_union(ty, template, name, site),
             None => self.resolve(ty),
@@ -123,6 +124,7 @@ impl Registry<'_> {
             is_async: false,
             is_batch: false,
             takes_context: false,
+            is_checked,
             supplied: None,
             visible: annotations.visible,
             cost: annotations.cost,

@@ -18,6 +18,8 @@ impl Registry<'_> {
         }
         // An interface has more ancestors than any of its ancestors, so this puts those first.
         interfaces.sort_by_key(|id| self.interfaces(*id).len());
+        // A run-time interface states all its fields, as SDL must.
+        interfaces.retain(|id| !self.get(*id).is_run_time);
         for id in interfaces {
             self.infer_fields(id, implementors.get(&id).map_or(&[], Vec::as_slice));
             self.inherit_fields(id);

@@ -80,6 +80,7 @@ impl Registry<'_> {
                 draft.variants = self.variants(interface.variants, owner);
                 TypeKind::Interface(Composite::default())
             }
+            Body::Reference => TypeKind::any_scalar(),
             Body::Union(variants) => {
                 draft.variants = self.variants(variants, owner);
                 TypeKind::Union(Composite::default())
@@ -150,7 +151,7 @@ impl Owner {
         use DirectiveLocation as At;
         let site = |location| Site::new(self.to_string(), location);
         match body {
-            Body::Builtin(_) | Body::Scalar { .. } => site(At::Scalar),
+            Body::Builtin(_) | Body::Scalar { .. } | Body::Reference => site(At::Scalar),
             Body::Enum(_) => site(At::Enum),
             Body::Input(input) => site(At::InputObject).with_twin(input.is_object, At::Object),
             Body::Object(object) => site(At::Object).with_twin(object.is_input, At::InputObject),

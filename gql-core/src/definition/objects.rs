@@ -16,7 +16,7 @@ use crate::types::meta::{Block, Body, Member, Method, ObjectMeta, TypeMeta};
 
 /// One of the values that make a root type.
 #[derive(Clone, Copy)]
-pub(super) struct RootPart {
+pub(crate) struct RootPart {
     pub meta: &'static TypeMeta,
     pub index: u32,
 }

@@ -1,6 +1,6 @@
 //! Finds every type that the roots lead to, and gives each an id and a name.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 
 use foldhash::HashMap;
 use smol_str::SmolStr;
@@ -12,10 +12,10 @@ use crate::base::data::TypeMap;
 use crate::model::{Composite, Conventions, DirectiveDef, TypeDef, TypeId, TypeKind, TypeRef};
 use crate::resolver::Code;
 use crate::types::TypeNames;
-use crate::types::meta::{Annotation, Body, TypeMeta, TypeUse, name_in};
+use crate::types::meta::{Annotation, Body, DirectiveKind, TypeMeta, TypeUse, name_in};
 use crate::types::user_error::USER_ERROR;
 
-pub(super) struct Registry<'a> {
+pub(crate) struct Registry<'a> {
     pub state: &'a TypeMap,
     pub conventions: Conventions,
     pub types: Vec<TypeDef>,
@@ -29,6 +29,10 @@ pub(super) struct Registry<'a> {
     pub faults: Vec<String>,
     /// In place of `UserError`.
     pub user_error_name: Option<SmolStr>,
+    /// The directives that Rust types define.
+    pub(super) directive_kinds: Vec<DirectiveKind>,
+    /// The types that have been named, but not defined.
+    pub(super) unresolved: BTreeSet<TypeId>,
     known: HashMap<(usize, &'static str), TypeId>,
     /// The Rust type that came first for each of `types`.
     metas: Vec<&'static TypeMeta>,
@@ -38,7 +42,7 @@ pub(super) struct Registry<'a> {
 
 /// What is known of a type before the types around it are.
 #[derive(Default)]
-pub(super) struct Draft {
+pub(crate) struct Draft {
     pub annotations: Annotations,
     pub fields: Vec<FieldDraft>,
     pub implements: Vec<TypeId>,
@@ -60,6 +64,8 @@ impl<'a> Registry<'a> {
             code: Code::default(),
             faults: Vec::new(),
             user_error_name: None,
+            directive_kinds: Vec::new(),
+            unresolved: BTreeSet::new(),
             known: HashMap::default(),
             metas: Vec::new(),
             undefined: VecDeque::new(),
@@ -93,18 +99,32 @@ impl<'a> Registry<'a> {
         ty.wrap(TypeRef::named(self.named((ty.named)())))
     }
 
-    /// The root type that `parts` make together, if there are any.
-    pub fn root(&mut self, parts: Vec<RootPart>) -> Option<TypeId> {
-        let id = self.named(parts.first()?.meta);
+    /// The root type that `parts` make together, if there are any. Without a `name`, it has that of the first.
+    pub fn root(&mut self, parts: Vec<RootPart>, name: Option<SmolStr>) -> Option<TypeId> {
+        let meta = parts.first()?.meta;
+        let id = match name {
+            None => self.named(meta),
+            Some(name) => {
+                let id = self.reserve(name, meta);
+                self.undefined.push_back((id, meta));
+                id
+            }
+        };
         self.roots.insert(id, parts);
         Some(id)
     }
 
-    /// Defines the types found so far and all that they lead to, then links them.
-    pub fn finish(&mut self) {
+    /// Defines the types found so far, and all that they lead to.
+    pub fn define_found(&mut self) {
         while let Some((id, meta)) = self.undefined.pop_front() {
             self.define(id, meta);
         }
+    }
+
+    /// Defines what is left, then links the types.
+    pub fn finish(&mut self) {
+        self.define_found();
+        self.report_unresolved();
         self.link_abstract_types();
         self.complete_interfaces();
         self.cover_fields();
@@ -116,6 +136,9 @@ impl<'a> Registry<'a> {
         let (address, rust_name) = (address(meta), (meta.rust_name)());
         if let Some(id) = self.known.get(&(address, rust_name)) {
             return *id;
+        }
+        if matches!(meta.body, Body::Reference) {
+            return self.refer(meta.name, rust_name);
         }
         let name = self.name_of(meta);
         let id = match self.by_name.get(&name) {
@@ -158,31 +181,53 @@ impl<'a> Registry<'a> {
     }
 
     pub(super) fn reserve(&mut self, name: SmolStr, meta: &'static TypeMeta) -> TypeId {
-        let id = TypeId(self.types.len() as u32);
         let rust_name = (meta.rust_name)();
+        let id = self.place(name.clone(), SmolStr::new_static(rust_name), meta);
         let is_standard = matches!(meta.body, Body::Builtin(_));
         if !is_standard && matches!(&*name, "Int" | "Float" | "String" | "Boolean" | "ID") {
             self.faults.push(format!(
                 "`{rust_name}` is named `{name}`, which is reserved for a built-in scalar. Rename it with `#[gql(name = \"...\")]`."
             ));
-        } else if let Some(other) = self.by_name.get(&name) {
+        } else if let Some(other) = self.by_name.get(&name).filter(|other| **other != id) {
             self.report_clash(*other, meta);
         } else {
             self.by_name.insert(name.clone(), id);
         }
-        self.types.push(TypeDef {
-            is_builtin: is_standard
-                || name.starts_with("__") && rust_name.starts_with("gql_core::"),
+        self.types[id.0 as usize].is_builtin =
+            is_standard || name.starts_with("__") && rust_name.starts_with("gql_core::");
+        id
+    }
+
+    /// Gives a type its id: a new one, or the one under which it has been referred to.
+    pub(super) fn place(
+        &mut self,
+        name: SmolStr,
+        origin: SmolStr,
+        meta: &'static TypeMeta,
+    ) -> TypeId {
+        let referred = self
+            .by_name
+            .get(&name)
+            .copied()
+            .filter(|id| self.unresolved.remove(id));
+        let def = TypeDef {
             name,
-            origin: SmolStr::new_static(rust_name),
+            origin,
             description: None,
             kind: TypeKind::Object(Composite::default()),
             directives: Vec::new(),
             visible: None,
-        });
+            is_builtin: false,
+            is_run_time: false,
+        };
+        if let Some(id) = referred {
+            (self.types[id.0 as usize], self.metas[id.0 as usize]) = (def, meta);
+            return id;
+        }
+        self.types.push(def);
         self.drafts.push(Draft::default());
         self.metas.push(meta);
-        id
+        TypeId(self.types.len() as u32 - 1)
     }
 
     pub(super) fn report_clash(&mut self, id: TypeId, second: &TypeMeta) {
@@ -194,7 +239,7 @@ impl<'a> Registry<'a> {
         } else {
             "Rename one with `#[gql(name = \"...\")]`"
         };
-        let [first, second] = [first, second].map(|meta| (meta.rust_name)());
+        let (first, second) = (&self.get(id).origin, (second.rust_name)());
         self.faults.push(format!(
             "Two types are named `{name}`: `{first}` and `{second}`. {advice}."
         ));

@@ -114,7 +114,7 @@ impl Parser<'_> {
         })
     }
 
-    fn variable_type(&mut self) -> Result<Type> {
+    pub fn variable_type(&mut self) -> Result<Type> {
         let start = self.offset();
         let mut lists = 0;
         while self.peek() == b'[' {

@@ -6,7 +6,7 @@ use crate::base::error::Result;
 
 /// Variables are refused inside the definition of a variable.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Variables {
+pub(crate) enum Variables {
     Allowed,
     Refused,
 }

@@ -12,21 +12,26 @@ const START: Location = Location { line: 1, column: 1 };
 
 /// The location of every [`STRIDE`]th byte. It is built for a document's first error.
 #[derive(Default)]
-pub(super) struct LineIndex(OnceLock<Box<[Location]>>);
+pub(crate) struct LineIndex(OnceLock<Box<[Location]>>);
 
 impl LineIndex {
     pub fn weight(source: &str) -> usize {
         (source.len() / STRIDE + 1) * size_of::<Location>()
     }
+
+    /// `source` must be the same in every call.
+    pub fn locate(&self, source: &str, offset: u32) -> Location {
+        let bytes = source.as_bytes();
+        let offset = bytes.len().min(offset as usize);
+        let marks = self.0.get_or_init(|| marks(bytes));
+        let mark = offset / STRIDE;
+        advance(marks[mark], bytes, mark * STRIDE, offset)
+    }
 }
 
 impl Document {
     pub fn location(&self, offset: u32) -> Location {
-        let bytes = self.source.as_bytes();
-        let offset = bytes.len().min(offset as usize);
-        let marks = self.lines.0.get_or_init(|| marks(bytes));
-        let mark = offset / STRIDE;
-        advance(marks[mark], bytes, mark * STRIDE, offset)
+        self.lines.locate(&self.source, offset)
     }
 }
 

@@ -13,3 +13,5 @@ mod untyped;
 
 pub(crate) use parser::parse;
 pub(crate) use tokens::is_name;
+#[cfg(feature = "dynamic")]
+pub(crate) use {literals::Variables, location::LineIndex, parser::Parser};

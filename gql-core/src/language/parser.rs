@@ -22,7 +22,7 @@ pub(crate) fn parse(source: &str, limits: &Limits) -> Result<Document> {
     Ok(parser.finish())
 }
 
-pub(super) struct Parser<'a> {
+pub(crate) struct Parser<'a> {
     pub source: &'a str,
     pub limits: &'a Limits,
     /// Between two grammar rules, this is always the start of a token or the end of the source.
@@ -39,7 +39,7 @@ pub(super) struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    fn new(source: &'a str, limits: &'a Limits) -> Self {
+    pub fn new(source: &'a str, limits: &'a Limits) -> Self {
         Self {
             source,
             limits,

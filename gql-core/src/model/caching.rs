@@ -157,14 +157,16 @@ fn has_custom_hook(input: &InputValueDef) -> bool {
 fn spread_through_inputs(model: &Model, test: impl Fn(TypeId, &TypeDef) -> bool) -> Vec<bool> {
     let types = (0..).map(TypeId).zip(&model.types);
     let mut marks: Vec<_> = types.map(|(id, def)| test(id, def)).collect();
-    let mut has_changed = true;
-    while std::mem::take(&mut has_changed) {
-        for (index, def) in model.types.iter().enumerate().rev() {
-            let mut fields = input_fields(def).iter();
-            if !marks[index] && fields.any(|field| marks[field.ty.named.0 as usize]) {
-                (marks[index], has_changed) = (true, true);
-            }
+    let mut holders = vec![Vec::new(); marks.len()];
+    for (index, def) in model.types.iter().enumerate() {
+        for field in input_fields(def) {
+            holders[field.ty.named.0 as usize].push(index);
         }
+    }
+    let mut pending: Vec<_> = (0..marks.len()).filter(|index| marks[*index]).collect();
+    while let Some(index) = pending.pop() {
+        marks[index] = true;
+        pending.append(&mut holders[index]);
     }
     marks
 }

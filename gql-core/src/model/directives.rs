@@ -42,6 +42,9 @@ macro_rules! locations {
         }
 
         impl DirectiveLocation {
+            #[cfg(feature = "dynamic")]
+            pub(crate) const ALL: &[Self] = &[$(Self::$variant),*];
+
             pub(crate) fn name(self) -> &'static str {
                 match self {
                     $(Self::$variant => $name),*

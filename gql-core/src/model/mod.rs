@@ -137,19 +137,7 @@ impl Model {
 
     /// Looks up a type as a document wrote it. `None` if its name is unknown or it has too many lists.
     pub fn resolve_type(&self, document: &Document, ty: &Type) -> Option<TypeRef> {
-        if ty.non_null.len() > usize::from(TypeRef::MAX_DEPTH) + 1 {
-            return None;
-        }
-        let mut resolved = TypeRef::named(self.type_named(document.text(ty.name))?);
-        for (level, non_null) in ty.non_null.iter().enumerate() {
-            resolved = if level > 0 { resolved.list() } else { resolved };
-            resolved = if *non_null {
-                resolved
-            } else {
-                resolved.nullable()
-            };
-        }
-        Some(resolved)
+        TypeRef::wrapped(self.type_named(document.text(ty.name))?, &ty.non_null)
     }
 
     /// A type as GraphQL writes it, such as `[Int!]`.

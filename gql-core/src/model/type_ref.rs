@@ -32,6 +32,17 @@ impl TypeRef {
         }
     }
 
+    /// A type as a document writes it. `non_null` has the named type first, and then each list around it.
+    /// `None` if it has too many lists.
+    pub(crate) fn wrapped(id: TypeId, non_null: &[bool]) -> Option<Self> {
+        let level = |ty: Self, (level, non_null): (usize, &bool)| {
+            let ty = if level > 0 { ty.list() } else { ty };
+            if *non_null { ty } else { ty.nullable() }
+        };
+        (non_null.len() <= usize::from(Self::MAX_DEPTH) + 1)
+            .then(|| non_null.iter().enumerate().fold(Self::named(id), level))
+    }
+
     /// Drops the outermost `!`.
     pub fn nullable(self) -> Self {
         Self {

@@ -25,6 +25,8 @@ pub(crate) struct TypeDef {
     pub visible: Option<Visibility>,
     /// The five standard scalars and the introspection types, which SDL leaves out.
     pub is_builtin: bool,
+    /// Whether it was defined at run time, so that no Rust type stands behind it.
+    pub is_run_time: bool,
 }
 
 #[derive(Clone)]
@@ -35,6 +37,16 @@ pub(crate) enum TypeKind {
     Object(Composite),
     Interface(Composite),
     Union(Composite),
+}
+
+impl TypeKind {
+    /// A scalar that takes any value.
+    pub fn any_scalar() -> Self {
+        Self::Scalar(ScalarDef::Custom {
+            check: Arc::new(|_| Ok(())),
+            specified_by: None,
+        })
+    }
 }
 
 impl TypeDef {
@@ -155,6 +167,8 @@ pub(crate) struct FieldDef {
     /// Whether its resolver is called once for many parents.
     pub is_batch: bool,
     pub takes_context: bool,
+    /// Whether no Rust type vouches for its results, so that they are checked as they are written.
+    pub is_checked: bool,
     /// The parameter that an add-on must supply, if the resolver has one.
     pub supplied: Option<&'static Supplied>,
     pub visible: Option<Visibility>,
@@ -181,6 +195,22 @@ pub(crate) enum Getter {
     Resolver { block: u32, index: u32 },
     /// `__typename`, and an interface's field, which only its implementations run.
     None,
+    /// `Object::property(name)`
+    #[cfg(feature = "dynamic")]
+    Property,
+    /// `Code::bound[index]`, which only borrows from the object.
+    #[cfg(feature = "dynamic")]
+    Borrow(u32),
+    /// Any other of `Code::bound`.
+    #[cfg(feature = "dynamic")]
+    Bound(u32),
+}
+
+#[cfg(feature = "dynamic")]
+impl Getter {
+    pub fn is_run_time(self) -> bool {
+        matches!(self, Self::Property | Self::Borrow(_) | Self::Bound(_))
+    }
 }
 
 /// What a field adds to an operation's cost.

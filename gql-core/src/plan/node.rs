@@ -44,6 +44,9 @@ pub(crate) struct Node {
     /// The client's directives that run code, as a field of the document and an index into its directives.
     pub directives: Box<[(SelectionId, usize)]>,
     pub is_streamed: bool,
+    /// Whether its results are checked as they are written.
+    #[cfg(feature = "dynamic")]
+    pub is_checked: bool,
     /// The number of fields in its path.
     pub depth: usize,
     pub(super) inheritance: Option<Box<Inheritance>>,
@@ -125,6 +128,9 @@ pub(crate) enum Route {
     Constant,
     /// A struct field of the object itself.
     Plain(u32),
+    /// A run-time field's property or getter.
+    #[cfg(feature = "dynamic")]
+    Read,
     /// A resolver, or a struct field that is reached through others.
     Direct,
     /// The same, after sync `before` hooks.
@@ -154,6 +160,12 @@ impl Route {
                 if field.source.root.is_none() && field.source.through.is_empty() =>
             {
                 Self::Plain(index)
+            }
+            #[cfg(feature = "dynamic")]
+            Getter::Property | Getter::Borrow(_)
+                if field.source.root.is_none() && field.arguments.is_empty() =>
+            {
+                Self::Read
             }
             _ => Self::Direct,
         }

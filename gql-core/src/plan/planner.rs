@@ -190,6 +190,8 @@ impl<'a> Planner<'a> {
                 && self
                     .active(document.selection(field.ids[0]), "stream")?
                     .is_some(),
+            #[cfg(feature = "dynamic")]
+            is_checked: definition.is_checked,
             ids: field.ids,
             depth,
             inheritance,

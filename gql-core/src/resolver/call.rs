@@ -68,7 +68,7 @@ pub struct Call<'a> {
     pub(crate) context: Option<&'a Context<'a>>,
     /// Present for a resolver.
     pub(crate) caller: Option<&'a dyn Caller>,
-    pub(super) arguments: Arguments<'a>,
+    pub(crate) arguments: Arguments<'a>,
     taken: usize,
     rare: Option<Box<Rare>>,
 }

@@ -15,6 +15,9 @@ pub(crate) struct Code {
     hooks: Vec<Box<dyn Hooks>>,
     /// What builds each directive that clients can use, by `DirectiveDef::behaviour`.
     pub client_directives: Vec<Instantiate>,
+    /// The resolvers of run-time fields.
+    #[cfg(feature = "dynamic")]
+    pub bound: Vec<super::Bound>,
 }
 
 impl Code {

@@ -9,9 +9,13 @@ pub(crate) mod loader;
 mod outcome;
 mod owned_result;
 mod resolved;
+#[cfg(feature = "dynamic")]
+mod run_time;
 mod selection;
 mod view;
 
+#[cfg(feature = "dynamic")]
+pub(crate) use batches::BatchFn;
 pub use batches::{BatchFuture, BatchPointer, BatchResult, BatchValues};
 pub(crate) use batches::{Batches, Caller};
 pub use call::Call;
@@ -24,6 +28,10 @@ pub use hooks::{Hooks, Step, Verdict};
 pub use outcome::{Answer, Outcome};
 pub(crate) use owned_result::{inherit_errors, to_value};
 pub use resolved::{Items, Lender, Resolved, Task};
+#[cfg(feature = "dynamic")]
+pub use run_time::Label;
+#[cfg(feature = "dynamic")]
+pub(crate) use run_time::{Bound, Labelled, RootValue, SyncFn};
 pub use selection::Selection;
 pub(crate) use selection::{Merged, Selections, Source, Subfield};
 pub use view::{Convert, List, Object, ToValue, View, Viewable, WithErrors};

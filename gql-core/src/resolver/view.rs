@@ -74,6 +74,12 @@ pub trait ToValue: Sync {
     fn to_value_in(&self, _: Dialect) -> Result<Value, Error> {
         self.to_value()
     }
+
+    /// Itself, if it is JSON that a run-time field can read in place.
+    #[cfg(feature = "dynamic")]
+    fn as_json(&self) -> Option<&serde_json::Value> {
+        None
+    }
 }
 
 /// The payload of [`View::Converted`].
@@ -110,14 +116,30 @@ pub trait Object: Send + Sync {
     fn key(&self) -> ObjectKey;
 
     /// A plain struct field.
-    fn field(&self, index: u32) -> View<'_>;
+    fn field(&self, _index: u32) -> View<'_> {
+        View::Null
+    }
 
     /// Calls a resolver. Block 0 is the type's own; the others are the traits that it implements.
-    fn resolve<'a>(&'a self, block: u32, index: u32, call: &mut Call<'a>) -> Resolved<'a>;
+    fn resolve<'a>(&'a self, _block: u32, _index: u32, call: &mut Call<'a>) -> Resolved<'a> {
+        call.rejected()
+    }
 
     /// Itself, if its type borrows nothing.
     fn as_any(&self) -> Option<&dyn Any>;
 
     /// A clone, if its type is `Clone` and borrows nothing.
     fn duplicate(&self) -> Option<Box<dyn Object>>;
+
+    /// For a run-time field without a resolver. An absent property is null, and `None` means that it has none at all.
+    #[cfg(feature = "dynamic")]
+    fn property(&self, _name: &str) -> Option<View<'_>> {
+        None
+    }
+
+    /// What it says of its type, if no derive does.
+    #[cfg(feature = "dynamic")]
+    fn label(&self) -> super::Label<'_> {
+        super::Label::default()
+    }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::audience::Audiences;
 use super::request_hook::AnyRequestHook;
-use super::{RequestHook, Schema, Shared};
+use super::{Handle, RequestHook, Schema, Shared};
 use crate::base::data::{State, TypeMap};
 use crate::base::error::{Failure, Reporter, ResponseError};
 use crate::base::limits::Limits;
@@ -72,6 +72,11 @@ impl SchemaBuilder {
     pub(crate) fn addon(mut self, addon: impl Addon) -> Self {
         self.blueprint.addon(addon);
         self
+    }
+
+    #[cfg(feature = "dynamic")]
+    pub(crate) fn blueprint(&mut self) -> &mut Blueprint {
+        &mut self.blueprint
     }
 
     /// Adds the fields of `part` to the query type.
@@ -261,7 +266,7 @@ impl SchemaBuilder {
         let mut fields = composites.flat_map(|it| it.fields.iter());
         let has_loaders = self.has_loaders || fields.any(|field| field.is_batch);
         crate::model::caching::settle(&mut built.model);
-        Ok(Schema(Arc::new(Shared {
+        Ok(Schema(Handle::Fixed(Arc::new(Shared {
             audiences: Audiences::new(built.model, !self.hides_introspection),
             cache: PlanCache::new(limits.plan_cache_bytes()),
             settings: Settings {
@@ -273,7 +278,7 @@ impl SchemaBuilder {
             state: Arc::new(state),
             request_hooks: self.request_hooks,
             has_loaders,
-        })))
+        }))))
     }
 }
 

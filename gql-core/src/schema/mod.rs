@@ -8,6 +8,7 @@ mod background;
 mod builder;
 mod hooked;
 mod operation;
+mod replaceable;
 mod request_hook;
 mod running;
 mod sender;
@@ -19,6 +20,8 @@ use std::sync::Arc;
 use audience::Audiences;
 pub use builder::SchemaBuilder;
 pub use operation::Operation;
+use replaceable::Handle;
+pub use replaceable::Replaceable;
 use request_hook::AnyRequestHook;
 pub use request_hook::RequestHook;
 use running::Started;
@@ -56,7 +59,7 @@ use crate::plan::PlanCache;
 /// # Ok(()) }
 /// ```
 #[derive(Clone)]
-pub struct Schema(Arc<Shared>);
+pub struct Schema(Handle);
 
 struct Shared {
     audiences: Audiences,
@@ -73,7 +76,8 @@ impl Schema {
     ///
     /// Dropping the future cancels its resolvers.
     pub async fn execute(&self, request: impl Into<Request>) -> Response {
-        let running = match self.0.start(request.into()) {
+        let shared = self.0.get();
+        let running = match shared.start(request.into()) {
             Started::Finished(response) => return response,
             Started::Running(running) => running,
         };
@@ -86,14 +90,21 @@ impl Schema {
     /// Nothing starts unless the stream is polled, and dropping it cancels the operation. What has started when a
     /// response is taken goes on in a Tokio task, so that a slow reader keeps no lock from other requests.
     pub fn subscribe(&self, request: impl Into<Request>) -> ResponseStream {
-        ResponseStream::new(self.0.clone(), request.into(), true)
+        ResponseStream::new(self.0.get().into_owned(), request.into(), true)
     }
 
     /// The kind of operation that `request` would run, or `None` if its document would be refused.
     ///
     /// The work is cached for the run that follows. [`RequestHook`]s are not called.
     pub fn operation_kind(&self, request: &Request) -> Option<OperationKind> {
-        catch(|| self.0.prepare(request).ok().map(|prepared| prepared.kind)).ok()?
+        catch(|| {
+            self.0
+                .get()
+                .prepare(request)
+                .ok()
+                .map(|prepared| prepared.kind)
+        })
+        .ok()?
     }
 
     /// Checks a document against the schema and its limits, and runs nothing. Use it in a test, on the operations
@@ -116,18 +127,19 @@ impl Schema {
     /// The errors with which the document would be refused, as a client would read them.
     pub fn validate(&self, request: impl Into<Request>) -> Result<(), Vec<ResponseError>> {
         let request = request.into();
-        let verdict = catch(|| self.0.validate(&request)).unwrap_or_else(|panic| Err(vec![panic]));
-        verdict.map_err(|errors| self.0.refuse(&errors).errors().to_vec())
+        let verdict =
+            catch(|| self.0.get().validate(&request)).unwrap_or_else(|panic| Err(vec![panic]));
+        verdict.map_err(|errors| self.0.get().refuse(&errors).errors().to_vec())
     }
 
     /// A response that refuses a request with `error`, which is masked and passed to the error hook like any other.
     pub fn refuse(&self, error: Error) -> Response {
-        self.0.refuse(&error)
+        self.0.get().refuse(&error)
     }
 
     /// The limits in force.
     pub fn limits(&self) -> &Limits {
-        &self.0.settings.limits
+        self.0.limits()
     }
 
     /// The whole schema in GraphQL's schema language, hidden parts included, in a stable order.
@@ -137,7 +149,7 @@ impl Schema {
 
     /// As [`Self::sdl`], with options.
     pub fn sdl_with(&self, options: &SdlOptions) -> String {
-        sdl::print(self.0.audiences.whole(), options)
+        sdl::print(self.0.get().audiences.whole(), options)
     }
 }
 

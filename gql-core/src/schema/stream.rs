@@ -33,7 +33,7 @@ enum Operation {
 
 /// As [`Schema::execute`], as a stream of one response, so that a transport can close it.
 pub fn execute_as_stream(schema: &Schema, request: Request) -> ResponseStream {
-    ResponseStream::new(schema.0.clone(), request, false)
+    ResponseStream::new(schema.0.get().into_owned(), request, false)
 }
 
 impl ResponseStream {

@@ -127,6 +127,23 @@ pub struct TypeMeta {
 }
 
 impl TypeMeta {
+    /// One without parameters and annotations.
+    pub(crate) const fn bare(
+        identity: &'static Identity,
+        rust_name: fn() -> &'static str,
+        name: &'static str,
+        body: Body,
+    ) -> Self {
+        Self {
+            identity,
+            rust_name,
+            name,
+            parameters: &[],
+            annotations: &[],
+            body,
+        }
+    }
+
     /// Whether its `parameters` are markers, of which only the Rust names are read.
     pub(crate) fn has_markers(&self) -> bool {
         matches!(self.body, Body::Scalar { .. } | Body::Enum(_))
@@ -145,6 +162,8 @@ pub enum Body {
     Object(ObjectMeta),
     Interface(InterfaceMeta),
     Union(&'static [Variant]),
+    /// Only the name of a type that something else defines.
+    Reference,
 }
 
 #[derive(Clone, Copy)]

@@ -13,6 +13,8 @@ mod validator;
 mod walk;
 
 use std::ops::Deref;
+#[cfg(feature = "dynamic")]
+pub(crate) use suggest::nearest;
 
 use crate::base::error::Error;
 use crate::base::limits::Limits;

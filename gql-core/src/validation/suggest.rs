@@ -3,7 +3,7 @@
 /// Longer names get no suggestion and are never one, which bounds each comparison.
 const LONGEST: usize = 64;
 
-pub(super) fn nearest<'n>(name: &str, known: impl Iterator<Item = &'n str>) -> Option<&'n str> {
+pub(crate) fn nearest<'n>(name: &str, known: impl Iterator<Item = &'n str>) -> Option<&'n str> {
     if name.len() > LONGEST {
         return None;
     }

@@ -51,6 +51,7 @@ const LAYERS: &[&str] = &[
     "execution",
     "schema",
     "macros",
+    "dynamic",
     "addons::introspection",
     "addons::directives",
     "addons::relay",

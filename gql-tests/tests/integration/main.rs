@@ -7,6 +7,7 @@ mod cost;
 mod cost_directives;
 mod deadlines;
 mod directives;
+mod dynamic;
 mod error_data;
 mod errors;
 mod execution;

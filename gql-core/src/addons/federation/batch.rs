@@ -81,14 +81,18 @@ fn start<'a>(
     keys: Vec<AnyKey>,
     context: &'a Context<'a>,
 ) -> Result<Resolved<'a>> {
+    let mut call = Call::within(context);
+    call.supply(keys);
+    #[cfg(feature = "dynamic")]
+    if let (Some(owner), Getter::Bound(index)) = (owner(def, context), def.source.getter) {
+        return Ok(context.provided.code.bound[index as usize].call(owner, &mut call));
+    }
     let (Some(owner), Getter::Resolver { block, index }) = (owner(def, context), def.source.getter)
     else {
         return Err(Error::masked(
             "an entity resolver is not part of the query type",
         ));
     };
-    let mut call = Call::within(context);
-    call.supply(keys);
     Ok(owner.resolve(block, index, &mut call))
 }
 

@@ -267,6 +267,13 @@ macro_rules! specified {
     (own { $($own:ident $own_since:literal)* } shared { $($shared:ident $shared_since:literal)* }) => {
         $(#[hooks] impl $own {})*
 
+        /// For SDL, which can use them without defining them.
+        #[cfg(feature = "dynamic")]
+        pub(super) fn all() -> Vec<crate::types::meta::DirectiveKind> {
+            use crate::types::directive_kind;
+            vec![$(directive_kind::<$own>(),)* $(directive_kind::<$shared>(),)*]
+        }
+
         /// Those that the schema uses, each with its version.
         pub(super) fn in_use(model: &Model) -> Vec<(&'static str, u32)> {
             let all = [

@@ -48,6 +48,9 @@ struct Place {
     resolver: usize,
     /// Its place among that resolver's keys.
     index: usize,
+    /// Whether the resolver is bound to the type that is asked for, so that its results need not name that.
+    #[cfg(feature = "dynamic")]
+    is_implied: bool,
 }
 
 impl<'a> Entities<'a> {
@@ -59,6 +62,11 @@ impl<'a> Entities<'a> {
                 asked: routed.entity,
                 resolver: routed.resolver,
                 index: batches[routed.resolver].len(),
+                #[cfg(feature = "dynamic")]
+                is_implied: {
+                    let def = &router.resolvers[routed.resolver].def;
+                    def.source.getter.is_run_time() && def.ty.named == routed.entity
+                },
             };
             batches[place.resolver].push(routed);
             Ok(place)
@@ -87,6 +95,14 @@ impl<'a> Entities<'a> {
             entity => entity,
         };
         match whole {
+            #[cfg(feature = "dynamic")]
+            _ if place.is_implied => {
+                let type_name = &self.model.get(place.asked).name;
+                Resolved::Owned(Box::new(crate::resolver::Labelled {
+                    type_name,
+                    value: entity,
+                }))
+            }
             View::Partial(_) if place.index == 0 => {
                 Resolved::Owned(Box::new(FirstOfBatch::new(entity, whole)))
             }
@@ -96,6 +112,16 @@ impl<'a> Entities<'a> {
 
     /// An interface's resolver may find an object of another type than was asked for, or of a hidden one.
     fn is_other_type(&self, view: View<'_>, asked: TypeId) -> bool {
+        #[cfg(feature = "dynamic")]
+        if let (inner, label) = view.without_errors().unlabelled()
+            && let Some(name) = label.or_else(|| inner.as_object()?.stated_type())
+            && let Some(found) = self
+                .model
+                .type_named(name)
+                .filter(|id| self.model.get(*id).is_object())
+        {
+            return !self.model.is_possible_type(asked, found);
+        }
         let View::Object(object) = view.without_errors() else {
             return false;
         };

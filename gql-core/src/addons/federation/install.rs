@@ -16,7 +16,10 @@ impl SchemaBuilder {
     /// Makes the schema an Apollo Federation 2 subgraph, with `_service`, `_entities` and `@link`.
     /// See [`federation`](crate::federation).
     pub fn subgraph(self) -> Self {
-        self.addon(Subgraph::default())
+        let builder = self.addon(Subgraph::default());
+        #[cfg(feature = "dynamic")]
+        let builder = builder.share_directives(super::directives::all());
+        builder
     }
 }
 
@@ -85,6 +88,10 @@ fn define_entities(model: &mut Model, router: &Router) {
     let mut members: Vec<_> = router.routes.keys().copied().filter(is_object).collect();
     members.sort_unstable();
     let hides_parts = !visibility::predicates(model).is_empty();
+    let is_checked = router
+        .resolvers
+        .iter()
+        .any(|resolver| resolver.def.is_checked);
     let fields = query_fields(model);
     let is_ours = |def: &&mut FieldDef| def.name == "_entities" && def.arguments.len() == 1;
     let Some(field) = fields.iter_mut().find(is_ours) else {
@@ -92,6 +99,7 @@ fn define_entities(model: &mut Model, router: &Router) {
     };
     // The query type's hooks run around each entity resolver instead, so that a refusal costs only its entities.
     field.hooks.clear();
+    field.is_checked = is_checked;
     if field.cache.is_some() {
         // A hidden field of a key changes how an entity is looked up.
         field.cache = caching::personal_if(hides_parts, field.cache);

@@ -87,6 +87,8 @@ impl<'k, K> IntoIterator for &'k Keys<K> {
     }
 }
 
+pub(super) const IF_UNCLAIMED: &str = "the schema is not a subgraph. Call the builder's `subgraph`";
+
 pub(super) type AnyKey = Box<dyn Any + Send>;
 
 /// Reads keys one at a time, so that a malformed one fails alone.
@@ -97,6 +99,11 @@ pub(super) struct KeyReader {
 }
 
 impl KeyReader {
+    /// Whether it is a run-time resolver's, which takes any key as JSON.
+    pub fn takes_any_key(self) -> bool {
+        (self.ty.named)().name.is_empty()
+    }
+
     /// Present if `field` is an entity resolver.
     pub fn of(field: &FieldDef) -> Option<Self> {
         field.supplied?.details.downcast_ref().copied()
@@ -111,7 +118,7 @@ impl<'a, K: Input + Send + 'static> Param<'a> for Keys<K> {
             ty: K::INPUT_TYPE,
             read: |value, data| Ok(Box::new(K::from_value(value, data)?)),
         },
-        if_unclaimed: "the schema is not a subgraph. Call the builder's `subgraph`",
+        if_unclaimed: IF_UNCLAIMED,
     });
 
     fn take(call: &mut Call<'a>) -> Option<Self> {

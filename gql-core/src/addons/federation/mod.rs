@@ -52,6 +52,8 @@ mod pending;
 mod root;
 mod router;
 mod routes;
+#[cfg(feature = "dynamic")]
+mod run_time;
 mod service;
 mod shape;
 

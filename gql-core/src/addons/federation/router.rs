@@ -84,7 +84,13 @@ impl Router {
             }
             .into());
         };
-        let value = route.shape.cut(representation);
+        let value = match &route.shape {
+            #[cfg(feature = "dynamic")]
+            Shape::Sent(sent) => {
+                super::run_time::read_key(provided.model, sent, entity, representation)?
+            }
+            shape => shape.cut(representation),
+        };
         let read = self.resolvers[route.resolver].keys.read;
         let key = read(&value, provided.data).map_err(|error| match &route.shape {
             Shape::Field(name) => error.in_field(name),

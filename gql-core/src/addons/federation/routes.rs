@@ -109,6 +109,10 @@ impl Pairing<'_> {
         let place = format!("The key `{written}` of {}", label(def));
         let name = |index: usize| &self.router.resolvers[found[index].0].def.name;
         match found.len() {
+            0 if def.is_run_time => self.faults.push(format!(
+                "{place} has no resolver. Bind `Resolver::entities` to `{}`, or write `resolvable: false`.",
+                def.name,
+            )),
             0 => self.faults.push(format!(
                 "{place} has no resolver. Give the query type one that takes `Keys` with these fields and returns a list of `{}`, or make the key `unresolvable()`.",
                 def.name,
@@ -147,6 +151,10 @@ impl Pairing<'_> {
         resolvers
             .filter(|(_, resolver)| types.contains(&resolver.def.ty.named))
             .filter_map(|(index, resolver)| {
+                #[cfg(feature = "dynamic")]
+                if resolver.keys.takes_any_key() {
+                    return Some((index, Shape::Sent(sent.clone())));
+                }
                 Some((
                     index,
                     Shape::of(self.model, entity, resolver.keys.ty, key, sent)?,
@@ -164,6 +172,7 @@ impl Pairing<'_> {
                 .as_ref()
                 .map(|sent| shape::idle_field(self.model, keys.ty, sent))
             {
+                None if keys.takes_any_key() => fault("serves no resolvable `@key`".into()),
                 None => fault(format!(
                     "serves no resolvable `@key` of {}. `{key_type}` must have all the fields of one, and its other fields must be optional",
                     label(self.model.get(def.ty.named)),

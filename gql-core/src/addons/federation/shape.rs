@@ -14,6 +14,9 @@ pub(super) enum Shape {
     /// The value of the key's one field.
     Field(SmolStr),
     Object(Vec<ShapedField>),
+    /// For a run-time resolver: these fields of the entity, as they are in its type.
+    #[cfg(feature = "dynamic")]
+    Sent(FieldSet),
 }
 
 pub(super) struct ShapedField {

@@ -151,6 +151,11 @@ impl Error {
         self
     }
 
+    #[cfg(feature = "dynamic")]
+    pub(crate) fn locations(&self) -> &[Location] {
+        &self.0.locations
+    }
+
     /// Rewrites the message, and keeps the rest.
     pub(crate) fn with_message(mut self, message: String) -> Self {
         self.0.message = message.into();

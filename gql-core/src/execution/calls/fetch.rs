@@ -17,6 +17,10 @@ pub(crate) fn owner<'a>(
     node: &Node,
     definition: &FieldDef,
 ) -> Option<&'a dyn Object> {
+    #[cfg(feature = "dynamic")]
+    if definition.source.getter.is_run_time() {
+        return Some(super::run_time::parent(env, object, node, definition));
+    }
     let root = (definition.source.root).map(|part| &*env.settings.code.roots[part as usize]);
     let outer = match root {
         Some(root) if node.depth == 1 || !is_replaced_by(env, root, object, node) => root,
@@ -53,7 +57,21 @@ pub(crate) fn fetch<'a>(
     let Some(owner) = owner(env, object, node, definition) else {
         return call.rejected();
     };
+    #[cfg(feature = "dynamic")]
+    if let Err(error) =
+        super::run_time::check_arguments(env.model(), node, definition, call.arguments)
+    {
+        return error.into();
+    }
     match definition.source.getter {
+        #[cfg(feature = "dynamic")]
+        Getter::Property => super::run_time::read(env, owner, definition)
+            .map_or_else(Resolved::from, Resolved::Borrowed),
+        #[cfg(feature = "dynamic")]
+        Getter::Borrow(index) | Getter::Bound(index) => {
+            catch(|| env.settings.code.bound[index as usize].call(owner, call))
+                .unwrap_or_else(Resolved::from)
+        }
         Getter::Field(index) => Resolved::Borrowed(owner.field(index)),
         Getter::Resolver { block, index } => {
             catch(|| owner.resolve(block, index, call)).unwrap_or_else(Resolved::from)

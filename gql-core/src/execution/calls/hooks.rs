@@ -147,6 +147,10 @@ impl Chain<'_> {
     }
 
     fn check_type(&self, outcome: &mut Outcome<'_>) {
+        if self.context.field.definition.is_checked {
+            // Every result of such a field is checked as it is written.
+            return;
+        }
         check_replacement(
             self.context.provided.model,
             outcome,

@@ -5,4 +5,6 @@ pub(crate) mod hooks;
 pub(crate) mod input_hooks;
 pub(crate) mod invocation;
 pub(crate) mod item_source;
+#[cfg(feature = "dynamic")]
+pub(crate) mod run_time;
 pub(crate) mod type_check;

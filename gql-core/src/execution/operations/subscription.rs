@@ -172,6 +172,8 @@ fn respond_now(env: &Env<'_>, node: &Node, event: &Resolved<'_>, deadline: Deadl
     let part = PartContext::new(env, deadline);
     let mut pending = PendingPart::of_response(&part);
     write_event(&mut pending, node, |writer, at| match event {
+        #[cfg(feature = "dynamic")]
+        _ if node.is_checked => writer.write_view(event.view().unwrap_or(View::Null), at),
         // Reads it in place, where `view` would copy what the source has only just written.
         Resolved::Borrowed(View::Object(object)) => writer.write_object(*object, at),
         _ => writer.write_view(event.view().unwrap_or(View::Null), at),

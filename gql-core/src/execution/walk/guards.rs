@@ -3,12 +3,12 @@
 use std::sync::OnceLock;
 
 use super::writer::{PartContext, Writer};
-use crate::base::error::PathSegment;
+use crate::base::error::{Error, PathSegment};
 use crate::execution::calls::hooks::Chain;
 use crate::execution::calls::invocation::{context_of, spend_on_path};
 use crate::execution::output::buffer::Buffer;
 use crate::execution::output::position::{Parent, Position};
-use crate::resolver::{FieldPath, Object, Resolved};
+use crate::resolver::{Context, FieldPath, Object, Resolved};
 
 /// Returns the guards' answer or refusal, if any.
 #[inline]
@@ -17,6 +17,24 @@ pub(crate) fn run_guards<'a, 'e>(
     object: &'a dyn Object,
     at: &Position<'_, 'e>,
 ) -> Option<Resolved<'a>> {
+    let run = |context: &Context<'_>| {
+        Chain {
+            context,
+            client: &[],
+        }
+        .before_now()
+    };
+    in_context(writer, object, at, run).unwrap_or_else(|excess| Some(excess.into()))
+}
+
+/// Runs sync code with the field's context on the stack.
+#[inline]
+pub(crate) fn in_context<'e, T>(
+    writer: &Writer<'_, '_, 'e>,
+    object: &dyn Object,
+    at: &Position<'_, 'e>,
+    run: impl FnOnce(&Context<'_>) -> T,
+) -> Result<T, Error> {
     let (env, node) = (writer.part.env, at.segment.node);
     let path = LazyPath {
         part: writer.part,
@@ -24,16 +42,9 @@ pub(crate) fn run_guards<'a, 'e>(
         at,
         segments: OnceLock::new(),
     };
-    let chain = Chain {
-        context: &context_of(env, node, object, &node.bindings, &path),
-        client: &[],
-    };
-    let instead = chain.before_now();
-    match env.planner.allowance.check() {
-        Ok(()) => instead,
-        // Lookahead ran out of allowance, so a guard was told too little.
-        Err(excess) => Some(excess.into()),
-    }
+    let result = run(&context_of(env, node, object, &node.bindings, &path));
+    // If lookahead ran out of allowance, the code was told too little.
+    env.planner.allowance.check().map(|()| result)
 }
 
 struct LazyPath<'p, 'e> {

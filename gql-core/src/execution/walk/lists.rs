@@ -54,6 +54,10 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
         }
         let (parent, segment) = (Parent::Stack(list), list.segment.item(index));
         match item {
+            #[cfg(feature = "dynamic")]
+            _ if segment.node.is_checked => self.at(parent, segment, |writer, at| {
+                writer.write_checked(item, None, at)
+            })?,
             View::Object(object) => self.at(parent, segment, |writer, at| {
                 writer.write_object(object, at)
             })?,

@@ -3,6 +3,8 @@
 //! [`writer::Writer`] holds the state. Its methods are in `objects`, `lists` and `values`, which call each other as the
 //! response nests, and in `parking`, for what has to wait.
 
+#[cfg(feature = "dynamic")]
+pub(crate) mod checked;
 pub(crate) mod deferred_group;
 pub(crate) mod guards;
 pub(crate) mod lists;

@@ -10,8 +10,11 @@ use crate::base::error::Error;
 use crate::base::stack;
 use crate::execution::calls::fetch::{Traced, fetch, resolver_span};
 use crate::execution::calls::invocation::{FREE_ARGUMENT_WEIGHT, Invocation, path_weight};
+#[cfg(feature = "dynamic")]
+use crate::execution::calls::run_time;
 use crate::execution::output::buffer::{Bubble, Flow};
 use crate::execution::output::position::{Parent, Position, Segment};
+use crate::model::TypeId;
 use crate::plan::{Children, Fields, Node, Route};
 use crate::resolver::{Arguments, Binding, Call, Object, Resolved};
 
@@ -41,9 +44,6 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
 
     #[inline(never)]
     fn plan_children(&mut self, object: &dyn Object, node: &'e Node) -> Result<&'e Fields, Error> {
-        if node.is_deep() {
-            stack::check_fields()?;
-        }
         let env = self.part.env;
         let ty = match node.children {
             Children::Concrete(_) => node.ty.named,
@@ -58,8 +58,17 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
                 })?
             }
         };
+        self.plan_children_as(ty, node)
+    }
+
+    /// The fields under `node` for a value of the object type `ty`.
+    #[inline]
+    pub fn plan_children_as(&mut self, ty: TypeId, node: &'e Node) -> Result<&'e Fields, Error> {
+        if node.is_deep() {
+            stack::check_fields()?;
+        }
         let mut spent = 0;
-        let fields = env.planner.children(node, ty, &mut spent);
+        let fields = self.part.env.planner.children(node, ty, &mut spent);
         self.buffer.budget.spend(spent);
         fields
     }
@@ -91,6 +100,8 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
                         self.at(parent, segment, |writer, at| writer.write_view(view, at))?;
                     }
                 }
+                #[cfg(feature = "dynamic")]
+                Route::Read => self.write_read(object, parent, segment)?,
                 _ => self.at(parent, segment, |writer, at| writer.write_field(object, at))?,
             }
             self.check_room(parent, segment)?;
@@ -190,6 +201,13 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
             return instead;
         }
         let definition = node.definition(env.model());
+        #[cfg(feature = "dynamic")]
+        if let Some(resolve) = run_time::sync_resolver(env, definition) {
+            return super::guards::in_context(self, object, at, |context| {
+                run_time::call_sync(resolve, node, context)
+            })
+            .unwrap_or_else(Resolved::from);
+        }
         let arguments = Arguments {
             definitions: &definition.arguments,
             bindings: &node.bindings,

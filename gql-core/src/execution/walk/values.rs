@@ -8,10 +8,10 @@ use super::writer::Writer;
 use crate::base::error::{Error, catch, discard};
 use crate::base::value::{Value, json};
 use crate::execution::calls::type_check::invalid_result;
-use crate::execution::output::buffer::Flow;
+use crate::execution::output::buffer::{Bubble, Flow};
 use crate::execution::output::position::{Parent, Position, Segment};
 use crate::model::Model;
-use crate::resolver::{Resolved, View};
+use crate::resolver::{Resolved, View, WithErrors};
 
 /// Writes a scalar that cannot fail, and says whether `view` was one.
 #[inline(always)]
@@ -39,6 +39,12 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
     pub fn write_resolved(&mut self, resolved: Resolved<'a>, at: &Position<'_, 'e>) -> Flow {
         match resolved {
             Resolved::Borrowed(view) => self.write_view(view, at),
+            #[cfg(feature = "dynamic")]
+            Resolved::Text(text) if at.segment.node.is_checked => self.write_checked_text(text, at),
+            #[cfg(feature = "dynamic")]
+            Resolved::Stream(_) if at.segment.node.is_checked && !at.segment.is_list() => {
+                self.refuse_stream(at)
+            }
             Resolved::Text(text) => {
                 json::write_str(&mut self.buffer.data, &text);
                 Ok(())
@@ -92,17 +98,16 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
 
     pub fn write_view(&mut self, view: View<'a>, at: &Position<'_, 'e>) -> Flow {
         match view {
+            #[cfg(feature = "dynamic")]
+            _ if at.segment.node.is_checked && !view.fits_anywhere() => {
+                self.write_checked(view, None, at)
+            }
             View::Object(object) => self.write_object(object, at),
             View::List(list) => self.write_list(list, at),
             View::Failed(failure) => self.fail(failure, at),
             View::Value(Value::List(items)) if at.segment.is_list() => self.write_list(items, at),
             View::Partial(partial) => {
-                let (value, errors) = partial.parts();
-                let place = match partial.errors_belong_to_list() {
-                    true => self.buffer.list_around(Parent::Stack(at)),
-                    false => Parent::Stack(at),
-                };
-                self.report(errors, place, Some(at.segment.node), false)?;
+                let value = self.report_partial(partial, at)?;
                 self.write_view(value, at)
             }
             View::Converted(_) => self.write_converted(view, at),
@@ -114,6 +119,21 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
             )
             .or_else(|error| self.fail(&error, at)),
         }
+    }
+
+    /// Reports the errors that come beside a value, and returns the value.
+    pub fn report_partial(
+        &mut self,
+        partial: &'a dyn WithErrors,
+        at: &Position<'_, 'e>,
+    ) -> Result<View<'a>, Bubble> {
+        let (value, errors) = partial.parts();
+        let place = match partial.errors_belong_to_list() {
+            true => self.buffer.list_around(Parent::Stack(at)),
+            false => Parent::Stack(at),
+        };
+        self.report(errors, place, Some(at.segment.node), false)?;
+        Ok(value)
     }
 
     #[inline(never)]

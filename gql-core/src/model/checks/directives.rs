@@ -1,12 +1,9 @@
 //! The definitions of directives.
 
 use foldhash::HashSet;
-use smol_str::SmolStr;
 
 use super::Checker;
-use crate::model::{
-    Applied, DirectiveDef, DirectiveLocation, InputValueDef, Model, TypeId, TypeKind,
-};
+use crate::model::{Applied, DirectiveDef, DirectiveLocation, InputValueDef, Model, TypeKind};
 
 impl Checker<'_> {
     pub(super) fn directives(&mut self) {
@@ -43,53 +40,36 @@ impl Checker<'_> {
     }
 }
 
+/// It keeps a list of what is left to visit, because a chain of input types can be longer than the stack allows.
 fn refers_to_itself(model: &Model, def: &DirectiveDef) -> bool {
-    let mut references = References {
-        model,
-        directives: HashSet::default(),
-        types: HashSet::default(),
-    };
-    references.definition(def);
-    references.directives.contains(&def.name)
-}
-
-struct References<'m> {
-    model: &'m Model,
-    directives: HashSet<SmolStr>,
-    types: HashSet<TypeId>,
-}
-
-impl References<'_> {
-    fn definition(&mut self, def: &DirectiveDef) {
-        self.applied(&def.directives);
-        self.inputs(&def.arguments);
-    }
-
-    fn inputs(&mut self, inputs: &[InputValueDef]) {
-        for input in inputs {
-            self.applied(&input.directives);
-            if !self.types.insert(input.ty.named) {
-                continue;
-            }
-            let def = self.model.get(input.ty.named);
-            self.applied(&def.directives);
-            match &def.kind {
-                TypeKind::Input(inner) => self.inputs(&inner.fields),
-                TypeKind::Enum(values) => values
-                    .iter()
-                    .for_each(|value| self.applied(&value.directives)),
-                _ => {}
-            }
-        }
-    }
-
-    fn applied(&mut self, all: &[Applied]) {
-        for applied in all {
-            if self.directives.insert(applied.name.clone())
-                && let Some(def) = self.model.directive(&applied.name)
+    let (mut directives, mut types) = (HashSet::default(), HashSet::default());
+    let mut uses: Vec<&Applied> = def.directives.iter().collect();
+    let mut inputs: Vec<&InputValueDef> = def.arguments.iter().collect();
+    loop {
+        if let Some(applied) = uses.pop() {
+            if applied.name == def.name {
+                return true;
+            } else if directives.insert(&applied.name)
+                && let Some(other) = model.directive(&applied.name)
             {
-                self.definition(def);
+                uses.extend(&other.directives);
+                inputs.extend(&other.arguments);
             }
+        } else if let Some(input) = inputs.pop() {
+            uses.extend(&input.directives);
+            if types.insert(input.ty.named) {
+                let ty = model.get(input.ty.named);
+                uses.extend(&ty.directives);
+                match &ty.kind {
+                    TypeKind::Input(inner) => inputs.extend(inner.fields.iter()),
+                    TypeKind::Enum(values) => {
+                        uses.extend(values.iter().flat_map(|it| &it.directives))
+                    }
+                    _ => {}
+                }
+            }
+        } else {
+            return false;
         }
     }
 }

@@ -4,7 +4,7 @@ use foldhash::HashSet;
 
 use super::Checker;
 use crate::base::value::Value;
-use crate::model::{InputDef, InputValueDef, Model, TypeId, TypeKind};
+use crate::model::{InputValueDef, Model, TypeId, TypeKind};
 
 impl Checker<'_> {
     pub(super) fn input_cycles(&mut self) {
@@ -38,32 +38,37 @@ impl Checker<'_> {
     }
 }
 
-/// Tells for each type whether a finite value of it can be written.
+/// Tells for each type whether a finite value of it can be written. It works outward from those that plainly can.
 fn finite_types(model: &Model) -> Vec<bool> {
-    let mut is_finite = vec![false; model.types.len()];
-    let mut has_changed = true;
-    while std::mem::take(&mut has_changed) {
-        for (index, def) in model.types.iter().enumerate().rev() {
-            let ends = match &def.kind {
-                TypeKind::Input(input) => input_ends(input, &is_finite),
-                _ => true,
-            };
-            has_changed |= std::mem::replace(&mut is_finite[index], ends) != ends;
+    // For each type, how many more of its fields must turn out finite, and the inputs that wait for it.
+    let mut lacking = vec![0; model.types.len()];
+    let mut waiting = vec![Vec::new(); model.types.len()];
+    for (index, def) in model.types.iter().enumerate() {
+        let TypeKind::Input(input) = &def.kind else {
+            continue;
+        };
+        let is_needed = |field: &&InputValueDef| {
+            !field.ty.is_list() && (input.is_one_of || !field.ty.is_nullable())
+        };
+        for field in input.fields.iter().filter(is_needed) {
+            waiting[field.ty.named.0 as usize].push(index);
+            lacking[index] += 1;
+        }
+        if input.is_one_of {
+            lacking[index] =
+                usize::from(lacking[index] > 0 && lacking[index] == input.fields.len());
         }
     }
-    is_finite
-}
-
-fn input_ends(input: &InputDef, is_finite: &[bool]) -> bool {
-    let ends = |field: &InputValueDef| field.ty.is_list() || is_finite[field.ty.named.0 as usize];
-    if input.is_one_of {
-        input.fields.is_empty() || input.fields.iter().any(ends)
-    } else {
-        input
-            .fields
-            .iter()
-            .all(|field| field.ty.is_nullable() || ends(field))
+    let mut finite: Vec<_> = (0..lacking.len())
+        .filter(|index| lacking[*index] == 0)
+        .collect();
+    while let Some(index) = finite.pop() {
+        for holder in std::mem::take(&mut waiting[index]) {
+            finite.extend((lacking[holder] == 1).then_some(holder));
+            lacking[holder] = lacking[holder].saturating_sub(1);
+        }
     }
+    lacking.into_iter().map(|count| count == 0).collect()
 }
 
 fn default_needs_itself(model: &Model, field: &InputValueDef) -> bool {

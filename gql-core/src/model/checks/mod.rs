@@ -8,9 +8,10 @@ mod list_sizes;
 mod members;
 mod values;
 
-use std::fmt::Display;
+use std::fmt::{self, Display};
 
 use foldhash::HashSet;
+use smol_str::SmolStr;
 
 use crate::language::is_name;
 use crate::model::{DirectiveLocation, Hook, InputShape, Model, TypeDef, TypeId, TypeKind};
@@ -18,8 +19,31 @@ use crate::model::{DirectiveLocation, Hook, InputShape, Model, TypeDef, TypeId, 
 /// Asks a hook's code whether it can stand on an input. If it cannot, the answer is its name and the reason.
 type Misuse<'m> = &'m dyn Fn(&Hook, InputShape<'_>) -> Option<String>;
 
-/// Every fault of the model, each as a sentence that names the Rust type behind it.
-pub(crate) fn check(model: &Model, misuse: Misuse<'_>) -> Vec<String> {
+/// The most that `build()` lists. SDL of modest size can have millions, such as the fields that many types lack.
+pub(crate) const MAX_FAULTS: usize = 1000;
+
+/// One broken rule. It prints as a sentence.
+pub(crate) struct Fault {
+    /// A schema coordinate.
+    pub place: String,
+    /// What defines that place.
+    pub origin: SmolStr,
+    /// The rest of the sentence.
+    pub text: String,
+}
+
+impl Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "`{}` (from `{}`) {}.",
+            self.place, self.origin, self.text
+        )
+    }
+}
+
+/// The faults of the model. It stops soon after [`MAX_FAULTS`].
+pub(crate) fn check(model: &Model, misuse: Misuse<'_>) -> Vec<Fault> {
     let mut checker = Checker {
         model,
         misuse,
@@ -29,6 +53,9 @@ pub(crate) fn check(model: &Model, misuse: Misuse<'_>) -> Vec<String> {
     };
     checker.roots();
     for (index, def) in model.types.iter().enumerate() {
+        if checker.is_full() {
+            break;
+        }
         checker.enter(def);
         checker.named_type(TypeId(index as u32), def);
     }
@@ -43,7 +70,7 @@ struct Checker<'m> {
     /// What defines the type or directive that is being checked.
     origin: &'m str,
     is_builtin: bool,
-    faults: Vec<String>,
+    faults: Vec<Fault>,
 }
 
 impl<'m> Checker<'m> {
@@ -51,10 +78,19 @@ impl<'m> Checker<'m> {
         (self.origin, self.is_builtin) = (&def.origin, def.is_builtin);
     }
 
+    fn is_full(&self) -> bool {
+        self.faults.len() > MAX_FAULTS
+    }
+
     /// `place` is a schema coordinate, and `fault` ends the sentence that it starts.
     fn fault(&mut self, place: impl Display, fault: impl Display) {
-        self.faults
-            .push(format!("`{place}` (from `{}`) {fault}.", self.origin));
+        if !self.is_full() {
+            self.faults.push(Fault {
+                place: place.to_string(),
+                origin: self.origin.into(),
+                text: fault.to_string(),
+            });
+        }
     }
 
     fn name(&mut self, place: impl Display, name: &str) {

@@ -8,6 +8,9 @@ mod variables;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 pub(crate) use literals::Literals;
+#[cfg(feature = "dynamic")]
+#[allow(unused_imports, reason = "only an optional add-on calls it")]
+pub(crate) use variables::coerce_value;
 pub(crate) use variables::{VariableDefs, Variables};
 
 use crate::base::error::Error;

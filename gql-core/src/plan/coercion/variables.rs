@@ -131,6 +131,23 @@ impl VariableDefs {
     }
 }
 
+/// Coerces a value that did not come as a variable of its own, as if it had.
+#[cfg(feature = "dynamic")]
+#[allow(dead_code, reason = "only an optional add-on calls it")]
+pub(crate) fn coerce_value(
+    model: &Model,
+    mut value: Value,
+    ty: TypeRef,
+) -> Result<Value, InputError> {
+    let limits = Limits::default();
+    let coercer = Coercer {
+        model,
+        allowance: &Allowance::new(&limits),
+        nesting: limits.nesting(),
+    };
+    coercer.value(&mut value, ty).map(|()| value)
+}
+
 struct Coercer<'a> {
     model: &'a Model,
     allowance: &'a Allowance,

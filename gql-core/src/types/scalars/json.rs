@@ -50,6 +50,11 @@ impl Input for Value {
 }
 
 impl ToValue for serde_json::Value {
+    #[cfg(feature = "dynamic")]
+    fn as_json(&self) -> Option<&Self> {
+        Some(self)
+    }
+
     fn to_value(&self) -> Result<Value, Error> {
         Value::from_serialize(self)
     }

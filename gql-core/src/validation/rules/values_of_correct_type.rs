@@ -122,12 +122,14 @@ fn object(v: &mut Validator, start: u32, fields: &[Argument], ty: TypeRef, def: 
     // one through where the literal's own position is non-null, so documents in use rely on that.
     // There, a variable that turns out null or absent fails the field instead.
     let needs_non_null = def.is_one_of && ty.is_nullable();
+    // Elsewhere graphql-js takes no default in place of the `!`, and run-time types follow it in that too.
+    let is_strict = v.model.get(ty.named).is_run_time;
     for field in fields {
         let position = input_field_names::check(v, field, ty.named, def).map(Position::of);
         let is_variable = matches!(field.value.kind, LiteralKind::Variable(_));
         let position = position.map(|at| {
             if needs_non_null && is_variable {
-                at.non_null()
+                at.non_null(is_strict)
             } else {
                 at
             }

@@ -10,7 +10,7 @@ pub fn check(v: &mut Validator, variable: &Defined, usage: &Usage) {
     };
     let default = variable.node.default.as_ref();
     let has_default = default.is_some_and(|default| !matches!(default.kind, LiteralKind::Null));
-    let given = if has_default || position.has_default {
+    let given = if has_default && !position.is_strict || position.has_default {
         ty.non_null()
     } else {
         ty

@@ -17,6 +17,8 @@ use crate::validation::validator::Owner;
 pub struct Position {
     pub ty: TypeRef,
     pub has_default: bool,
+    /// Whether a variable's own default cannot make up for a missing `!`.
+    pub is_strict: bool,
 }
 
 impl Position {
@@ -24,6 +26,7 @@ impl Position {
         Self {
             ty: def.ty,
             has_default: def.default.is_some(),
+            is_strict: false,
         }
     }
 
@@ -31,11 +34,15 @@ impl Position {
         Self {
             ty,
             has_default: false,
+            is_strict: false,
         }
     }
 
-    pub fn non_null(self) -> Self {
-        Self::plain(self.ty.non_null())
+    pub fn non_null(self, is_strict: bool) -> Self {
+        Self {
+            is_strict,
+            ..Self::plain(self.ty.non_null())
+        }
     }
 }
 
