@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use futures_util::StreamExt;
-use gql_core::__private::execute_as_stream;
+use gql_core::__private::{Replaceable, execute_as_stream};
 use gql_core::{Error, IncrementalFormat, Request, RequestData, Response, Schema};
 use http::{HeaderName, header};
 use tokio_util::sync::CancellationToken;
@@ -51,7 +51,7 @@ pub struct Endpoint {
 
 #[derive(Clone)]
 pub(crate) struct Settings {
-    schema: Schema,
+    schema: Replaceable,
     limits: TransportLimits,
     pub identify: Option<Identify>,
     pub status_policy: StatusPolicy,
@@ -74,7 +74,7 @@ impl Endpoint {
     /// Serves `schema` with the default settings.
     pub fn new(schema: Schema) -> Self {
         let settings = Settings {
-            schema,
+            schema: Replaceable::new(&schema),
             limits: TransportLimits::default(),
             identify: None,
             status_policy: StatusPolicy::default(),
@@ -230,9 +230,22 @@ impl Endpoint {
         self.change(|settings| settings.graphiql = Some(graphiql.to_html().into()))
     }
 
-    /// The schema that is served.
+    /// The schema that is served. It follows [`Self::replace_schema`], and so do its clones.
     pub fn schema(&self) -> &Schema {
-        &self.settings.schema
+        self.settings.schema.following()
+    }
+
+    /// Serves `schema` from now on, here and in every clone of this endpoint.
+    ///
+    /// New operations use it, also on WebSockets that are already open. Running operations, subscriptions included,
+    /// finish on the old schema, which is freed after the last of them. Persisted queries and trusted documents stay.
+    pub fn replace_schema(&self, schema: Schema) {
+        self.settings.schema.replace(&schema);
+    }
+
+    /// The schema as it is now, so that an operation runs on the one that told its kind.
+    pub(crate) fn current_schema(&self) -> Schema {
+        self.settings.schema.current()
     }
 
     /// The limits in force.

@@ -210,10 +210,11 @@ async fn execute_as_stream(
     expiry: Option<Expiry>,
 ) -> GraphQLResponse {
     let endpoint = &responder.endpoint;
-    let kind = endpoint.schema().operation_kind(&request);
-    let start = |request: Request, format| {
+    let schema = endpoint.current_schema();
+    let kind = schema.operation_kind(&request);
+    let start = move |request: Request, format| {
         let request = request.with_incremental_format(format);
-        Running::new(endpoint, endpoint.schema().subscribe(request))
+        Running::new(endpoint, schema.subscribe(request))
     };
     match (
         kind,

@@ -230,8 +230,9 @@ fn may_write(kind: Option<OperationKind>) -> bool {
 fn run(request: Request, endpoint: &Endpoint, mutations: &Tally) -> Stage {
     let format = incremental_format(&request, None, endpoint);
     let request = request.with_incremental_format(format);
-    let kind = endpoint.schema().operation_kind(&request);
-    let mut responses = Running::new(endpoint, endpoint.schema().subscribe(request));
+    let schema = endpoint.current_schema();
+    let kind = schema.operation_kind(&request);
+    let mut responses = Running::new(endpoint, schema.subscribe(request));
     if may_write(kind) {
         responses = responses.counted_in(mutations);
     }

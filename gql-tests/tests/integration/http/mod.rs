@@ -15,6 +15,7 @@ mod limits;
 mod mobile;
 mod mounting;
 mod persisted;
+mod replacement;
 mod requests;
 mod responses;
 mod slow_readers;
