@@ -4,6 +4,8 @@ use super::{Map, Value};
 
 /// The longest string that is written without a call to copy it.
 const SHORT: usize = 30;
+/// The escaper reserves six times the text that it is given, so it is given no more than this at once.
+const PIECE: usize = 4096;
 
 #[inline]
 pub(crate) fn write_int(out: &mut Vec<u8>, number: impl itoa::Integer) {
@@ -35,25 +37,31 @@ pub(crate) fn write_bool(out: &mut Vec<u8>, value: bool) {
 #[inline]
 pub(crate) fn write_str(out: &mut Vec<u8>, text: &str) {
     let bytes = text.as_bytes();
-    let is_clean = !needs_escaping(bytes);
-    if is_clean && bytes.len() <= SHORT {
+    if bytes.len() <= SHORT && !needs_escaping(bytes) {
         // This appends only quotes, and then copies the text over all but the first and the last.
         let place = append(out, &[b'"'; SHORT + 2], bytes.len() + 2);
         return copy_short(&mut place[1..=bytes.len()], bytes);
     }
-    write_long(out, bytes, is_clean);
+    write_escaped(out, text);
 }
 
 #[inline(never)]
-fn write_long(out: &mut Vec<u8>, bytes: &[u8], is_clean: bool) {
-    out.reserve(bytes.len() + 2);
-    out.push(b'"');
-    if is_clean {
-        out.extend_from_slice(bytes);
-    } else {
-        write_escaped(out, bytes);
+fn write_escaped(out: &mut Vec<u8>, text: &str) {
+    let (first, mut rest) = text.split_at(text.floor_char_boundary(PIECE));
+    if !rest.is_empty() {
+        out.reserve(text.len() + 7 * PIECE);
     }
-    out.push(b'"');
+    json_escape_simd::escape_into(first, out);
+    while !rest.is_empty() {
+        let (piece, after) = rest.split_at(rest.floor_char_boundary(PIECE));
+        // Each piece gets quotes of its own. Its first lands on the last byte of the text so far, which is put back.
+        let joint = out.len() - 2;
+        let last = out[joint];
+        out.truncate(joint);
+        json_escape_simd::escape_into(piece, out);
+        out[joint] = last;
+        rest = after;
+    }
 }
 
 /// Appends the first `length` bytes of `padded`, and returns them.
@@ -167,35 +175,22 @@ fn is_special(byte: u8) -> bool {
     byte < 0x20 || byte == b'"' || byte == b'\\'
 }
 
-/// [`is_special`] for eight bytes at once: subtracting borrows into the top bit of a smaller byte.
 #[inline]
 fn has_special(bytes: [u8; 8]) -> bool {
+    special_bits(bytes) != 0
+}
+
+/// [`is_special`] for eight bytes at once: subtracting borrows into the top bit of a smaller byte.
+///
+/// The lowest bit that is set belongs to the first special byte. Higher ones may be wrong.
+#[inline]
+pub(super) fn special_bits(bytes: [u8; 8]) -> u64 {
     const EACH: u64 = u64::MAX / 255;
     let word = u64::from_le_bytes(bytes);
     let control = word.wrapping_sub(EACH * 0x20);
     let quote = (word ^ (EACH * b'"' as u64)).wrapping_sub(EACH);
     let backslash = (word ^ (EACH * b'\\' as u64)).wrapping_sub(EACH);
-    (control | quote | backslash) & !word & (EACH * 0x80) != 0
-}
-
-#[cold]
-fn write_escaped(out: &mut Vec<u8>, mut bytes: &[u8]) {
-    const HEX: &[u8; 16] = b"0123456789abcdef";
-    while let Some(index) = bytes.iter().position(|byte| is_special(*byte)) {
-        out.extend_from_slice(&bytes[..index]);
-        match bytes[index] {
-            b'\n' => out.extend_from_slice(b"\\n"),
-            b'\r' => out.extend_from_slice(b"\\r"),
-            b'\t' => out.extend_from_slice(b"\\t"),
-            byte @ (b'"' | b'\\') => out.extend_from_slice(&[b'\\', byte]),
-            byte => {
-                out.extend_from_slice(b"\\u00");
-                out.extend_from_slice(&[HEX[usize::from(byte >> 4)], HEX[usize::from(byte & 15)]]);
-            }
-        }
-        bytes = &bytes[index + 1..];
-    }
-    out.extend_from_slice(bytes);
+    (control | quote | backslash) & !word & (EACH * 0x80)
 }
 
 #[cfg(test)]
@@ -210,6 +205,18 @@ mod tests {
                     super::write_str(&mut json, &text);
                     assert_eq!(serde_json::from_slice::<String>(&json).unwrap(), text);
                 }
+            }
+        }
+    }
+
+    #[test]
+    fn every_character_survives_where_two_pieces_meet() {
+        for character in ['a', '"', '\\', '\n', '\0', 'é', '😀'] {
+            for before in super::PIECE - 5..=super::PIECE {
+                let text = format!("{}{character}{character}", "a".repeat(before)).repeat(3);
+                let mut json = b"[".to_vec();
+                super::write_str(&mut json, &text);
+                assert_eq!(json[1..], serde_json::to_vec(&text).unwrap());
             }
         }
     }
