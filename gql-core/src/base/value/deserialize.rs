@@ -5,7 +5,7 @@ use std::fmt;
 use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 use smol_str::SmolStr;
 
-use super::{Map, Value, markers};
+use super::{Map, Value, markers, reader};
 use crate::base::limits::MAX_NESTING;
 use crate::base::text::excerpt;
 
@@ -16,23 +16,21 @@ pub(crate) const TOO_DEEP: &str =
 
 impl Value {
     pub(crate) fn parse(json: &[u8], levels: usize) -> serde_json::Result<Self> {
-        fn read<'de>(
-            source: impl serde_json::de::Read<'de>,
-            levels: usize,
-        ) -> serde_json::Result<Value> {
-            let mut deserializer = serde_json::Deserializer::new(source);
-            deserializer.disable_recursion_limit();
-            let value = Bounded {
-                is_json_text: true,
-                ..Bounded::new(levels)
-            }
-            .deserialize(&mut deserializer)?;
-            deserializer.end().map(|()| value)
-        }
         // Checking the encoding once is quicker than checking each string.
         let text = std::str::from_utf8(json).map_err(de::Error::custom)?;
-        read(serde_json::de::StrRead::new(text), levels)
+        reader::read(text, levels).map_or_else(|| through_serde(text, levels), Ok)
     }
+}
+
+pub(super) fn through_serde(text: &str, levels: usize) -> serde_json::Result<Value> {
+    let mut deserializer = serde_json::Deserializer::from_str(text);
+    deserializer.disable_recursion_limit();
+    let seed = Bounded {
+        is_json_text: true,
+        ..Bounded::new(levels)
+    };
+    let value = seed.deserialize(&mut deserializer)?;
+    deserializer.end().map(|()| value)
 }
 
 impl<'de> Deserialize<'de> for Value {
@@ -236,7 +234,8 @@ impl<'de> Visitor<'de> for MarkedSeed {
 }
 
 /// `Vec` starts with room for four, which would make `[[[[0]]]]` take 64 times its text in memory.
-fn push_sparingly<T>(items: &mut Vec<T>, item: T) {
+#[inline]
+pub(super) fn push_sparingly<T>(items: &mut Vec<T>, item: T) {
     if items.capacity() == 0 {
         items.reserve_exact(1);
     }

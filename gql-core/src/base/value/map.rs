@@ -85,15 +85,14 @@ impl Map {
         if self.len() <= FEW_KEYS {
             // Only a key that resembles an earlier one is looked up.
             let mut seen = 0;
-            let mut is_familiar = |key| {
-                let before = seen;
-                seen |= rough_bit(key);
-                seen == before
-            };
-            return keys
-                .enumerate()
-                .find(|&(index, key)| is_familiar(key) && self.position(key) != Some(index))
-                .map(|(_, key)| key);
+            for (index, key) in keys.enumerate() {
+                let (bit, mut earlier) = (rough_bit(key), self.entries[..index].iter());
+                if seen & bit != 0 && earlier.any(|(other, _)| is_same_key(other, key)) {
+                    return Some(key);
+                }
+                seen |= bit;
+            }
+            return None;
         }
         let mut seen = std::collections::HashSet::with_capacity(self.len());
         keys.find(|key| !seen.insert(*key))
@@ -129,24 +128,40 @@ impl Map {
     }
 }
 
-/// The order of keys does not matter.
 /// One of 64 bits, chosen by a key's length and its two ends.
-fn rough_bit(key: &str) -> u64 {
-    let [first, last] =
-        [key.bytes().next(), key.bytes().next_back()].map(Option::unwrap_or_default);
-    1 << ((key.len() + 7 * usize::from(first) + 3 * usize::from(last)) % 64)
-}
-
-/// Keys are short and mostly differ at once, so a loop beats the call that `==` makes.
 #[inline]
-pub(crate) fn is_same_key(left: &str, right: &str) -> bool {
-    left.len() == right.len()
-        && left
-            .bytes()
-            .zip(right.bytes())
-            .all(|(left, right)| left == right)
+fn rough_bit(key: &str) -> u64 {
+    let ends = match key.as_bytes() {
+        [first, .., last] => 7 * usize::from(*first) + 3 * usize::from(*last),
+        [only] => usize::from(*only),
+        [] => 0,
+    };
+    1 << ((key.len() + ends) % 64)
 }
 
+#[inline(always)]
+pub(crate) fn is_same_key(left: &str, right: &str) -> bool {
+    is_same_bytes(left.as_bytes(), right.as_bytes())
+}
+
+/// Keys are short, so comparing their two ends, which may overlap, beats the call that `==` makes.
+#[inline(always)]
+pub(super) fn is_same_bytes(left: &[u8], right: &[u8]) -> bool {
+    #[inline(always)]
+    fn ends_match<const N: usize>(left: &[u8], right: &[u8]) -> bool {
+        left.first_chunk::<N>() == right.first_chunk()
+            && left.last_chunk::<N>() == right.last_chunk()
+    }
+    left.len() == right.len()
+        && match left.len() {
+            4..=8 => ends_match::<4>(left, right),
+            2..=3 => ends_match::<2>(left, right),
+            9..=16 => ends_match::<8>(left, right),
+            _ => left == right,
+        }
+}
+
+/// The order of keys does not matter.
 impl PartialEq for Map {
     fn eq(&self, other: &Self) -> bool {
         fn sorted(map: &Map) -> Vec<(&str, &Value)> {
@@ -179,5 +194,24 @@ impl<K: AsRef<str>, V: Into<Value>> FromIterator<(K, V)> for Map {
 impl Serialize for Map {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_map(self.iter())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::is_same_key;
+
+    #[test]
+    fn keys_of_every_length_differ_at_every_place() {
+        for length in 0..20 {
+            let key = "k".repeat(length);
+            assert!(is_same_key(&key, &key));
+            assert!(!is_same_key(&key, &"k".repeat(length + 1)));
+            for place in 0..length {
+                let mut other = key.clone();
+                other.replace_range(place..=place, "x");
+                assert!(!is_same_key(&key, &other), "{other}");
+            }
+        }
     }
 }

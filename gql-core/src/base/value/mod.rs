@@ -5,6 +5,7 @@ mod deserializer;
 pub(crate) mod json;
 mod map;
 mod markers;
+mod reader;
 mod serializer;
 
 use std::fmt;
@@ -131,25 +132,36 @@ impl Value {
     }
 
     /// Roughly the memory that it takes, for limits.
+    #[inline]
     pub(crate) fn weight(&self) -> usize {
         size_of::<Self>()
             + match self {
                 Self::String(text) => text.len(),
-                Self::List(items) => items.iter().map(Self::weight).sum(),
-                Self::Object(map) => map
-                    .iter()
-                    .map(|(_, value)| size_of::<String>() + value.weight())
-                    .sum(),
+                Self::List(_) | Self::Object(_) => self.inner_weight(),
                 _ => 0,
             }
     }
 
+    /// The recursion is apart, so that a scalar costs no call.
+    #[inline(never)]
+    fn inner_weight(&self) -> usize {
+        match self {
+            Self::List(items) => items.iter().map(Self::weight).sum(),
+            Self::Object(map) => (map.entries.iter())
+                .map(|(_, value)| size_of::<String>() + value.weight())
+                .sum(),
+            _ => 0,
+        }
+    }
+
     /// Whether lists and objects nest more than `levels` deep. Recurses no further than that.
     pub(crate) fn is_deeper_than(&self, levels: usize) -> bool {
-        let inner = |value: &Value| value.is_deeper_than(levels - 1);
+        let inner = |value: &Value| {
+            matches!(value, Self::List(_) | Self::Object(_)) && value.is_deeper_than(levels - 1)
+        };
         match self {
             Self::List(items) => levels == 0 || items.iter().any(inner),
-            Self::Object(map) => levels == 0 || map.iter().any(|(_, value)| inner(value)),
+            Self::Object(map) => levels == 0 || map.entries.iter().any(|(_, value)| inner(value)),
             _ => false,
         }
     }
