@@ -8,4 +8,6 @@ pub mod compare;
 pub mod library;
 mod process;
 pub mod report;
+mod service;
 pub mod timing;
+mod wrk;

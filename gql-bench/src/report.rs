@@ -104,6 +104,17 @@ pub struct Check {
     pub met: bool,
 }
 
+impl Check {
+    pub fn not_run(name: &str, why: &str) -> Self {
+        Self {
+            name: name.to_owned(),
+            measured: format!("not run: {why}"),
+            target: "–",
+            met: false,
+        }
+    }
+}
+
 /// A Markdown table. One with no rows prints nothing.
 pub struct Table {
     header: Vec<&'static str>,

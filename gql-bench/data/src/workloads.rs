@@ -35,6 +35,10 @@ pub const WORKLOADS: &[Workload] = &[
     ordinary("loader", 4.0, Floor::Loader, || query(LOADER)),
     ordinary("prose", 5.0, Floor::Prose, || query(PROSE)),
     ordinary("owned-events", 7.0, Floor::Events, owned_events),
+    Workload {
+        schema: SchemaKind::Batched,
+        ..ordinary("batch", 6.0, Floor::Loader, || query(LOADER))
+    },
 ];
 
 const NESTED: &str = "{items(n:50){id name friends(n:10){id name friends(n:5){id name email}}}}";

@@ -1,5 +1,6 @@
 //! gql's side of the benchmarks.
 
+mod batched;
 mod lending;
 mod ordinary;
 mod probes;
@@ -17,7 +18,8 @@ pub use lending::build as lending_schema;
 pub fn server(kind: SchemaKind) -> Box<dyn Server> {
     match kind {
         SchemaKind::Lending => Box::new(Ours(lending::build(), identity)),
-        SchemaKind::Ordinary | SchemaKind::Batched => Box::new(Ours(ordinary::build(), equip)),
+        SchemaKind::Ordinary => Box::new(Ours(ordinary::build(), equip)),
+        SchemaKind::Batched => Box::new(Ours(batched::build(), equip)),
     }
 }
 

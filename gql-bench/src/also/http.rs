@@ -1,39 +1,22 @@
 //! Requests per second on loopback: one server thread, and one thread of wrk.
 
-use std::process::Command;
-
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use axum::Router;
 use axum::serve::ListenerExt;
 use gql_bench_data::workloads::{tiny, wide};
 use gql_bench_data::{SchemaKind, Work};
-use serde::Deserialize;
 use tokio::net::TcpListener;
 use tokio::runtime::Builder;
 
 use crate::library::Library;
-use crate::process::{bench_folder, output};
 use crate::report::{Check, figure};
+use crate::wrk::{self, Load};
 
 const ROUNDS: usize = 3;
 
-/// What `wrk.lua` prints.
-#[derive(Default, Deserialize)]
-struct Load {
-    rate: f64,
-    p99_micros: f64,
-    bytes_each: f64,
-    failures: u64,
-}
-
 pub fn measure(libraries: &[Library]) -> Result<Vec<Check>> {
-    if Command::new("wrk").arg("--version").output().is_err() {
-        return Ok(vec![Check {
-            name: "HTTP".to_owned(),
-            measured: "not run: wrk is not installed".to_owned(),
-            target: "–",
-            met: false,
-        }]);
+    if !wrk::is_installed() {
+        return Ok(vec![Check::not_run("HTTP", "wrk is not installed")]);
     }
     Ok(vec![
         compare("tiny", &tiny(), (1.5, "at least 1.5×"), libraries)?,
@@ -83,11 +66,8 @@ fn best_loads(work: &Work, libraries: &[Library]) -> Result<Vec<(Library, Load)>
         for (library, router, best) in &mut servers {
             let runtime = Builder::new_current_thread().enable_all().build()?;
             let load = runtime.block_on(load(router.clone(), &body))?;
-            // Headers add a little to each response.
-            let whole =
-                (0.0..300.0 + size as f64 / 100.0).contains(&(load.bytes_each - size as f64));
             ensure!(
-                load.failures == 0 && whole,
+                load.is_whole(size as f64),
                 "{} gave wrong responses",
                 library.label()
             );
@@ -109,17 +89,6 @@ async fn load(router: Router, body: &str) -> Result<Load> {
     let listener = listener.tap_io(|stream| _ = stream.set_nodelay(true));
     tokio::spawn(axum::serve(listener, router).into_future());
 
-    let mut wrk = Command::new("wrk");
-    wrk.args([
-        "--threads=1",
-        "--connections=16",
-        "--duration=2s",
-        "--script",
-    ]);
-    wrk.arg(bench_folder().join("src/also/wrk.lua"))
-        .args([&url, "--", body]);
-    let printed = tokio::task::spawn_blocking(move || output(&mut wrk)).await??;
-    Ok(serde_json::from_str(
-        printed.lines().last().context("wrk printed nothing")?,
-    )?)
+    let bodies = [body.to_owned()];
+    tokio::task::spawn_blocking(move || wrk::post(&url, &bodies, 2)).await?
 }

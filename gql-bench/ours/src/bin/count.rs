@@ -47,10 +47,7 @@ fn count(workload: &Workload) -> Result<()> {
     let profile = program.with_file_name(format!("{}.callgrind", workload.name));
     let ran = Command::new("valgrind")
         .args(["--quiet", "--tool=callgrind", "--compress-strings=no"])
-        .args([
-            "--zero-before=count::timed",
-            "--toggle-collect=count::counted",
-        ])
+        .args(["--zero-before=count::timed", "--dump-after=count::counted"])
         .arg(format!("--callgrind-out-file={}", profile.display()))
         .arg(&program)
         .args(["--repeat", &runs.to_string(), workload.name])
@@ -59,6 +56,8 @@ fn count(workload: &Workload) -> Result<()> {
     let complaint = String::from_utf8_lossy(&ran.stderr);
     ensure!(ran.status.success(), "{}: {complaint}", workload.name);
 
+    // The first dump has the counted runs, and the last has what followed them.
+    fs::rename(profile.with_added_extension("1"), &profile)?;
     let profile = fs::read_to_string(profile)?;
     let instructions = (profile.lines())
         .find_map(|line| number_after("totals:", line))
@@ -103,7 +102,7 @@ fn repeat(workload: &Workload, runs: usize) -> Result<()> {
     Ok(())
 }
 
-/// callgrind forgets the calls that were made before this function.
+/// callgrind starts to count at this function. It takes only one such option for each.
 #[inline(never)]
 fn timed(run: &dyn Fn()) -> f64 {
     let start = Instant::now();
@@ -111,7 +110,7 @@ fn timed(run: &dyn Fn()) -> f64 {
     start.elapsed().as_secs_f64()
 }
 
-/// callgrind counts instructions only inside this function.
+/// callgrind writes its counts after this function.
 #[inline(never)]
 fn counted(run: &dyn Fn()) {
     run();
