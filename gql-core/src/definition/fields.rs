@@ -97,13 +97,11 @@ impl Registry<'_> {
             Some(template) => self.result_union(ty, template, name, site),
             None => self.resolve(ty),
         };
-        if annotations.non_null_items {
-            if !ty.is_list() {
-                self.faults.push(format!(
-                    "{} has `non_null_items`, but is not a list.",
-                    site.label
-                ));
-            }
+        if annotations.non_null_items && !ty.is_list() {
+            self.faults.push(format!(
+                "{} has `non_null_items`, but is not a list.",
+                site.label
+            ));
         }
         if annotations.non_null_items || self.conventions.non_null_items {
             ty = ty.with_non_null_items();

@@ -225,3 +225,42 @@ async fn blocks_can_be_generic_and_ask_for_static() {
         json!({"typed": {"isInt": true, "value": 1}, "label": {"text": "a"}})
     );
 }
+
+#[tokio::test]
+async fn batch_resolvers_at_the_same_place_of_two_blocks_stay_apart() {
+    use std::collections::HashMap;
+
+    #[derive(Object)]
+    #[gql(skip_fields, blocks(more))]
+    struct Number(i32);
+
+    #[resolvers]
+    impl Number {
+        #[gql(batch = |number| number.0)]
+        async fn times2x(keys: &[i32]) -> HashMap<i32, i32> {
+            keys.iter().map(|key| (*key, key * 2)).collect()
+        }
+    }
+
+    #[resolvers(block = more)]
+    impl Number {
+        #[gql(batch = |number| number.0)]
+        async fn peers(keys: &[i32]) -> HashMap<i32, usize> {
+            keys.iter().map(|key| (*key, keys.len())).collect()
+        }
+    }
+
+    #[derive(Object)]
+    struct Query {
+        numbers: [Number; 2],
+    }
+
+    let query = Query {
+        numbers: [Number(3), Number(4)],
+    };
+    let schema = super::schema_with(gql_core::Conventions::async_graphql(), query);
+    assert_eq!(
+        data(&schema, "{ numbers { times2X peers } }").await,
+        json!({"numbers": [{"times2X": 6, "peers": 2}, {"times2X": 8, "peers": 2}]})
+    );
+}
