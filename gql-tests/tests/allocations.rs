@@ -1,4 +1,4 @@
-//! Guards speed without a clock: the allocations of the benchmarks' `tiny`, `wide` and `nested`.
+//! Guards speed without a clock: the allocations of the benchmarks' workloads.
 //!
 //! It is a binary of its own, because it replaces the allocator.
 
@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 
 use allocation_counter::AllocationInfo;
 use futures_util::FutureExt;
-use gql_core::{Object, Schema, resolvers};
+use gql_core::{Input, Limits, Object, Request, Schema, resolvers};
 
 #[derive(Default, Object)]
 struct Item {
@@ -39,6 +39,16 @@ impl Item {
     }
 }
 
+#[derive(Input)]
+struct Point {
+    x: i32,
+    y: f64,
+    label: String,
+}
+
+static PROSE: LazyLock<String> =
+    LazyLock::new(|| "He said, \"Yes.\" And then it was evening.\n".repeat(25_000));
+
 #[derive(Object)]
 struct Query;
 
@@ -46,6 +56,15 @@ struct Query;
 impl Query {
     fn item(&self, id: u16) -> Option<&'static Item> {
         ITEMS.get(usize::from(id))
+    }
+
+    fn prose(&self) -> &'static str {
+        &PROSE
+    }
+
+    fn count(&self, points: Vec<Point>) -> i32 {
+        let is_set = |point: &&Point| point.x > 0 && point.y > 0.0 && !point.label.is_empty();
+        points.iter().filter(is_set).count() as i32
     }
 
     fn items(&self, n: u16) -> &'static [Item] {
@@ -114,4 +133,57 @@ fn a_dropped_run_time_schema_leaves_nothing_behind() {
     let left = allocation_counter::measure(|| (1..20).for_each(build_and_use));
     assert!(left.count_total > 0);
     assert_eq!(left.bytes_current, 0);
+}
+
+#[test]
+fn prose_is_escaped_straight_into_the_response() {
+    let (heap, size) = measure("{prose}");
+    assert!(heap.count_total <= 4, "{heap:?}");
+    // The buffer grows once, and the allocator holds both sizes meanwhile.
+    assert!(heap.bytes_max <= 3 * size, "{heap:?} for {size} bytes");
+}
+
+#[test]
+fn a_new_literal_is_not_parsed_or_planned_and_leaves_nothing_behind() {
+    let schema = Schema::builder(Query).build().unwrap();
+    let answer = |query: &str| assert!(!schema.execute(query).now_or_never().unwrap().has_errors());
+    let queries = [1001, 1002, 1003, 1004].map(|id| format!("{{item(id:{id}){{id name email}}}}"));
+    // The second makes the template, and the third gives this thread its own handle on it.
+    queries[..3].iter().for_each(|query| answer(query));
+    let heap = allocation_counter::measure(|| answer(&queries[3]));
+    assert!(heap.count_total <= 6, "{heap:?}");
+    assert_eq!(heap.bytes_current, 0);
+}
+
+#[test]
+fn a_flood_of_new_texts_stops_filling_the_cache() {
+    let limits = Limits::default().with_plan_cache_bytes(1 << 20);
+    let schema = Schema::builder(Query).limits(limits).build().unwrap();
+    let flood = |numbers: std::ops::Range<i32>| {
+        for number in numbers {
+            let query = format!("query Q{number}{{prose@skip(if:true)}}");
+            assert!(!schema.execute(query).now_or_never().unwrap().has_errors());
+        }
+    };
+    flood(0..2000);
+    let heap = allocation_counter::measure(|| flood(2000..4000));
+    assert_eq!(heap.bytes_current, 0);
+}
+
+#[test]
+fn inputs_allocate_for_objects_and_strings_and_not_for_keys() {
+    let schema = Schema::builder(Query).build().unwrap();
+    let points = vec![r#"{"label":"a","y":1.5,"x":1}"#; 1000].join(",");
+    let body = format!(
+        r#"{{"query":"query($p:[Point!]!){{count(points:$p)}}","variables":{{"p":[{points}]}}}}"#
+    );
+    let answer = || {
+        let request = Request::from_json(body.as_bytes()).unwrap();
+        let response = schema.execute(request).now_or_never().unwrap();
+        assert_eq!(response.as_bytes(), br#"{"data":{"count":1000}}"#);
+    };
+    answer();
+    let heap = allocation_counter::measure(answer);
+    // Each point has its entries, its label, and the copy of that for the resolver.
+    assert!(heap.count_total <= 3 * 1000 + 50, "{heap:?}");
 }

@@ -16,7 +16,7 @@ const CONTINUES_NAME: [bool; 256] = {
     table
 };
 
-fn continues_name(byte: u8) -> bool {
+pub(super) fn continues_name(byte: u8) -> bool {
     CONTINUES_NAME[usize::from(byte)]
 }
 

@@ -1,5 +1,8 @@
 //! Keeps prepared operations, within a bound in bytes.
 //!
+//! Texts that come only once must not push useful plans out. Those that differ in a few values share a template, and
+//! once the cache is half full, any other must come twice to be kept.
+//!
 //! A small operation runs in less time than two cores need to pass a reference count back and forth.
 //! So in front of the shared cache, each thread has a few handles of its own.
 
@@ -13,7 +16,13 @@ use quick_cache::sync::{Cache, DefaultLifecycle};
 use quick_cache::{OptionsBuilder, Weighter};
 
 use super::Prepared;
+use super::coercion::Variables;
+use super::sightings::Sightings;
+use crate::base::error::Error;
+use crate::base::limits::Limits;
 use crate::base::sync::lock;
+use crate::base::value::{Map, Value};
+use crate::language::Shape;
 
 const STRIPES: usize = 16;
 const SLOTS: usize = 64;
@@ -32,11 +41,23 @@ pub(crate) struct Key<'a> {
     pub audience: &'a [bool],
 }
 
+/// A key with its hash.
+#[derive(Clone, Copy)]
+struct Lookup<'a> {
+    key: Key<'a>,
+    /// Whether the key's query is the text of a [`Shape`], which only a template matches.
+    is_shape: bool,
+    hash: u64,
+}
+
 pub(crate) struct PlanCache {
     hasher: RandomState,
     shared: Cache<u64, Weighed, ByWeight, RandomState>,
     stripes: Box<[Stripe]>,
     most_in_front: usize,
+    half_full: u64,
+    /// The texts and shapes that were not found.
+    misses: Sightings,
 }
 
 struct Entry {
@@ -70,10 +91,11 @@ impl Weighter<u64, Weighed> for ByWeight {
 impl PlanCache {
     pub fn new(bytes: usize) -> Self {
         let front = bytes / FRONT_SHARE;
+        let likely_count = (bytes / TYPICAL_WEIGHT).clamp(1, 1 << 16);
         let options = OptionsBuilder::new()
             .shards(SHARDS)
             .weight_capacity((bytes - front) as u64)
-            .estimated_items_capacity((bytes / TYPICAL_WEIGHT).clamp(1, 1 << 16))
+            .estimated_items_capacity(likely_count)
             .build()
             .expect("both required options are set");
         Self {
@@ -88,6 +110,8 @@ impl PlanCache {
                 .map(|_| Stripe(Mutex::new([const { None }; SLOTS])))
                 .collect(),
             most_in_front: front / (STRIPES * SLOTS),
+            half_full: bytes as u64 / 2,
+            misses: Sightings::new(4 * likely_count),
         }
     }
 
@@ -97,43 +121,84 @@ impl PlanCache {
         key: Key<'_>,
         prepare: impl FnOnce() -> Result<Prepared, E>,
     ) -> Result<Cached<'_>, E> {
-        let hash = self.hasher.hash_one(key);
-        let stripe = &self.stripes[stripe_index()].0;
-        let front = lock(stripe)[slot(hash)].clone();
-        if let Some(handle) = front.filter(|handle| handle.0.matches(hash, key)) {
-            return Ok(Cached {
-                cache: self,
-                holder: Holder::Front(handle),
-            });
+        let exact = self.lookup(key, false);
+        match self.find(exact) {
+            Some(found) => Ok(found),
+            None => self.fill_or_prepare(exact, prepare),
         }
-        let entry = match self
-            .shared
-            .get(&hash)
-            .filter(|entry| entry.0.matches(hash, key))
-        {
-            Some(Weighed(entry, _)) => {
-                if entry.prepared.weight() <= self.most_in_front {
-                    lock(stripe)[slot(hash)] = Some(Arc::new(Handle(entry.clone())));
-                }
-                entry
-            }
-            None => {
-                let (is_named, audience) = (key.operation_name.is_some(), key.audience.into());
-                let entry = Arc::new(Entry {
-                    prepared: prepare()?,
-                    hash,
-                    is_named,
-                    audience,
-                    recorded: AtomicUsize::new(0),
-                });
-                self.record(&entry);
-                entry
-            }
+    }
+
+    #[inline(never)]
+    fn fill_or_prepare<E>(
+        &self,
+        exact: Lookup<'_>,
+        prepare: impl FnOnce() -> Result<Prepared, E>,
+    ) -> Result<Cached<'_>, E> {
+        let Some(shape) = Shape::of(exact.key.query) else {
+            return Ok(self.keep_if_useful(exact, prepare()?));
         };
-        Ok(Cached {
+        let query = &shape.text;
+        let shaped = self.lookup(Key { query, ..exact.key }, true);
+        if let Some(mut template) = self.find(shaped)
+            && let Some(values) = template.fill_blanks(&shape)
+        {
+            template.values = values;
+            return Ok(template);
+        }
+        let mut prepared = prepare()?;
+        if self.misses.note(shaped.hash)
+            && let Some(values) = prepared.make_template(&shape)
+        {
+            let mut template = self.keep(shaped, prepared);
+            template.values = values;
+            return Ok(template);
+        }
+        Ok(self.keep_if_useful(exact, prepared))
+    }
+
+    fn lookup<'k>(&self, key: Key<'k>, is_shape: bool) -> Lookup<'k> {
+        Lookup {
+            key,
+            is_shape,
+            hash: self.hasher.hash_one(key) ^ u64::from(is_shape),
+        }
+    }
+
+    #[inline]
+    fn find(&self, lookup: Lookup<'_>) -> Option<Cached<'_>> {
+        let (stripe, slot) = (&self.stripes[stripe_index()].0, slot(lookup.hash));
+        let front = lock(stripe)[slot].clone();
+        if let Some(handle) = front.filter(|handle| handle.0.matches(lookup)) {
+            return Some(self.lend(Holder::Front(handle)));
+        }
+        let shared = self.shared.get(&lookup.hash);
+        let Weighed(entry, _) = shared.filter(|entry| entry.0.matches(lookup))?;
+        if entry.prepared.weight() <= self.most_in_front {
+            lock(stripe)[slot] = Some(Arc::new(Handle(entry.clone())));
+        }
+        Some(self.lend(Holder::Shared(entry)))
+    }
+
+    fn keep_if_useful(&self, lookup: Lookup<'_>, prepared: Prepared) -> Cached<'_> {
+        if self.misses.note(lookup.hash) || self.shared.weight() < self.half_full {
+            self.keep(lookup, prepared)
+        } else {
+            self.lend(Holder::Alone(Entry::new(lookup, prepared)))
+        }
+    }
+
+    fn keep(&self, lookup: Lookup<'_>, prepared: Prepared) -> Cached<'_> {
+        let entry = Entry::new(lookup, prepared);
+        self.record(&entry);
+        self.lend(Holder::Shared(entry))
+    }
+
+    fn lend(&self, holder: Holder) -> Cached<'_> {
+        Cached {
             cache: self,
-            holder: Holder::Shared(entry),
-        })
+            holder,
+            values: Vec::new(),
+        }
     }
 
     fn record(&self, entry: &Arc<Entry>) {
@@ -152,8 +217,26 @@ impl PlanCache {
 }
 
 impl Entry {
-    fn matches(&self, hash: u64, key: Key<'_>) -> bool {
+    fn new(Lookup { key, hash, .. }: Lookup<'_>, prepared: Prepared) -> Arc<Self> {
+        Arc::new(Self {
+            prepared,
+            hash,
+            is_named: key.operation_name.is_some(),
+            audience: key.audience.into(),
+            recorded: AtomicUsize::new(0),
+        })
+    }
+
+    fn matches(
+        &self,
+        Lookup {
+            key,
+            is_shape,
+            hash,
+        }: Lookup<'_>,
+    ) -> bool {
         self.hash == hash
+            && self.prepared.is_template() == is_shape
             && &*self.prepared.document.source == key.query
             && self.prepared.name().filter(|_| self.is_named) == key.operation_name
             && *self.audience == *key.audience
@@ -174,18 +257,32 @@ fn stripe_index() -> usize {
 pub(crate) struct Cached<'c> {
     cache: &'c PlanCache,
     holder: Holder,
+    /// What the request's text has in the blanks of a template.
+    values: Vec<Value>,
 }
 
 enum Holder {
     Front(Arc<Handle>),
     Shared(Arc<Entry>),
+    /// The cache did not take it.
+    Alone(Arc<Entry>),
 }
 
 impl Cached<'_> {
+    /// The client's variables, followed by the values of a template's blanks.
+    #[inline]
+    pub fn coerce_variables(&self, given: Map, limits: &Limits) -> Result<Variables, Vec<Error>> {
+        let mut variables = self.entry().prepared.coerce_variables(given, limits)?;
+        for value in &self.values {
+            variables.push(value.clone());
+        }
+        Ok(variables)
+    }
+
     fn entry(&self) -> &Arc<Entry> {
         match &self.holder {
             Holder::Front(handle) => &handle.0,
-            Holder::Shared(entry) => entry,
+            Holder::Shared(entry) | Holder::Alone(entry) => entry,
         }
     }
 }
@@ -201,7 +298,8 @@ impl Deref for Cached<'_> {
 impl Drop for Cached<'_> {
     fn drop(&mut self) {
         let entry = self.entry();
-        if entry.prepared.weight() != entry.recorded.load(Ordering::Relaxed) {
+        let has_grown = entry.prepared.weight() != entry.recorded.load(Ordering::Relaxed);
+        if has_grown && !matches!(self.holder, Holder::Alone(_)) {
             self.cache.record(entry);
         }
     }

@@ -15,6 +15,8 @@ mod node;
 mod outline;
 mod planner;
 mod prefix;
+mod sightings;
+mod template;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
@@ -26,6 +28,7 @@ pub(crate) use deferral::{Deferral, Group, Usage};
 pub(crate) use node::{Children, Fields, Node, Route, has_input_hooks};
 pub(crate) use outline::{Layout, Outline};
 pub(crate) use planner::Planner;
+use template::Blank;
 
 use crate::base::cache_policy::CachePolicy;
 use crate::base::error::{Error, codes};
@@ -48,6 +51,8 @@ pub(crate) struct Prepared {
     pub kind: OperationKind,
     pub root_type: TypeId,
     pub variable_defs: VariableDefs,
+    /// Empty unless it is a template, which serves every document of one shape.
+    blanks: Box<[Blank]>,
     operation: usize,
     analysis: Analysis,
     /// The only plan of an operation without switches.
@@ -91,6 +96,7 @@ impl Prepared {
             document,
             root_type,
             variable_defs,
+            blanks: Box::default(),
             operation: index,
             analysis,
             plain: Plan::default(),
@@ -117,7 +123,7 @@ impl Prepared {
         self.analysis.root.cache
     }
 
-    pub fn coerce_variables(&self, given: Map, limits: &Limits) -> Result<Variables, Vec<Error>> {
+    fn coerce_variables(&self, given: Map, limits: &Limits) -> Result<Variables, Vec<Error>> {
         self.variable_defs
             .coerce(&self.model, &self.document, self.operation(), given, limits)
     }

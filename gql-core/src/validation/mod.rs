@@ -18,12 +18,20 @@ pub(crate) use suggest::nearest;
 
 use crate::base::error::Error;
 use crate::base::limits::Limits;
+use crate::language::Shape;
 use crate::language::ast::Document;
 use crate::model::Model;
 use validator::Validator;
 
 /// A document that passed every rule and limit.
 pub(crate) struct Valid(Document);
+
+impl Valid {
+    /// As [`Document::blank_out`]. The caller must check each request's values against the types of the blanks.
+    pub fn blank_out(&mut self, shape: &Shape<'_>) {
+        self.0.blank_out(shape);
+    }
+}
 
 impl Deref for Valid {
     type Target = Document;

@@ -27,6 +27,7 @@ mod lookahead_coverage;
 mod macros;
 mod migration;
 mod operation_hooks;
+mod plan_cache;
 mod privacy;
 mod properties;
 mod queries;

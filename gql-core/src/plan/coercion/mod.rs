@@ -11,7 +11,7 @@ pub(crate) use literals::Literals;
 #[cfg(feature = "dynamic")]
 #[allow(unused_imports, reason = "only an optional add-on calls it")]
 pub(crate) use variables::coerce_value;
-pub(crate) use variables::{VariableDefs, Variables};
+pub(crate) use variables::{VariableDefs, Variables, coerce_literal};
 
 use crate::base::error::Error;
 use crate::base::limits::Limits;

@@ -39,6 +39,12 @@ impl Variables {
     pub fn weight(&self, index: u32) -> usize {
         self.weights[index as usize]
     }
+
+    /// Adds the value of a template's next blank.
+    pub fn push(&mut self, value: Value) {
+        self.weights.push(value.weight());
+        self.values.push(Some(value));
+    }
 }
 
 impl VariableDefs {
@@ -55,6 +61,14 @@ impl VariableDefs {
             definitions.types.push(ty);
         }
         definitions
+    }
+
+    /// Adds the variables that stand for a template's blanks. They have no type here, since no client sets them.
+    pub fn add_blanks(&mut self, count: usize) {
+        for blank in 0..count {
+            let position = (self.types.len() + blank) as u32;
+            self.index.insert(blank.to_string().into(), position);
+        }
     }
 
     pub fn position(&self, name: &str) -> Option<u32> {
@@ -80,8 +94,9 @@ impl VariableDefs {
         }
         let mut values = vec![None; self.types.len()];
         for (name, value) in given.entries {
-            if let Some(index) = self.position(&name) {
-                values[index as usize] = Some(value);
+            let index = self.position(&name);
+            if let Some(place) = index.and_then(|index| values.get_mut(index as usize)) {
+                *place = Some(value);
             }
         }
         let allowance = &Allowance::new(limits);
@@ -148,6 +163,19 @@ pub(crate) fn coerce_value(
     coercer.value(&mut value, ty).map(|()| value)
 }
 
+/// Coerces a whole number or a string that is given as a literal of a scalar. `None` if it is not valid.
+pub(crate) fn coerce_literal(model: &Model, mut value: Value, ty: TypeRef) -> Option<Value> {
+    let is_valid = match &model.get(ty.named).kind {
+        _ if ty.is_list() => false,
+        TypeKind::Scalar(ScalarDef::Custom { check, .. }) => {
+            catch(|| check(&value)).flatten().is_ok()
+        }
+        TypeKind::Scalar(scalar) => builtin(scalar, &mut value, model.conventions.dialect),
+        _ => false,
+    };
+    is_valid.then_some(value)
+}
+
 struct Coercer<'a> {
     model: &'a Model,
     allowance: &'a Allowance,
@@ -164,7 +192,26 @@ impl Coercer<'_> {
         self.value(value, ty)
     }
 
+    /// Most values are standard scalars that need no change, and those cost no call.
+    #[inline(always)]
     fn value(&self, value: &mut Value, ty: TypeRef) -> Result<(), InputError> {
+        let fits = match (&self.model.get(ty.named).kind, &*value) {
+            (TypeKind::Scalar(ScalarDef::String | ScalarDef::Id), Value::String(_))
+            | (TypeKind::Scalar(ScalarDef::Boolean), Value::Boolean(_)) => true,
+            (TypeKind::Scalar(ScalarDef::Int), Value::Int(number)) => {
+                i32::try_from(*number).is_ok()
+            }
+            (TypeKind::Scalar(ScalarDef::Float), Value::Float(number)) => number.is_finite(),
+            _ => false,
+        };
+        if fits && !ty.is_list() {
+            return Ok(());
+        }
+        self.any_value(value, ty)
+    }
+
+    #[inline(never)]
+    fn any_value(&self, value: &mut Value, ty: TypeRef) -> Result<(), InputError> {
         if value.is_null() {
             self.allowance.spend_on_object(self.model, ty)?;
             return if ty.is_nullable() {
@@ -216,14 +263,17 @@ impl Coercer<'_> {
         }
         let mut placed = 0;
         for field in input.fields.iter() {
+            let name = field.name.as_str();
             match (
                 entries[placed..]
                     .iter()
-                    .position(|(key, _)| is_same_key(key, &field.name)),
+                    .position(|(key, _)| is_same_key(key, name)),
                 &field.default,
             ) {
                 (Some(offset), _) => {
-                    entries.swap(placed, placed + offset);
+                    if offset > 0 {
+                        entries.swap(placed, placed + offset);
+                    }
                     self.value(&mut entries[placed].1, field.ty)
                         .map_err(|error| error.in_field(&field.name))?;
                 }
