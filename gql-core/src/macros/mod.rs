@@ -114,12 +114,15 @@ pub use gql_derive::Object;
 /// |---|---|
 /// | `skip` | It is not a field |
 /// | `batch = \|book\| book.author_id` | It is a batch resolver: see below |
+/// | `node` | It is a batch resolver that looks objects up by id: see [`SchemaBuilder::node_fields`](crate::SchemaBuilder::node_fields) |
+/// | `union`, `union = "Name"` | Its innermost `Result<T, E>` is a union of `T` and the [errors that are data](macro@FieldError#errors-as-data). By default `sign_up` gives `SignUpResult`. In a name, `{T}` stands for the name of `T` |
 /// | `rename_all = "snake_case"` | The case of its arguments |
 /// | `name`, `description`, `deprecated`, `non_null_items`, `cost`, `directive`, `guard`, `visible`, `cache` | As on an [object's](macro@Object) field |
 ///
 /// | On an argument | Meaning |
 /// |---|---|
 /// | `name`, `description`, `deprecated`, `default`, `directive` | As on an [input's](macro@Input) field. Doc comments work here too |
+/// | `state` | It is no argument, but the schema's state as a plain `&T` |
 ///
 /// # Batch resolvers
 ///
@@ -541,7 +544,8 @@ pub use gql_derive::Directive;
 /// | `after(&self, outcome: &mut Outcome<'_>, ..)` | `()` or `Result<(), E>` | On the field's [result](crate::Outcome). It can be async |
 /// | `input(&self, value: &mut Value, ..)` | `Result<(), E>` | On an argument or input field that is neither absent nor null |
 ///
-/// The other parameters are any of `&State<T>`, `&Data<T>`, `Option<&Data<T>>`, `Loader<B>` and `&Context<'_>`.
+/// The other parameters are any of `&State<T>`, `&Data<T>`, `Option<&Data<T>>`, `Loader<B>` and `&Context<'_>`,
+/// or a `&T` with `#[gql(state)]`.
 /// `build()` refuses a directive at a place where none of its hooks could run. The only option is `crate = path`.
 ///
 /// ```
@@ -594,12 +598,68 @@ pub use gql_derive::hooks;
 /// |---|---|---|
 /// | A struct, a variant, or an enum for all its variants | `code = "NOT_FOUND"` | Sets `extensions.code` |
 /// | The same | `terminal` | Ends the stream that yields it |
-/// | The same | `internal` | The client reads only `Internal server error`. A variant with its own `code` is exempt from the enum's |
+/// | The same | `internal` | The client reads only `Internal server error`. A variant with its own `code` or `data` is exempt from the enum's |
+/// | The same | `data` | It is an object in the union of a resolver with `#[gql(union)]`: see below |
 /// | A field | `extension`, `extension = "key"` | Adds the field, which is `Serialize`, to `extensions` |
-/// | The type | `rename_all`, `bound`, `crate` | As on an [object](macro@Object). The case is that of the extensions' keys |
+/// | The type | `rename_all`, `bound`, `crate` | As on an [object](macro@Object). The case is that of the extensions' keys, and of the fields of data |
 ///
 /// A variant that wraps another error, with `#[from]`, `#[source]`, a field named `source` or
 /// `#[error(transparent)]`, takes on that error's code, extensions and terminality. If the wrapped error is foreign
 /// or internal, the variant is internal. To show such a variant to clients, give it both a `code` and a message of
 /// its own. Any other variant's text goes to the client, whatever it quotes.
+///
+/// # Errors as data
+///
+/// With `data`, a variant or a struct is also an object. It has the field `message`, which is its `Display` text,
+/// and implements `UserError`. It is sent as that object only from a resolver with `#[gql(union)]`.
+///
+/// ```
+/// use gql_core::{FieldError, Object, Schema, resolvers};
+///
+/// #[derive(Debug, thiserror::Error, FieldError)]
+/// #[error("nothing has the id {id}")]
+/// #[gql(data)]
+/// struct NotFound {
+///     id: i32,
+/// }
+///
+/// #[derive(Debug, thiserror::Error, FieldError)]
+/// enum LoanError {
+///     #[error("it is due back in {days} days")]
+///     #[gql(data)]
+///     OnLoan { days: i32 },
+///     #[error(transparent)]
+///     #[gql(data)]
+///     Missing(#[from] NotFound),
+/// }
+///
+/// # #[derive(Object)] struct Loan { days: i32 }
+/// # #[derive(Object)] struct Query;
+/// #[resolvers]
+/// impl Query {
+///     #[gql(union)]
+///     fn borrow(&self, id: i32) -> Result<Loan, LoanError> {
+///         Err(NotFound { id }.into())
+///     }
+/// }
+///
+/// let sdl = Schema::builder(Query).build()?.sdl();
+/// assert!(sdl.contains("union BorrowResult = Loan | OnLoan | NotFound"));
+/// # Ok::<(), gql_core::BuildError>(())
+/// ```
+///
+/// | Where | Options | Meaning |
+/// |---|---|---|
+/// | A variant or struct with `data` | `name`, `description`, `directive`, `guard`, `visible`, `cache` | As on an [object](macro@Object) |
+/// | One of its fields | `name`, `description`, `deprecated`, `skip`, `non_null_items`, `cost`, `directive`, `guard`, `visible`, `cache` | As on an object's field |
+///
+/// - A transparent variant with `data` is no object itself. It brings in the objects of the error that it wraps,
+///   whose other variants stay errors.
+/// - Any other variant's cause is not a field, but its text is sent whatever it quotes. A field named `message` gives
+///   way to that text, unless it has another `name`.
+/// - On an enum, `data` passes over the variants that are `internal` or wrap another error.
+/// - In a generic error, a variant's name starts with those type arguments that its fields mention, as in `UserConflict`.
+/// - A `terminal` variant is sent as data, and then its stream ends.
+/// - The `T` of a union can be behind `&`, `Box`, `Arc`, `Cow`, `Option` or [`Partial`](crate::Partial). It cannot be a
+///   `dyn Trait`, a lock's guard or a type that stands in for an object.
 pub use gql_derive::FieldError;

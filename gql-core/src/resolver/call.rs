@@ -3,12 +3,12 @@
 use std::any::Any;
 use std::sync::{Arc, Mutex};
 
-use super::{Batches, Caller, Code, Context, Resolved};
+use super::{Batches, Caller, Code, Context, Object, Resolved, View};
 use crate::base::cache_policy::CachePolicy;
 use crate::base::data::{RequestData, TypeMap};
 use crate::base::error::{Error, InputError};
 use crate::base::value::Value;
-use crate::model::{InputValueDef, Model};
+use crate::model::{FieldDef, InputValueDef, Model};
 use crate::resolver::loader::Loaders;
 
 /// What a request provides to all its resolvers.
@@ -23,6 +23,18 @@ pub(crate) struct Provided<'a> {
     pub batches: Batches,
     /// What resolvers have said about caching.
     pub cache_limit: Mutex<Option<CachePolicy>>,
+}
+
+impl<'a> Provided<'a> {
+    /// The part of a root type that has `field`.
+    pub fn root_part(&self, field: &FieldDef) -> Option<&'a dyn Object> {
+        let root = &*self.code.roots[field.source.root? as usize];
+        let mut through = field.source.through.iter();
+        through.try_fold(root, |object, index| match object.field(*index) {
+            View::Object(part) => Some(part),
+            _ => None,
+        })
+    }
 }
 
 /// Where an argument's value comes from.

@@ -8,6 +8,7 @@ mod hooks;
 pub(crate) mod loader;
 mod outcome;
 mod owned_result;
+mod pending;
 mod resolved;
 #[cfg(feature = "dynamic")]
 mod run_time;

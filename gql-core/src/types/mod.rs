@@ -2,6 +2,7 @@
 
 mod answers;
 mod directive;
+pub(crate) mod global_id;
 mod id;
 mod input;
 mod lists;

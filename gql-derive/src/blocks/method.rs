@@ -15,7 +15,7 @@ use crate::syntax::{Errors, Options, Place, types};
 
 const METHOD: Place = Place {
     name: "a resolver",
-    options: "name description deprecated skip rename_all directive guard visible cost cache non_null_items union batch",
+    options: "name description deprecated skip rename_all directive guard visible cost cache non_null_items union batch node",
 };
 const PARAMETER: Place = Place {
     name: "an argument",
@@ -74,6 +74,7 @@ impl Method {
     ) -> Option<Self> {
         let options = take_options(attributes, &METHOD, errors);
         options.forbid_beside("skip", METHOD.options, errors);
+        options.forbid_beside("node", "batch union", errors);
         let case = block.rename_all.unwrap_or(Case::Camel);
         let mut parameters = Vec::new();
         for input in &mut signature.inputs {
@@ -100,6 +101,8 @@ impl Method {
             // The keys are no argument.
             parameters.remove(0);
         }
+        // The call of a union's resolver gives a future of gql's, as a plain method can.
+        let gives_future = options.has("union") && batch.is_none();
         Some(Self {
             batch,
             name: options.name_for(&signature.ident, case),
@@ -107,8 +110,7 @@ impl Method {
             ident: signature.ident.clone(),
             conditions: conditions(attributes),
             has_receiver: signature.receiver().is_some(),
-            // The call of a union's resolver gives a future of gql's, as a plain method can.
-            is_async: signature.asyncness.is_some() && !options.has("union"),
+            is_async: signature.asyncness.is_some() && !gives_future,
             options,
             parameters,
             returns,
@@ -117,10 +119,10 @@ impl Method {
 
     /// Says whether it had to.
     pub fn forbid_batch(&self, errors: &Errors) -> bool {
-        let key = self.options.key("batch");
-        let message =
-            "only a method of a `#[resolvers]` block can be a batch resolver; remove `batch`";
-        key.inspect(|key| errors.at(key, message)).is_some()
+        let key = self.options.key("batch").or(self.options.key("node"));
+        let message = "only a method of a `#[resolvers]` block can be a batch resolver; remove";
+        key.inspect(|key| errors.at(key, format!("{message} `{key}`")))
+            .is_some()
     }
 
     pub fn require_receiver(&self, errors: &Errors) -> bool {
@@ -140,16 +142,18 @@ impl Method {
         let returns = self.returns(role, owner);
         let annotations = self.options.annotations().or_named(&self.other_name);
         let parameters = self.parameters.iter().map(Parameter::meta);
+        let implied =
+            (self.batch.as_ref()).map(|batch| batch.implied_parameters(&self.batch_result()));
         quote! {
             #conditions
-            __gql::Method { index: #index, name: #name, returns: #returns, parameters: &[#(#parameters),*], annotations: #annotations }
+            __gql::Method { index: #index, name: #name, returns: #returns, parameters: &[#implied #(#parameters),*], annotations: #annotations }
         }
     }
 
     fn returns(&self, role: Role, owner: &TokenStream) -> TokenStream {
         if let Some(batch) = &self.batch {
-            let (ty, key) = (&self.returns, batch.key_type());
-            return quote!(<#ty as __gql::BatchOutput<#key>>::RETURNS);
+            let output = batch.output(&self.batch_result());
+            return quote!(#output::RETURNS);
         }
         let later = self.is_async.then(|| quote!(.later()));
         let returned = self.returned(role);
@@ -168,6 +172,15 @@ impl Method {
         let probe = respan(quote!(__gql::#probe), self.returns.span());
         let argument = quote_spanned!(self.returns.span()=> #probe(|| #call));
         quote!(__gql::returns(#argument, #returned::TYPED) #later)
+    }
+
+    /// What a batch resolver's call gives. Unlike other results, it always has a name.
+    fn batch_result(&self) -> TokenStream {
+        let ty = &self.returns;
+        match self.options.has("union") {
+            true => quote_spanned!(ty.span()=> <#ty as __gql::IntoUnion<_>>::Union),
+            false => quote!(#ty),
+        }
     }
 
     fn has_unnamed_result(&self) -> bool {
@@ -208,6 +221,7 @@ impl Method {
         if !self.options.has("union") {
             return call;
         }
+        let call = respan(call, self.returns.span());
         respan(quote!(__gql::into_union(#call)), self.returns.span())
     }
 
@@ -237,7 +251,7 @@ impl Method {
                 true => quote_spanned!(span=> batch_later(__keys, #call)),
                 false => quote_spanned!(span=> batch_now(__keys, #call)),
             };
-            let join = batch.join(quote!(#(#takes)* __gql::#erase));
+            let join = batch.join(quote!(#(#takes)* __gql::#erase), &self.batch_result());
             return quote!(#conditions #index => #join,);
         }
         let (returned, call) = (self.returned(role), self.call(owner, quote!(self), binding));

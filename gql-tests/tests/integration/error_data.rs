@@ -1,5 +1,6 @@
 //! Errors as data: `#[gql(data)]` and `#[gql(union)]`.
 
+use std::collections::HashMap;
 use std::future::ready;
 use std::sync::{Arc, Mutex};
 
@@ -348,6 +349,73 @@ async fn the_interface_can_be_renamed() {
         json!({"signUp": {"message": "no name was given"}})
     );
     assert!(builder().user_error_interface("no name").build().is_err());
+}
+
+#[tokio::test]
+async fn each_value_of_a_batch_is_a_union() {
+    #[derive(Object)]
+    struct Invitation {
+        name: &'static str,
+    }
+    #[resolvers]
+    impl Invitation {
+        #[gql(union, batch = |it| it.name.to_owned())]
+        async fn accept(
+            names: &[String],
+            is_down: bool,
+        ) -> Result<HashMap<String, Option<SignUp>>, SignUpError> {
+            assert_eq!(names, ["ada", "root", "io", "gone"]);
+            if is_down {
+                return Err(SignUpError::NameMissing);
+            }
+            let entry = |name: &String| (name.clone(), Some(sign_up(name)));
+            Ok(names[..3].iter().map(entry).collect())
+        }
+
+        #[gql(union = "AcceptResult", batch = |it| it.name.len())]
+        fn history(lengths: &[usize]) -> HashMap<usize, Vec<SignUp>> {
+            HashMap::from([(lengths[0], vec![sign_up("")])])
+        }
+    }
+    #[derive(Object)]
+    struct Query {
+        all: [Invitation; 5],
+    }
+    let all = ["ada", "root", "io", "gone", "root"].map(|name| Invitation { name });
+    let schema = Schema::builder(Query { all }).build().unwrap();
+    let column = |response: &Value| {
+        let rows = response["data"]["all"].as_array().unwrap();
+        json!(rows.iter().map(|row| &row["it"]).collect::<Vec<_>>())
+    };
+
+    let response = run(
+        &schema,
+        "{ all { it: accept(isDown: false) { __typename } } }",
+    )
+    .await;
+    let taken = Some("NameTaken");
+    assert_eq!(
+        column(&response),
+        kinds(&[Some("User"), taken, None, None, taken])
+    );
+    assert_eq!(
+        faults(&response),
+        json!([[["all", 2, "it"], "INTERNAL_SERVER_ERROR"]])
+    );
+
+    let response = run(
+        &schema,
+        "{ all { it: accept(isDown: true) { __typename } } }",
+    )
+    .await;
+    assert_eq!(column(&response), kinds(&[None; 5]));
+    assert_eq!(response["errors"][4]["message"], "no name was given");
+
+    let response = run(&schema, "{ all { it: history { __typename } } }").await;
+    assert_eq!(
+        column(&response),
+        json!([kinds(&[Some("NameMissing")]), [], [], [], []])
+    );
 }
 
 #[derive(Debug, thiserror::Error, FieldError)]

@@ -3,18 +3,15 @@
 use std::any::type_name;
 use std::future::poll_fn;
 use std::ops::ControlFlow;
-use std::pin::Pin;
 use std::sync::{Arc, OnceLock};
-use std::task::{self, Poll};
 
 use super::batch::Batch;
 use super::pending::Pending;
 use super::router::Router;
 use crate::base::error::{Error, Failure, Result, catch, catch_async};
 use crate::base::value::Value;
-use crate::execution::BoxFuture;
 use crate::model::{FieldDef, Identity, Model, TypeId};
-use crate::resolver::{Context, Items, Lender, List, Resolved, Task, View, Viewable, WithErrors};
+use crate::resolver::{Context, Lender, List, Resolved, View, Viewable, WithErrors};
 use crate::types::Output;
 use crate::types::meta::{Annotation, Body, TypeMeta, TypeUse};
 
@@ -150,42 +147,15 @@ impl Lender for Entities<'_> {
     fn lend(&self) -> Resolved<'_> {
         let lists: Arc<Lists<'_>> = self.batches.iter().map(|_| OnceLock::new()).collect();
         let entities = self.places.iter().map(move |place| match place {
-            Ok(place) => {
-                Resolved::future(Box::new(Entity(Box::pin(self.find(*place, lists.clone())))))
-            }
+            Ok(place) => Resolved::later(self.find(*place, lists.clone())),
             Err(error) => Resolved::Borrowed(View::Failed(error)),
         });
-        Resolved::Stream(Box::pin(EntityList(Box::new(entities))))
+        Resolved::list(entities)
     }
 }
 
 /// By resolver, the items of its result, so that each entity finds its own at once.
 type Lists<'e> = [OnceLock<Option<Vec<View<'e>>>>];
-
-struct EntityList<'e>(Box<dyn Iterator<Item = Resolved<'e>> + Send + 'e>);
-
-impl<'e> Items<'e> for EntityList<'e> {
-    fn poll_item(
-        mut self: Pin<&mut Self>,
-        _: &mut task::Context<'_>,
-        item: &mut Option<Resolved<'e>>,
-    ) -> Poll<()> {
-        *item = self.0.next();
-        Poll::Ready(())
-    }
-
-    fn is_in_memory(&self) -> bool {
-        true
-    }
-}
-
-struct Entity<'e>(BoxFuture<'e, Resolved<'e>>);
-
-impl<'e> Task<'e> for Entity<'e> {
-    fn poll_task(mut self: Pin<&mut Self>, cx: &mut task::Context<'_>) -> Poll<Resolved<'e>> {
-        self.0.as_mut().poll(cx)
-    }
-}
 
 /// Brings the errors of a `Partial` around a whole batch, which belong to no one entity.
 struct FirstOfBatch<'e> {

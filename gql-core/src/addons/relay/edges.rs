@@ -9,7 +9,8 @@ use crate::types::{ObjectType, Output};
 /// The fields `edges`, `nodes` and `pageInfo` of one page. [`Page::edges`](super::Page::edges) makes it.
 ///
 /// By itself, `Edges<User>` is a `UserConnection` whose nodes are non-null. Flatten it into a struct to give the
-/// connection a name and more fields. `F` is an object that gives each edge its name and more fields.
+/// connection a name and more fields. `F` is an object that gives each edge its name and more fields. A guard
+/// on `F` covers only those fields, and neither `cursor` nor `node`.
 ///
 /// ```
 /// use gql_core::relay::{Edges, Pager};

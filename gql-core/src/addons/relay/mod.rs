@@ -36,17 +36,22 @@
 //! );
 //! # }
 //! ```
+//!
+//! To fetch any object by its [`GlobalId`], see [`SchemaBuilder::node_fields`](crate::SchemaBuilder::node_fields).
 
 mod connection;
 mod cursor;
 mod edges;
-mod global_id;
+mod found;
+mod nodes;
 mod page;
 mod page_info;
 
 pub use connection::{Connection, Edge};
 pub use cursor::{CursorFormat, OpaqueCursors};
 pub use edges::{Edges, NoEdgeFields};
-pub use global_id::GlobalId;
+pub use nodes::Node;
 pub use page::{Page, Pager};
 pub use page_info::PageInfo;
+
+pub use crate::types::global_id::GlobalId;

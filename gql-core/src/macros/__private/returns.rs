@@ -1,6 +1,5 @@
 //! What a resolver can return. The compiler infers the marker `M`, which keeps the impls apart.
 
-use std::future::poll_fn;
 use std::marker::PhantomData;
 use std::pin::Pin;
 use std::task::{Context, Poll};
@@ -261,29 +260,13 @@ impl<'a, S: Stream<Item: Output> + Send + 'a> Items<'a> for S {
     }
 }
 
-/// A task whose future erases its own output.
-struct Erased<'a>(Pin<Box<dyn Future<Output = Resolved<'a>> + Send + 'a>>);
-
-impl<'a> Task<'a> for Erased<'a> {
-    fn poll_task(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Resolved<'a>> {
-        self.0.as_mut().poll(cx)
-    }
-
-    fn weight(&self) -> usize {
-        size_of_val(&*self.0)
-    }
-}
-
 /// Awaits `future`, and then any future that it leads to.
 fn then<'a, F: Future + Send + 'a>(
     future: F,
     erase: fn(F::Output) -> Resolved<'a>,
 ) -> Resolved<'a> {
-    Resolved::future(Box::new(Erased(Box::pin(async move {
+    Resolved::later(async move {
         let resolved = erase(future.await);
-        match resolved {
-            Resolved::Future(mut task) => poll_fn(move |cx| task.as_mut().poll_task(cx)).await,
-            other => other,
-        }
-    }))))
+        resolved.awaited().await
+    })
 }

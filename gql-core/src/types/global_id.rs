@@ -9,12 +9,12 @@ use std::str::FromStr;
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 
+use super::meta::TypeUse;
+use super::{ID, Input, ObjectType, Output};
 use crate::base::data::RequestData;
 use crate::base::error::{Error, InputError, codes};
 use crate::base::value::Value;
 use crate::resolver::View;
-use crate::types::meta::TypeUse;
-use crate::types::{ID, Input, ObjectType, Output};
 
 /// The id of an object of type `T`, whose key is a `K`. In the schema it is an `ID`.
 ///
@@ -73,23 +73,28 @@ impl<T, K> GlobalId<T, K> {
 fn prefix<T: ObjectType>() -> &'static str {
     const {
         assert!(
-            T::META.parameters.is_empty(),
-            "the instances of a generic type would share their ids; use a struct for each"
+            T::META.parameters.is_empty() && !matches!(T::META.name.as_bytes(), b"{}"),
+            "a global id needs a type with a fixed name, so neither a generic one nor one with `name_with`"
         );
         T::META.name
     }
 }
 
 /// The prefix and the key, as text.
-fn split(id: &str) -> Option<(String, String)> {
+pub(crate) fn split(id: &str) -> Option<(String, String)> {
     let text = String::from_utf8(STANDARD.decode(id).ok()?).ok()?;
     let (prefix, key) = text.split_once(':')?;
     Some((prefix.into(), key.into()))
 }
 
-/// Refuses other spellings, such as `+7`, because an object has exactly one id.
-fn parse_key<K: FromStr + Display>(text: &str) -> Option<K> {
-    text.parse().ok().filter(|key: &K| key.to_string() == text)
+/// Refuses other spellings of a key, such as `+7`, because an object has exactly one id.
+pub(crate) fn key_in<K: FromStr + Display>(id: &str, prefix: &str) -> Result<K, Error> {
+    let own = split(id).filter(|(found, _)| found == prefix);
+    let key = own.and_then(|(_, text)| text.parse().ok().filter(|key: &K| key.to_string() == text));
+    key.ok_or_else(|| {
+        Error::new(format!("expected an id of the type `{prefix}`"))
+            .with_code(codes::BAD_USER_INPUT)
+    })
 }
 
 impl<T: ObjectType, K: Display> Display for GlobalId<T, K> {
@@ -102,12 +107,7 @@ impl<T: ObjectType, K: FromStr + Display> FromStr for GlobalId<T, K> {
     type Err = Error;
 
     fn from_str(id: &str) -> Result<Self, Error> {
-        let own = split(id).filter(|(found, _)| found == prefix::<T>());
-        let key = own.and_then(|(_, key)| parse_key(&key));
-        key.map(Self::new).ok_or_else(|| {
-            Error::new(format!("expected an id of the type `{}`", prefix::<T>()))
-                .with_code(codes::BAD_USER_INPUT)
-        })
+        key_in(id, prefix::<T>()).map(Self::new)
     }
 }
 
