@@ -49,7 +49,7 @@ fn run(workload: &Workload, libraries: &[Library]) -> Result<Run> {
 }
 
 fn can_do(library: Library, workload: &Workload) -> bool {
-    (library, workload.name) != (Library::Juniper, "errors")
+    library != Library::Juniper || !matches!(workload.name, "errors" | "dynamic")
 }
 
 fn check_answers(name: &str, work: &Work, servers: &[(&str, &dyn Server)]) -> Result<()> {

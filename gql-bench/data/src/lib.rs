@@ -38,6 +38,8 @@ pub enum SchemaKind {
     Ordinary,
     /// The ordinary schema, with batch resolvers in place of the loader where a library has them.
     Batched,
+    /// The ordinary rows, on a schema that is built at run time.
+    Dynamic,
 }
 
 /// Receives the JSON of each response.

@@ -39,6 +39,10 @@ pub const WORKLOADS: &[Workload] = &[
         schema: SchemaKind::Batched,
         ..ordinary("batch", 6.0, Floor::Loader, || query(LOADER))
     },
+    Workload {
+        schema: SchemaKind::Dynamic,
+        ..ordinary("dynamic", 5.0, Floor::Owned, || query(OWNED))
+    },
 ];
 
 const NESTED: &str = "{items(n:50){id name friends(n:10){id name friends(n:5){id name email}}}}";

@@ -1,6 +1,7 @@
 //! gql's side of the benchmarks.
 
 mod batched;
+mod dynamic;
 mod lending;
 mod ordinary;
 mod probes;
@@ -17,6 +18,7 @@ pub use lending::build as lending_schema;
 /// A new instance of one of the benchmark schemas.
 pub fn server(kind: SchemaKind) -> Box<dyn Server> {
     match kind {
+        SchemaKind::Dynamic => Box::new(Ours(dynamic::build(), equip)),
         SchemaKind::Lending => Box::new(Ours(lending::build(), identity)),
         SchemaKind::Ordinary => Box::new(Ours(ordinary::build(), equip)),
         SchemaKind::Batched => Box::new(Ours(batched::build(), equip)),

@@ -1,5 +1,6 @@
 //! What both versions of async-graphql run.
 
+mod dynamic;
 mod lending;
 mod ordinary;
 mod probes;
@@ -15,6 +16,7 @@ use gql_bench_data::{Call, SchemaKind, Server, Sink, TIMEOUT, Viewer};
 /// A new instance of one of the benchmark schemas.
 pub fn server(kind: SchemaKind) -> Box<dyn Server> {
     match kind {
+        SchemaKind::Dynamic => Box::new(dynamic::build()),
         SchemaKind::Lending => Box::new(Peer::bare(lending::build())),
         SchemaKind::Ordinary | SchemaKind::Batched => Box::new(Peer::equipped(ordinary::build())),
     }

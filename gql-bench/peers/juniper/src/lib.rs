@@ -16,6 +16,7 @@ use juniper::{
 /// A new instance of one of the benchmark schemas.
 pub fn server(kind: SchemaKind) -> Box<dyn Server> {
     match kind {
+        SchemaKind::Dynamic => unreachable!("juniper builds no schema at run time"),
         SchemaKind::Lending => Box::new(Peer::bare(lending::build())),
         SchemaKind::Ordinary | SchemaKind::Batched => Box::new(Peer::equipped(ordinary::build())),
     }
