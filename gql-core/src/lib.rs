@@ -62,7 +62,8 @@
 //! | avoid a query for each row | [`Batch`], [`Loader`], [`Selection`] |
 //! | authorize, check and transform | [`macro@Directive`], [`macro@hooks`], [`directives`] |
 //! | page through a list | [`relay`] |
-//! | configure and run | [`SchemaBuilder`], [`Limits`], [`Request`], [`Response`], [`RequestHook`] |
+//! | watch, meter or wrap each request | [`RequestHook`], [`Operation`], [`SchemaBuilder::trace_resolvers`] |
+//! | configure and run | [`SchemaBuilder`], [`Limits`], [`Request`], [`Response`] |
 //!
 //! # Features
 //!
@@ -74,6 +75,7 @@
 //! | `chrono`, `jiff`, `time`, `rust_decimal`, `url`, `uuid` | that crate's types as scalars |
 //! | `dynamic` | the module `dynamic`, for schemas from SDL or built at run time |
 //! | `federation` | the module `federation`, for Apollo Federation 2 subgraphs |
+//! | `opentelemetry` | `Metrics`, and continuing a caller's trace, through `opentelemetry` 0.33 |
 //! | `pattern` | a check of inputs against a regular expression |
 //!
 //! A feature stays with one major version of its crate. A later one gets a feature of its own.
@@ -99,6 +101,8 @@ mod validation;
 
 #[cfg(feature = "federation")]
 pub use addons::federation;
+#[cfg(feature = "opentelemetry")]
+pub use addons::telemetry::Metrics;
 pub use addons::{directives, relay};
 pub use base::cache_policy::CachePolicy;
 pub use base::data::{Data, RequestData, State};

@@ -7,7 +7,7 @@ use gql_core::{Error, IncrementalFormat, OperationKind, Request, RequestData, Re
 use http::request::Parts;
 
 use crate::caller::Expiry;
-use crate::request::{self, Accept, Layout, Parameters, Source};
+use crate::request::{self, Accept, ForwardedHeaders, Layout, Parameters, Source};
 use crate::response::Responder;
 use crate::running::Running;
 use crate::{Caller, Endpoint, GraphQLResponse, Refusal, batch, graphiql};
@@ -158,6 +158,7 @@ async fn read_operations(
     let layout = Layout::of(&head, endpoint)?;
     responder.accept.check()?;
     let is_get = request::is_get(&head);
+    let forwarded = ForwardedHeaders::of(&head.headers, endpoint.schema());
     let (mut data, terms) = Caller::admit(head, None, endpoint).await?;
     responder.credentials = terms.credentials;
     let payload = layout.read(body, endpoint).await?;
@@ -166,7 +167,7 @@ async fn read_operations(
         data.insert(uploads);
     }
     let Value::List(batch) = payload.json else {
-        let request = prepare(payload.json, data, endpoint).await;
+        let request = prepare(payload.json, data, &forwarded, endpoint).await;
         let request = if is_get {
             request.map(Request::read_only)
         } else {
@@ -176,13 +177,19 @@ async fn read_operations(
     };
     let requests = batch
         .into_iter()
-        .map(|json| prepare(json, data.clone(), endpoint));
+        .map(|json| prepare(json, data.clone(), &forwarded, endpoint));
     let requests = futures_util::future::join_all(requests).await;
     Ok((Operations::Batch(requests), terms.expiry))
 }
 
-async fn prepare(json: Value, data: RequestData, endpoint: &Endpoint) -> Result<Request, Error> {
-    Parameters::parse(json)?.prepare(data, endpoint).await
+async fn prepare(
+    json: Value,
+    data: RequestData,
+    forwarded: &ForwardedHeaders,
+    endpoint: &Endpoint,
+) -> Result<Request, Error> {
+    let request = Parameters::parse(json)?.prepare(data, endpoint).await?;
+    Ok(forwarded.add_to(request))
 }
 
 async fn complete<F>(

@@ -28,3 +28,8 @@ pages! {
 pages! {
     Frameworks: "docs/frameworks.md",
 }
+
+#[cfg(feature = "opentelemetry")]
+pages! {
+    Production: "docs/production.md",
+}

@@ -1,12 +1,15 @@
 //! Features that are built on the core. The core knows none of them by name.
 //!
-//! One that changes how a schema is built implements [`Addon`](crate::definition::Addon).
+//! One that changes how a schema is built implements [`Addon`](crate::definition::Addon). One that
+//! watches requests implements [`Monitor`](crate::schema::Monitor).
 
 pub mod directives;
 #[cfg(feature = "federation")]
 pub mod federation;
 mod introspection;
 pub mod relay;
+#[cfg(feature = "opentelemetry")]
+pub mod telemetry;
 
 use crate::schema::{Schema, SchemaBuilder};
 use crate::types::ObjectType;

@@ -7,6 +7,7 @@ pub(crate) mod error;
 pub(crate) mod limits;
 pub(crate) mod request;
 pub(crate) mod response;
+pub(crate) mod spans;
 pub(crate) mod stack;
 pub(crate) mod sync;
 pub(crate) mod text;

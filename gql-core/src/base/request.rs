@@ -30,6 +30,8 @@ pub struct Request {
     variables: Map,
     extensions: Map,
     data: RequestData,
+    /// Each name is in lower case.
+    pub(crate) headers: Vec<(String, String)>,
     timeout: Option<Duration>,
     error_mode: ErrorMode,
     pub(crate) incremental_format: IncrementalFormat,
@@ -131,6 +133,25 @@ impl Request {
     pub fn with_data<T: Send + Sync + 'static>(mut self, value: T) -> Self {
         self.data.insert(value);
         self
+    }
+
+    /// Passes on a header that the schema itself reads, such as one that names a trace or asks for one.
+    ///
+    /// `gql-http` does this by itself. Resolvers and hooks cannot read it, so give them what they need as data.
+    /// The values of a repeated header are joined with commas.
+    #[must_use]
+    pub fn with_header(mut self, name: &str, value: &str) -> Self {
+        match (self.headers.iter_mut()).find(|(other, _)| other.eq_ignore_ascii_case(name)) {
+            Some((_, values)) => values.extend([",", value]),
+            None => self.headers.push((name.to_ascii_lowercase(), value.into())),
+        }
+        self
+    }
+
+    #[allow(dead_code, reason = "only add-ons behind features read headers")]
+    pub(crate) fn header(&self, name: &str) -> Option<&str> {
+        let found = (self.headers.iter()).find(|(other, _)| other.eq_ignore_ascii_case(name));
+        found.map(|(_, value)| value.as_str())
     }
 
     /// Sets what an error does to the data around it.

@@ -8,6 +8,7 @@ use super::scheduling::outlet::Mailbox;
 use crate::base::error::Reporter;
 use crate::base::limits::Limits;
 use crate::base::request::ErrorMode;
+use crate::base::spans::Tracing;
 use crate::language::ast::OperationKind;
 use crate::model::Model;
 use crate::plan::Planner;
@@ -18,7 +19,7 @@ pub(crate) struct Settings {
     pub code: Code,
     pub reporter: Reporter,
     pub limits: Limits,
-    pub traces_resolvers: bool,
+    pub tracing: Tracing,
 }
 
 /// Everything that stays the same while one request runs.
@@ -27,6 +28,8 @@ pub(crate) struct Env<'e> {
     pub planner: Planner<'e>,
     pub provided: Provided<'e>,
     pub error_mode: ErrorMode,
+    /// Whether fields get spans or are timed. One flag covers both, so that a field checks only once.
+    pub traces_fields: bool,
     /// Present if the responses go to a stream.
     pub mailbox: Option<&'e Mailbox>,
     pub clock: Clock,
@@ -47,6 +50,7 @@ impl<'e> Env<'e> {
         let limit = Bytes::limit(settings.limits.response_bytes());
         let is_incremental = planner.plan.is_incremental;
         Self {
+            traces_fields: settings.tracing.resolvers || provided.observer.is_some(),
             settings,
             planner,
             provided,

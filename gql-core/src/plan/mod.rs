@@ -18,7 +18,7 @@ mod prefix;
 mod sightings;
 mod template;
 
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
 
 use analysis::Analysis;
@@ -36,7 +36,7 @@ use crate::base::limits::Limits;
 use crate::base::sync::lock;
 use crate::base::text::excerpt;
 use crate::base::value::{Map, Value};
-use crate::language::ast::{Operation, OperationKind};
+use crate::language::ast::{Document, Operation, OperationKind};
 use crate::model::{Model, TypeId};
 use crate::plan::coercion::{VariableDefs, Variables};
 use crate::validation::Valid;
@@ -59,6 +59,7 @@ pub(crate) struct Prepared {
     plain: Plan,
     variants: Mutex<Vec<Arc<Plan>>>,
     weight: AtomicUsize,
+    was_used: AtomicBool,
 }
 
 /// An operation's fields, for one setting of its switches.
@@ -67,6 +68,8 @@ pub(crate) struct Plan {
     /// The values of the variables that `@skip`, `@include`, `@defer` and `@stream` depend on.
     switches: Box<[Switch]>,
     pub is_incremental: bool,
+    /// Whether each field is timed, so that none can take the short route of a plain one.
+    is_observed: bool,
     /// Whether it belongs to one request, so that the cache need not weigh it.
     is_private: bool,
     root: OnceLock<Fields>,
@@ -102,6 +105,7 @@ impl Prepared {
             plain: Plan::default(),
             variants: Mutex::default(),
             weight: AtomicUsize::new(weight),
+            was_used: AtomicBool::new(false),
         })
     }
 
@@ -129,9 +133,14 @@ impl Prepared {
     }
 
     /// The plan for these variables, if it is not [`Self::plain`].
-    pub fn variant(&self, variables: &Variables, allows_increments: bool) -> Option<Arc<Plan>> {
+    pub fn variant(
+        &self,
+        variables: &Variables,
+        allows_increments: bool,
+        is_observed: bool,
+    ) -> Option<Arc<Plan>> {
         let is_incremental = allows_increments && self.analysis.has_increments;
-        if self.analysis.switches.is_empty() && !is_incremental {
+        if self.analysis.switches.is_empty() && !is_incremental && !is_observed {
             return None;
         }
         let switch = |index: &u32| match variables.get(*index) {
@@ -141,16 +150,17 @@ impl Prepared {
         };
         let switches: Box<[Switch]> = self.analysis.switches.iter().map(switch).collect();
         let mut variants = lock(&self.variants);
-        if let Some(known) = variants
-            .iter()
-            .find(|plan| plan.is_incremental == is_incremental && plan.switches == switches)
-        {
+        if let Some(known) = variants.iter().find(|plan| {
+            (plan.is_incremental, plan.is_observed) == (is_incremental, is_observed)
+                && plan.switches == switches
+        }) {
             return Some(known.clone());
         }
         let is_private = variants.len() >= MAX_VARIANTS;
         let plan = Arc::new(Plan {
             switches,
             is_incremental,
+            is_observed,
             is_private,
             root: OnceLock::new(),
         });
@@ -159,6 +169,11 @@ impl Prepared {
             variants.push(plan.clone());
         }
         Some(plan)
+    }
+
+    /// Notes that a request runs it, and tells whether an earlier one did. A transport's look at its kind is no use.
+    pub fn note_use(&self) -> bool {
+        self.was_used.load(Ordering::Relaxed) || self.was_used.swap(true, Ordering::Relaxed)
     }
 
     pub fn plain(&self) -> &Plan {
@@ -175,7 +190,7 @@ impl Prepared {
 }
 
 /// `GetOperation`
-fn choose_operation(document: &Valid, name: Option<&str>) -> Result<usize, Error> {
+pub(crate) fn choose_operation(document: &Document, name: Option<&str>) -> Result<usize, Error> {
     let operations = &document.operations;
     let refuse = |message: String| Error::new(message).with_code(codes::OPERATION_NOT_FOUND);
     match name {

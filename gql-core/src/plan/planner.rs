@@ -153,7 +153,12 @@ impl<'a> Planner<'a> {
         let route = if has_templates || !directives.is_empty() {
             Route::Managed
         } else {
-            Route::of(model, definition)
+            match Route::of(model, definition) {
+                Route::Plain(_) if self.plan.is_observed => Route::Direct,
+                #[cfg(feature = "dynamic")]
+                Route::Read if self.plan.is_observed => Route::Direct,
+                route => route,
+            }
         };
         let (bindings, literal_weight) = if has_templates {
             Default::default()

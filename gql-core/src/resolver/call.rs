@@ -21,6 +21,8 @@ pub(crate) struct Provided<'a> {
     /// Present if the schema has loaders or batch resolvers.
     pub loaders: Option<&'a Arc<Loaders>>,
     pub batches: Batches,
+    /// Present if this request's fields are timed.
+    pub observer: Option<&'a dyn super::FieldObserver>,
     /// What resolvers have said about caching.
     pub cache_limit: Mutex<Option<CachePolicy>>,
 }

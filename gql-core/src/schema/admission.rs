@@ -5,10 +5,11 @@ use std::sync::{Arc, OnceLock};
 use tracing::Span;
 
 use super::Shared;
+use super::observation::Observation;
 use crate::base::dialect::Dialect;
 use crate::base::error::{Error, Location, codes};
 use crate::base::request::{ErrorMode, IncrementalFormat, Request};
-use crate::base::text::excerpt;
+use crate::base::spans;
 use crate::base::value::Map;
 use crate::language::ast::OperationKind;
 use crate::model::caching;
@@ -23,7 +24,6 @@ pub(super) struct Admitted<'s> {
     variables: Variables,
     allowance: Allowance,
     cost: OnceLock<u64>,
-    pub span: Span,
 }
 
 impl Admitted<'_> {
@@ -48,7 +48,12 @@ impl Admitted<'_> {
 }
 
 impl Shared {
-    pub(super) fn prepare(&self, request: &Request) -> Result<Cached<'_>, Vec<Error>> {
+    /// `span` makes the span to work in, if the document is not in the cache.
+    pub(super) fn prepare(
+        &self,
+        request: &Request,
+        span: impl FnOnce() -> Span,
+    ) -> Result<Cached<'_>, Vec<Error>> {
         let limits = &self.settings.limits;
         let (query, operation_name) = (request.query(), request.operation_name());
         if query.is_empty() {
@@ -67,10 +72,15 @@ impl Shared {
                 audience,
             },
             || {
-                let model = self.audiences.model(audience);
-                let document = language::parse(query, limits).map_err(|error| vec![error])?;
-                let document = validation::validate(&model, document, limits)?;
-                Prepared::new(model, document, operation_name).map_err(|error| vec![error])
+                let span = span();
+                let prepared = span.in_scope(|| {
+                    let model = self.audiences.model(audience);
+                    let document = language::parse(query, limits).map_err(|error| vec![error])?;
+                    let document = validation::validate(&model, document, limits)?;
+                    Prepared::new(model, document, operation_name).map_err(|error| vec![error])
+                });
+                prepared
+                    .inspect_err(|errors| spans::fail(&span, errors.first().and_then(Error::code)))
             },
         )
     }
@@ -96,9 +106,10 @@ impl Shared {
         request: &Request,
         variables: Map,
         is_streamed: bool,
+        observation: &mut Observation,
     ) -> Result<Admitted<'_>, Vec<Error>> {
         let limits = &self.settings.limits;
-        let prepared = self.prepare(request)?;
+        let prepared = self.prepare_observed(request, observation)?;
         if request.is_read_only && prepared.kind == OperationKind::Mutation {
             let error = Error::new("A read-only request, such as a GET, cannot run a mutation.");
             return Err(vec![error.with_code(codes::MUTATION_NOT_ALLOWED)]);
@@ -110,26 +121,12 @@ impl Shared {
             && request.incremental_format != IncrementalFormat::Off
             && prepared.kind != OperationKind::Subscription
             && request.error_mode() != ErrorMode::Halt;
-        let span = tracing::info_span!(
-            // Log filters name this target, so it stays when the code moves.
-            target: "gql_core::schema::pipeline",
-            "graphql",
-            "graphql.operation.type" = %prepared.kind,
-            graphql.operation.name = prepared.name().map(excerpt).as_deref(),
-        );
-        // With tracing's `log` feature, even a disabled span does work on every poll.
-        let span = if span.is_disabled() {
-            Span::none()
-        } else {
-            span
-        };
         let admitted = Admitted {
-            variant: prepared.variant(&variables, increments),
+            variant: prepared.variant(&variables, increments, observation.fields().is_some()),
             prepared,
             variables,
             allowance: Allowance::new(limits),
             cost: OnceLock::new(),
-            span,
         };
         if let Some(limit) = limits.cost() {
             let cost = admitted.cost().map_err(|error| vec![error])?;

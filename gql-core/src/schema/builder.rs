@@ -1,14 +1,17 @@
+use std::any::Any;
 use std::error::Error as StdError;
 use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
 use super::audience::Audiences;
+use super::monitor::{self, Monitor};
 use super::request_hook::AnyRequestHook;
 use super::{Handle, RequestHook, Schema, Shared};
 use crate::base::data::{State, TypeMap};
 use crate::base::error::{Failure, Reporter, ResponseError};
 use crate::base::limits::Limits;
+use crate::base::spans::Tracing;
 use crate::definition::{Addon, Blueprint, BuildError};
 use crate::execution::Settings;
 use crate::language::ast::OperationKind;
@@ -51,7 +54,8 @@ pub struct SchemaBuilder {
     request_hooks: Vec<Box<dyn AnyRequestHook>>,
     has_loaders: bool,
     hides_introspection: bool,
-    traces_resolvers: bool,
+    tracing: Tracing,
+    monitors: Vec<Arc<dyn Monitor>>,
 }
 
 impl SchemaBuilder {
@@ -64,7 +68,8 @@ impl SchemaBuilder {
             request_hooks: Vec::new(),
             has_loaders: false,
             hides_introspection: false,
-            traces_resolvers: false,
+            tracing: Tracing::default(),
+            monitors: Vec::new(),
         }
     }
 
@@ -77,6 +82,22 @@ impl SchemaBuilder {
     #[cfg(feature = "dynamic")]
     pub(crate) fn blueprint(&mut self) -> &mut Blueprint {
         &mut self.blueprint
+    }
+
+    /// Lets `monitor` watch requests, in place of an earlier one of its type.
+    #[allow(dead_code, reason = "only add-ons behind features have monitors")]
+    pub(crate) fn monitor<M: Monitor>(mut self, monitor: M) -> Self {
+        self.monitors
+            .retain(|other| !(&**other as &dyn Any).is::<M>());
+        self.monitors.push(Arc::new(monitor));
+        self
+    }
+
+    #[allow(dead_code, reason = "only add-ons behind features have monitors")]
+    pub(crate) fn has_monitor<M: Monitor>(&self) -> bool {
+        self.monitors
+            .iter()
+            .any(|other| (&**other as &dyn Any).is::<M>())
     }
 
     /// Adds the fields of `part` to the query type.
@@ -242,7 +263,31 @@ impl SchemaBuilder {
 
     /// Whether each async resolver gets a `tracing` span, inside its operation's. Off by default.
     pub fn trace_resolvers(mut self, trace: bool) -> Self {
-        self.traces_resolvers = trace;
+        self.tracing.resolvers = trace;
+        self
+    }
+
+    /// Whether parsing and validating a document that is not in the plan cache gets a span. Off by default.
+    pub fn trace_preparation(mut self, trace: bool) -> Self {
+        self.tracing.preparation = trace;
+        self
+    }
+
+    /// Whether each call of a loader's source or of a batch resolver gets a span. Off by default.
+    pub fn trace_batches(mut self, trace: bool) -> Self {
+        self.tracing.batches = trace;
+        self
+    }
+
+    /// Whether answering each event of a subscription gets a span. Off by default.
+    pub fn trace_events(mut self, trace: bool) -> Self {
+        self.tracing.events = trace;
+        self
+    }
+
+    /// Whether the operation's span has the document's text. Off by default, because a literal can be a secret.
+    pub fn trace_documents(mut self, trace: bool) -> Self {
+        self.tracing.documents = trace;
         self
     }
 
@@ -255,12 +300,14 @@ impl SchemaBuilder {
     pub fn build(self) -> Result<Schema, BuildError> {
         let Self {
             blueprint,
-            state,
-            reporter,
+            mut state,
+            mut reporter,
             limits,
-            traces_resolvers,
+            tracing,
+            monitors,
             ..
         } = self;
+        monitor::connect(&monitors, tracing, &mut reporter, &mut state);
         let mut built = blueprint.build(&state)?;
         let composites = built.model.types.iter().filter_map(|def| def.composite());
         let mut fields = composites.flat_map(|it| it.fields.iter());
@@ -273,10 +320,12 @@ impl SchemaBuilder {
                 code: built.code,
                 reporter,
                 limits,
-                traces_resolvers,
+                tracing,
             },
             state: Arc::new(state),
             request_hooks: self.request_hooks,
+            wanted_headers: monitors.iter().flat_map(|it| it.headers()).collect(),
+            monitors,
             has_loaders,
         }))))
     }

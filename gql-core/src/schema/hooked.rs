@@ -1,6 +1,9 @@
 //! Runs a request inside its request hooks.
 
+use tracing::{Instrument, Span};
+
 use super::admission::Admitted;
+use super::observation::Observation;
 use super::sender::Sender;
 use super::{Operation, Shared};
 use crate::base::error::{Error, catch, catch_async};
@@ -29,25 +32,45 @@ impl Reader<'_> {
 
 impl Shared {
     /// Runs any request inside its hooks. Returns its last response, unless the reader's mailbox got that too.
-    pub(super) async fn serve(&self, mut request: Request, reader: Reader<'_>) -> Option<Response> {
+    pub(super) async fn serve(
+        &self,
+        mut request: Request,
+        reader: Reader<'_>,
+        mut observation: Observation,
+    ) -> Option<Response> {
         let mut deadline = Deadline::after(request.timeout());
         let mut entered = 0;
         let admitted = if self.request_hooks.is_empty() {
             let variables = std::mem::take(request.variables_mut());
-            self.admit_for(reader, &request, variables)
+            self.admit_for(reader, &request, variables, &mut observation)
         } else {
-            Box::pin(self.enter(reader, &mut request, &mut deadline, &mut entered)).await
+            Box::pin(self.enter(
+                reader,
+                &mut request,
+                &mut deadline,
+                &mut entered,
+                &mut observation,
+            ))
+            .await
         };
         // This comes after the hooks, which may have replaced the data.
         request.data_mut().dialect = self.dialect();
-        let sender = Sender::new(self, &request, entered, reader.mailbox);
-        let last = match &admitted {
-            Ok(admitted) => {
+        let admitted = admitted.map_err(|errors| self.refuse_observed(&errors, &mut observation));
+        let sender = Sender::new(self, &request, &observation, entered, reader.mailbox);
+        let last = match admitted {
+            Ok(ref admitted) => {
                 let outlet = reader.is_streamed.then_some(&sender as &dyn Outlet);
-                let run = self.run(&request, admitted, deadline, reader.mailbox, outlet);
+                let run = self.run(
+                    &request,
+                    admitted,
+                    &observation,
+                    deadline,
+                    reader.mailbox,
+                    outlet,
+                );
                 sender.conclude(catch_async(run).await)?
             }
-            Err(errors) => self.refuse(errors),
+            Err(refusal) => refusal,
         };
         Some(sender.finish(last).await)
     }
@@ -59,6 +82,7 @@ impl Shared {
         request: &mut Request,
         deadline: &mut Deadline,
         entered: &mut usize,
+        observation: &mut Observation,
     ) -> Result<Admitted<'_>, Vec<Error>> {
         if let Some(mailbox) = reader.mailbox {
             // The document is not read until the hooks have run, and they may supply it.
@@ -72,10 +96,10 @@ impl Shared {
             }
             Ok(())
         };
-        guarded(*deadline, before).await?;
+        guarded(*deadline, &Span::none(), before).await?;
         // A hook may have set the timeout, and gets to see the variables afterwards.
         *deadline = deadline.or_sooner(request.timeout());
-        let admitted = self.admit_for(reader, request, request.variables().clone())?;
+        let admitted = self.admit_for(reader, request, request.variables().clone(), observation)?;
         let before_operation = async {
             for hook in &self.request_hooks {
                 let admitted = &admitted;
@@ -85,7 +109,7 @@ impl Shared {
             }
             Ok(())
         };
-        guarded(*deadline, before_operation).await?;
+        guarded(*deadline, &observation.span, before_operation).await?;
         Ok(admitted)
     }
 
@@ -94,8 +118,9 @@ impl Shared {
         reader: Reader<'_>,
         request: &Request,
         variables: Map,
+        observation: &mut Observation,
     ) -> Result<Admitted<'_>, Vec<Error>> {
-        let admitted = catch(|| self.admit(request, variables, reader.is_streamed));
+        let admitted = catch(|| self.admit(request, variables, reader.is_streamed, observation));
         let admitted = admitted.map_err(|panic| vec![panic])??;
         if let Some(mailbox) = reader.mailbox {
             mailbox.set_may_write(admitted.prepared.kind == OperationKind::Mutation);
@@ -108,8 +133,11 @@ impl Shared {
 /// Runs hooks until they refuse, panic or run out of time.
 pub(super) async fn guarded(
     deadline: Deadline,
+    span: &Span,
     hooks: impl Future<Output = Result<(), Error>>,
 ) -> Result<(), Vec<Error>> {
-    let verdict = catch_async(deadline.bound(hooks)).await;
+    let verdict = catch_async(deadline.bound(hooks))
+        .instrument(span.clone())
+        .await;
     verdict.flatten().flatten().map_err(|error| vec![error])
 }

@@ -7,6 +7,8 @@ mod audience;
 mod background;
 mod builder;
 mod hooked;
+mod monitor;
+mod observation;
 mod operation;
 mod replaceable;
 mod request_hook;
@@ -19,6 +21,8 @@ use std::sync::Arc;
 
 use audience::Audiences;
 pub use builder::SchemaBuilder;
+pub use monitor::wanted_headers;
+pub(crate) use monitor::{Monitor, Watcher};
 pub use operation::Operation;
 use replaceable::Handle;
 pub use replaceable::Replaceable;
@@ -27,11 +31,14 @@ pub use request_hook::RequestHook;
 use running::Started;
 pub use stream::{ResponseStream, execute_as_stream};
 
+use tracing::Span;
+
 use crate::base::data::TypeMap;
 use crate::base::error::{Error, ResponseError, catch};
 use crate::base::limits::Limits;
 use crate::base::request::Request;
 use crate::base::response::Response;
+use crate::base::spans;
 use crate::execution::Settings;
 use crate::language::ast::OperationKind;
 use crate::model::sdl::{self, SdlOptions};
@@ -68,6 +75,9 @@ struct Shared {
     cache: PlanCache,
     request_hooks: Vec<Box<dyn AnyRequestHook>>,
     /// Whether it has loaders or batch resolvers.
+    monitors: Vec<Arc<dyn Monitor>>,
+    /// Those that the monitors read.
+    wanted_headers: Vec<String>,
     has_loaders: bool,
 }
 
@@ -97,10 +107,14 @@ impl Schema {
     ///
     /// The work is cached for the run that follows. [`RequestHook`]s are not called.
     pub fn operation_kind(&self, request: &Request) -> Option<OperationKind> {
+        let shared = self.0.get();
+        let span = || match shared.settings.tracing.preparation {
+            true => spans::preparation(&Span::current()),
+            false => Span::none(),
+        };
         catch(|| {
-            self.0
-                .get()
-                .prepare(request)
+            shared
+                .prepare(request, span)
                 .ok()
                 .map(|prepared| prepared.kind)
         })

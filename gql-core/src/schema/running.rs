@@ -7,6 +7,7 @@ use tracing::Instrument;
 use super::Shared;
 use super::admission::Admitted;
 use super::hooked::Reader;
+use super::observation::Observation;
 use crate::base::error::{Error, Failure, catch, catch_async};
 use crate::base::request::Request;
 use crate::base::response::Response;
@@ -23,48 +24,66 @@ pub(super) enum Started<'s> {
 impl Shared {
     /// Starts a request that has one response. A query in which nothing waits is finished on the spot.
     pub(super) fn start(&self, mut request: Request) -> Started<'_> {
-        if !self.request_hooks.is_empty() {
+        let mut observation = self.observe(&request);
+        if !self.request_hooks.is_empty() || observation.is_watched() {
             return Started::Running(Box::pin(async move {
                 let reader = Reader {
                     mailbox: None,
                     is_streamed: false,
                 };
-                self.only(self.serve(request, reader).await)
+                self.only(self.serve(request, reader, observation).await)
             }));
         }
-        let started = catch(|| {
-            let deadline = Deadline::after(request.timeout());
-            request.data_mut().dialect = self.dialect();
-            let variables = std::mem::take(request.variables_mut());
-            let admitted = match self.admit(&request, variables, false) {
-                Ok(admitted) => admitted,
-                Err(errors) => return Started::Finished(self.refuse(&errors)),
-            };
-            if admitted.prepared.waits() || admitted.prepared.kind != OperationKind::Query {
+        let deadline = Deadline::after(request.timeout());
+        request.data_mut().dialect = self.dialect();
+        let variables = std::mem::take(request.variables_mut());
+        let admitted = catch(|| self.admit(&request, variables, false, &mut observation));
+        let mut response = match admitted.unwrap_or_else(|panic| Err(vec![panic])) {
+            Err(errors) => self.refuse_observed(&errors, &mut observation),
+            Ok(admitted)
+                if admitted.prepared.waits() || admitted.prepared.kind != OperationKind::Query =>
+            {
                 return Started::Running(Box::pin(async move {
-                    let ran =
-                        catch_async(self.run(&request, &admitted, deadline, None, None)).await;
-                    self.only(ran.unwrap_or_else(|panic| Some(self.refuse(&panic))))
+                    let run = self.run(&request, &admitted, &observation, deadline, None, None);
+                    let ran = catch_async(run).await;
+                    let mut response =
+                        self.only(ran.unwrap_or_else(|panic| Some(self.refuse(&panic))));
+                    observation.respond(&mut response);
+                    response
                 }));
             }
-            // Nothing here will dispatch, so a loader that is moved into a task fetches for itself.
-            let loaders = self
-                .has_loaders
-                .then(|| Loaders::closed(request.data().clone(), self.state.clone()));
-            let env = self.env(&request, &admitted, loaders.as_ref(), None);
-            Started::Finished(
-                admitted
-                    .span
-                    .in_scope(|| execution::run_now(&env, deadline)),
-            )
-        });
-        started.unwrap_or_else(|panic| Started::Finished(self.refuse(&panic)))
+            Ok(ref admitted) => {
+                let ran = catch(|| self.run_now(&request, admitted, &observation, deadline));
+                ran.unwrap_or_else(|panic| self.refuse(&panic))
+            }
+        };
+        observation.respond(&mut response);
+        Started::Finished(response)
+    }
+
+    #[inline]
+    fn run_now(
+        &self,
+        request: &Request,
+        admitted: &Admitted<'_>,
+        observation: &Observation,
+        deadline: Deadline,
+    ) -> Response {
+        // Nothing here will dispatch, so a loader that is moved into a task fetches for itself.
+        let loaders = self
+            .has_loaders
+            .then(|| Loaders::closed(request.data().clone(), self.state.clone()));
+        let env = self.env(request, admitted, observation, loaders.as_ref(), None);
+        observation
+            .span
+            .in_scope(|| execution::run_now(&env, deadline))
     }
 
     pub(super) async fn run(
         &self,
         request: &Request,
         admitted: &Admitted<'_>,
+        observation: &Observation,
         deadline: Deadline,
         mailbox: Option<&Mailbox>,
         outlet: Option<&dyn Outlet>,
@@ -72,13 +91,14 @@ impl Shared {
         let loaders = self
             .has_loaders
             .then(|| Loaders::new(request.data().clone(), self.state.clone()));
-        let env = self.env(request, admitted, loaders.as_ref(), mailbox);
+        let env = self.env(request, admitted, observation, loaders.as_ref(), mailbox);
+        observation.started();
         let operation = execution::run(&env, deadline, outlet);
         // Every event of a subscription is polled through these layers, so none is added for nothing.
-        if admitted.span.is_none() {
+        if observation.span.is_none() {
             operation.await
         } else {
-            Box::pin(operation.instrument(admitted.span.clone())).await
+            Box::pin(operation.instrument(observation.span.clone())).await
         }
     }
 
@@ -86,6 +106,7 @@ impl Shared {
         &'e self,
         request: &'e Request,
         admitted: &'e Admitted<'_>,
+        observation: &'e Observation,
         loaders: Option<&'e Arc<Loaders>>,
         mailbox: Option<&'e Mailbox>,
     ) -> Env<'e> {
@@ -97,6 +118,7 @@ impl Shared {
             data: request.data(),
             loaders,
             batches: Batches::default(),
+            observer: observation.fields(),
             cache_limit: Mutex::new(None),
         };
         Env::new(

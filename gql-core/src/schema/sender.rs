@@ -5,6 +5,7 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::hooked::guarded;
+use super::observation::Observation;
 use super::{AnyRequestHook, Shared};
 use crate::base::error::{Error, Failure};
 use crate::base::request::{IncrementalFormat, Request};
@@ -14,6 +15,7 @@ use crate::execution::{BoxFuture, Deadline, Mailbox, Outlet};
 pub(super) struct Sender<'a> {
     schema: &'a Shared,
     request: &'a Request,
+    observation: &'a Observation,
     /// Those that let the request in, outermost first.
     hooks: &'a [Box<dyn AnyRequestHook>],
     mailbox: Option<&'a Mailbox>,
@@ -27,12 +29,14 @@ impl<'a> Sender<'a> {
     pub fn new(
         schema: &'a Shared,
         request: &'a Request,
+        observation: &'a Observation,
         entered: usize,
         mailbox: Option<&'a Mailbox>,
     ) -> Self {
         Self {
             schema,
             request,
+            observation,
             hooks: &schema.request_hooks[..entered],
             mailbox,
             has_sent: AtomicBool::new(false),
@@ -58,6 +62,7 @@ impl<'a> Sender<'a> {
                 last = self.ending(&errors);
             }
         }
+        self.observation.respond(&mut last);
         last
     }
 
@@ -79,8 +84,9 @@ impl<'a> Sender<'a> {
             hook.after(self.request, response).await;
             Ok(())
         };
-        guarded(Deadline::after(self.request.timeout()), after).await?;
-        response.report_failure(&self.schema.settings.reporter)
+        let span = &self.observation.span;
+        guarded(Deadline::after(self.request.timeout()), span, after).await?;
+        span.in_scope(|| response.report_failure(&self.schema.settings.reporter))
     }
 
     #[inline]
@@ -91,7 +97,8 @@ impl<'a> Sender<'a> {
     }
 
     #[inline]
-    fn deliver(&self, response: Response) {
+    fn deliver(&self, mut response: Response) {
+        self.observation.respond(&mut response);
         self.has_sent.store(true, Relaxed);
         if response.has_errors_so_far() {
             self.has_sent_errors.store(true, Relaxed);

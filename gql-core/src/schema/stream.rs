@@ -42,16 +42,12 @@ impl ResponseStream {
         let sender = mailbox.clone();
         Self {
             operation: Operation::Owned(Box::pin(async move {
-                let mailbox = Some(&*sender);
-                schema
-                    .serve(
-                        request,
-                        Reader {
-                            mailbox,
-                            is_streamed,
-                        },
-                    )
-                    .await
+                let reader = Reader {
+                    mailbox: Some(&sender),
+                    is_streamed,
+                };
+                let observation = schema.observe(&request);
+                schema.serve(request, reader, observation).await
             })),
             mailbox,
         }

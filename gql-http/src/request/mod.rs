@@ -4,6 +4,7 @@ mod accept;
 mod body;
 mod charset;
 mod content_type;
+mod forwarded;
 mod multipart;
 mod parameters;
 mod url;
@@ -14,6 +15,7 @@ use http::{HeaderValue, Method, StatusCode, header};
 
 pub(crate) use accept::{Accept, JsonType, incremental_format};
 pub(crate) use body::Source;
+pub(crate) use forwarded::ForwardedHeaders;
 pub(crate) use parameters::Parameters;
 
 use crate::upload::Uploads;

@@ -1,6 +1,8 @@
 //! Turns cache hints into `Cache-Control` and `Vary`.
 
-use gql_core::Response;
+use std::time::Duration;
+
+use gql_core::{CachePolicy, Response};
 use http::header::{self, HeaderMap, HeaderValue};
 
 use crate::credentials::Credentials;
@@ -9,11 +11,19 @@ use crate::credentials::Credentials;
 pub(super) enum Caching {
     Unspecified,
     Never,
-    For { seconds: u64, is_private: bool },
+    /// Never, whatever the application says, because the response carries something like a trace.
+    Forbidden,
+    For {
+        seconds: u64,
+        is_private: bool,
+    },
 }
 
 impl Caching {
     pub fn of(response: &Response) -> Self {
+        if response.cache_policy() == Some(CachePolicy::private(Duration::ZERO)) {
+            return Self::Forbidden;
+        }
         if response.has_errors() {
             return Self::Never;
         }
@@ -31,6 +41,7 @@ impl Caching {
     /// What holds for two responses in one body.
     pub fn and(self, other: Self) -> Self {
         match (self, other) {
+            (Self::Forbidden, _) | (_, Self::Forbidden) => Self::Forbidden,
             (Self::Never, _) | (_, Self::Never) => Self::Never,
             (Self::Unspecified, _) | (_, Self::Unspecified) => Self::Unspecified,
             (
@@ -54,10 +65,13 @@ impl Caching {
     /// With `shares`, the server has said that credentials do not make a response private.
     pub fn apply(self, headers: &mut HeaderMap, credentials: &Credentials, shares: bool) {
         let mut is_public = false;
+        if matches!(self, Self::Forbidden) {
+            headers.remove(header::CACHE_CONTROL);
+        }
         if !headers.contains_key(header::CACHE_CONTROL) {
             let value = match self {
                 Self::Unspecified => None,
-                Self::Never => Some(HeaderValue::from_static("no-store")),
+                Self::Never | Self::Forbidden => Some(HeaderValue::from_static("no-store")),
                 Self::For {
                     seconds,
                     is_private,

@@ -14,17 +14,27 @@ import { parse } from "graphql";
 import { post } from "./http.js";
 
 /**
+ * Asks each subgraph for its schema.
+ *
+ * @param {Record<string, string>} subgraphs Each one's URL, by its name.
+ * @returns {Promise<{name: string, url: string, typeDefs: import("graphql").DocumentNode}[]>}
+ */
+export function readSubgraphs(subgraphs) {
+  const services = Object.entries(subgraphs).map(async ([name, url]) => {
+    const { data } = await post(url, { query: "{ _service { sdl } }" });
+    return { name, url, typeDefs: parse(data._service.sdl) };
+  });
+  return Promise.all(services);
+}
+
+/**
  * Gives the supergraph's SDL. It throws if composition fails.
  *
  * @param {Record<string, string>} subgraphs Each one's URL, by its name.
  * @returns {Promise<string>}
  */
 export async function compose(subgraphs) {
-  const services = Object.entries(subgraphs).map(async ([name, url]) => {
-    const { data } = await post(url, { query: "{ _service { sdl } }" });
-    return { name, url, typeDefs: parse(data._service.sdl) };
-  });
-  const { errors, supergraphSdl } = composeServices(await Promise.all(services));
+  const { errors, supergraphSdl } = composeServices(await readSubgraphs(subgraphs));
   if (errors) throw new Error(errors.map(({ message }) => message).join("\n"));
   return supergraphSdl;
 }

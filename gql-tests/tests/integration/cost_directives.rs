@@ -7,6 +7,7 @@ use gql_core::{
 };
 use serde_json::json;
 
+use crate::dynamic::from_sdl;
 use crate::support::{data, faults, run};
 
 #[derive(Enum)]
@@ -197,4 +198,23 @@ async fn a_users_own_directive_of_that_name_counts_for_nothing() {
 
     let builder = Schema::builder(Query { id: 1 }).limits(Limits::default().with_cost(1));
     data(&builder.build().unwrap(), "{ id }").await;
+}
+
+#[tokio::test]
+async fn they_count_in_sdl_too() {
+    let sdl = r#"type Query { ids(first: Int): [Int] @cost(weight: 3) @listSize(slicingArguments: ["first"]) }"#;
+    let registered = from_sdl(sdl)
+        .register_directive::<Cost>()
+        .register_directive::<ListSize>();
+    for builder in [registered, from_sdl(sdl).subgraph()] {
+        let schema = builder
+            .limits(Limits::default().with_cost(12))
+            .build()
+            .unwrap();
+        assert!(schema.execute("{ ids(first: 4) }").await.has_data());
+        assert_eq!(
+            schema.execute("{ ids(first: 5) }").await.refusal_code(),
+            Some("LIMIT_EXCEEDED")
+        );
+    }
 }

@@ -56,6 +56,7 @@ const LAYERS: &[&str] = &[
     "addons::directives",
     "addons::relay",
     "addons::federation",
+    "addons::telemetry",
     "addons",
 ];
 

@@ -11,6 +11,7 @@ mod dynamic;
 mod error_data;
 mod errors;
 mod execution;
+mod federated_traces;
 mod federation;
 mod federation_directives;
 mod http;

@@ -9,7 +9,9 @@ use crate::base::error::{Error, Result, catch_async};
 use crate::base::value::Value;
 use crate::execution::calls::hooks::Chain;
 use crate::model::{FieldDef, Getter, InputValueDef};
-use crate::resolver::{Arguments, Binding, Call, Context, Merged, Object, Resolved, View};
+use crate::resolver::{
+    Arguments, Binding, Call, Context, FieldTimer, Merged, Object, ObservedField, Resolved, View,
+};
 
 #[derive(Default)]
 pub(super) struct Batch {
@@ -32,6 +34,16 @@ impl Batch {
         if let Some(policy) = def.cache {
             entities.limit_caching(policy);
         }
+        // `_entities` itself returns at once, so it is timed until the last of its batches is done.
+        let _timer = FieldTimer::start(
+            entities.provided.observer,
+            ObservedField {
+                model: entities.provided.model,
+                parent: entities.provided.model.query,
+                definition: entities.field.definition,
+                path: &|| entities.path().to_vec(),
+            },
+        );
         let argument = InputValueDef {
             name: "keys".into(),
             ..entities.arguments.definitions[0].clone()

@@ -19,7 +19,7 @@ impl SchemaBuilder {
         let builder = self.addon(Subgraph::default());
         #[cfg(feature = "dynamic")]
         let builder = builder.share_directives(super::directives::all());
-        builder
+        builder.federated_traces_unless_set()
     }
 }
 

@@ -56,6 +56,7 @@ mod routes;
 mod run_time;
 mod service;
 mod shape;
+mod trace;
 
 pub use super::directives::{Cost, ListSize};
 pub use access::{Authenticated, Policy, RequiresScopes};

@@ -143,3 +143,14 @@ erased! {
     #[cfg(feature = "anyhow")] anyhow::Error;
     #[cfg(feature = "eyre")] eyre::Report;
 }
+
+impl dyn Failure + '_ {
+    /// The first code among its errors, as it is before the error hook.
+    pub(crate) fn first_code(&self) -> Option<Box<str>> {
+        let mut code = None;
+        _ = super::catch(|| {
+            self.each(&mut |error, _| code = code.take().or(error.code().map(Box::from)))
+        });
+        code
+    }
+}

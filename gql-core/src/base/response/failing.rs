@@ -1,6 +1,6 @@
 //! Turns a finished response into a failure, at a request hook's word.
 
-use super::{ERRORS_PREFIX, Kind, Response, open_with_errors};
+use super::{Kind, Response, open_with_errors};
 use crate::base::error::{Error, Reporter, without_secrets};
 use crate::base::value::json;
 
@@ -23,8 +23,7 @@ impl Response {
     /// the hooks get a last one that has the error.
     pub fn fail(&mut self, error: impl Into<Error>) {
         let mut failed = self.details_mut().failed.take().unwrap_or_else(|| {
-            let end = self.details_mut().errors_end.saturating_sub(1);
-            let entries = self.bytes.get(ERRORS_PREFIX.len() + 1..end);
+            let entries = self.error_entries();
             Box::new(Failed {
                 earlier: entries.map_or(Vec::new(), |entries| [b",", entries].concat()),
                 errors: Vec::new(),

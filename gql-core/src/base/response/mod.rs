@@ -141,10 +141,7 @@ impl Response {
     }
 
     pub(crate) fn refusal_at(reporter: &Reporter, failure: &dyn Failure, place: Place<'_>) -> Self {
-        let mut code = None;
-        _ = crate::base::error::catch(|| {
-            failure.each(&mut |error, _| code = code.take().or(error.code().map(Box::from)))
-        });
+        let code = failure.first_code();
         let bytes = open_with_errors(0, |out| {
             reporter.report_failure(out, failure, usize::MAX, place)
         });
@@ -164,9 +161,7 @@ impl Response {
             return;
         }
         let old_end = self.details_mut().errors_end;
-        let old = self
-            .bytes
-            .get(ERRORS_PREFIX.len() + 1..old_end.saturating_sub(1));
+        let old = self.error_entries();
         let mut bytes = open_with_errors(self.bytes.len() + errors.len(), |out| {
             out.extend(old.into_iter().flat_map(|old| [b",", old]).flatten());
             out.extend_from_slice(errors);
@@ -252,6 +247,19 @@ impl Response {
         })
     }
 
+    /// The code of the first top-level error. The others are not parsed.
+    pub(crate) fn first_code(&self) -> Option<String> {
+        let entries = serde_json::Deserializer::from_slice(self.error_entries()?);
+        let first: Value = entries.into_iter().next()?.ok()?;
+        Some(first.get("extensions")?.get("code")?.as_str()?.to_owned())
+    }
+
+    /// The top-level errors, without the brackets around them.
+    fn error_entries(&self) -> Option<&[u8]> {
+        let end = self.details.as_ref()?.errors_end.checked_sub(1)?;
+        self.bytes.get(ERRORS_PREFIX.len() + 1..end)
+    }
+
     /// For a payload of incremental delivery, whether more follow.
     pub fn has_next(&self) -> Option<bool> {
         self.details.as_ref()?.has_next
@@ -271,6 +279,8 @@ impl Response {
     }
 
     /// How the response may be cached. `None` unless it answers a query, without errors, and its fields' hints allow it.
+    ///
+    /// A response that carries a trace is private with an age of zero, which means that nothing may store it.
     pub fn cache_policy(&self) -> Option<CachePolicy> {
         self.details.as_ref()?.cache_policy
     }

@@ -1,13 +1,10 @@
 //! Gets the value of one field from user code.
 
-use std::pin::Pin;
-use std::task::{Context, Poll};
-
-use crate::base::error::{catch, dotted};
+use crate::base::error::catch;
 use crate::execution::env::Env;
 use crate::model::{FieldDef, Getter};
 use crate::plan::Node;
-use crate::resolver::{Call, Object, Resolved, Task, View};
+use crate::resolver::{Call, Object, Resolved, View};
 
 /// The Rust value that has the field: the object itself, a part flattened into it, or a part of a root.
 #[inline]
@@ -77,40 +74,5 @@ pub(crate) fn fetch<'a>(
             catch(|| owner.resolve(block, index, call)).unwrap_or_else(Resolved::from)
         }
         Getter::None => Resolved::Borrowed(View::Str(&env.model().get(node.parent).name)),
-    }
-}
-
-pub(crate) fn resolver_span(
-    env: &Env<'_>,
-    node: &Node,
-    path: &[crate::base::error::PathSegment],
-) -> tracing::Span {
-    let (parent, field) = (
-        env.model().get(node.parent).name.as_str(),
-        node.definition(env.model()).name.as_str(),
-    );
-    tracing::info_span!(
-        // Log filters name this target, so it stays when the code moves.
-        target: "gql_core::execution::fields",
-        "graphql.resolve",
-        graphql.field.parent = parent,
-        graphql.field.name = field,
-        graphql.field.path = dotted(path)
-    )
-}
-
-pub(crate) struct Traced<'a> {
-    pub task: Pin<Box<dyn Task<'a> + 'a>>,
-    pub span: tracing::Span,
-}
-
-impl<'a> Task<'a> for Traced<'a> {
-    fn poll_task(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Resolved<'a>> {
-        let Self { task, span } = self.get_mut();
-        span.in_scope(|| task.as_mut().poll_task(cx))
-    }
-
-    fn weight(&self) -> usize {
-        size_of::<Self>() + self.task.weight()
     }
 }

@@ -5,8 +5,9 @@ use std::future::poll_fn;
 use std::task;
 use std::task::Poll;
 
-use super::fetch::{Traced, fetch, owner, resolver_span};
+use super::fetch::{fetch, owner};
 use super::input_hooks::check_input;
+use super::traced::fetch_traced;
 use crate::base::error::{Contained, Error, PathSegment, catch};
 use crate::base::value::Value;
 use crate::execution::env::Env;
@@ -129,20 +130,15 @@ impl<'a> Invocation<'a> {
         let Self {
             env, node, object, ..
         } = *self;
-        let mut resolved = fetch(
-            env,
-            object,
-            node,
-            context.field.definition,
-            &mut Call::within(context),
-        );
-        while let Resolved::Future(mut task) = resolved {
-            if env.settings.traces_resolvers {
-                task = Box::pin(Traced {
-                    task,
-                    span: resolver_span(env, node, &self.path),
-                });
+        let mut resolved = {
+            let call = &mut Call::within(context);
+            if env.traces_fields {
+                fetch_traced(env, object, node, call, &|| context.path().to_vec())
+            } else {
+                fetch(env, object, node, context.field.definition, call)
             }
+        };
+        while let Resolved::Future(task) = resolved {
             let _charge = env.work.charge(node.depth, task.weight());
             let mut task = Contained::new(task);
             let poll = |cx: &mut task::Context<'_>| {

@@ -7,4 +7,5 @@ pub(crate) mod invocation;
 pub(crate) mod item_source;
 #[cfg(feature = "dynamic")]
 pub(crate) mod run_time;
+pub(crate) mod traced;
 pub(crate) mod type_check;

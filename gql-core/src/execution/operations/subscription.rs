@@ -3,8 +3,11 @@
 use std::future::poll_fn;
 use std::task::{Poll, ready};
 
+use tracing::{Instrument, Span};
+
 use crate::base::error::{Contained, Error, Failure, Location, PathSegment};
 use crate::base::response::Response;
+use crate::base::spans;
 use crate::execution::calls::hooks::Chain;
 use crate::execution::calls::invocation::Invocation;
 use crate::execution::calls::item_source::{ItemSource, is_terminal};
@@ -71,16 +74,24 @@ pub(crate) async fn run_subscription(
     };
 
     let has_hooks = !invocation.client.is_empty() || !context.field.definition.hooks.is_empty();
-    if !has_hooks && !node.waits_below {
+    let has_spans = env.settings.tracing.events;
+    if !has_hooks && !has_spans && !node.waits_below {
         return respond_to_each(env, node, source, deadline, outlet, sending, &place).await;
     }
     loop {
         let mut event = poll_fn(|cx| source.poll(cx)).await?;
         let deadline = deadline.renewed();
         start_event(env);
+        let span = match has_spans {
+            true => spans::event(&context.field.definition.name),
+            false => Span::none(),
+        };
         if has_hooks {
             let hooked = Box::pin(deadline.bound(chain.around(async { event })));
-            event = hooked.await.unwrap_or_else(|timeout: Error| timeout.into());
+            event = hooked
+                .instrument(span.clone())
+                .await
+                .unwrap_or_else(|timeout: Error| timeout.into());
         }
         let event = Contained::new(event);
         if has_hooks && is_terminal(&event) {
@@ -88,10 +99,16 @@ pub(crate) async fn run_subscription(
         }
         let response = match event.view().unwrap_or(View::Null) {
             View::Failed(failure) if source.is_over() => {
-                Response::terminal(reporter, failure, &place)
+                span.in_scope(|| Response::terminal(reporter, failure, &place))
             }
-            value => respond(env, node, value, deadline).await,
+            value => {
+                respond(env, node, value, deadline)
+                    .instrument(span.clone())
+                    .await
+            }
         };
+        spans::record_errors(&span, &response);
+        drop(span);
         // The event may hold a lock, and the reader may be slow.
         drop(event);
         end_event(env);

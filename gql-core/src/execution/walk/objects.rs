@@ -8,10 +8,11 @@ use super::work::Work;
 use super::writer::Writer;
 use crate::base::error::Error;
 use crate::base::stack;
-use crate::execution::calls::fetch::{Traced, fetch, resolver_span};
+use crate::execution::calls::fetch::fetch;
 use crate::execution::calls::invocation::{FREE_ARGUMENT_WEIGHT, Invocation, path_weight};
 #[cfg(feature = "dynamic")]
 use crate::execution::calls::run_time;
+use crate::execution::calls::traced;
 use crate::execution::output::buffer::{Bubble, Flow};
 use crate::execution::output::position::{Parent, Position, Segment};
 use crate::model::TypeId;
@@ -203,6 +204,10 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
         let definition = node.definition(env.model());
         #[cfg(feature = "dynamic")]
         if let Some(resolve) = run_time::sync_resolver(env, definition) {
+            let path = || self.path(Parent::Stack(at));
+            let _timer = env
+                .traces_fields
+                .then(|| traced::start_timer(env, node, &path));
             return super::guards::in_context(self, object, at, |context| {
                 run_time::call_sync(resolve, node, context)
             })
@@ -214,15 +219,9 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
             variables: env.planner.variables.values(),
         };
         let call = &mut Call::new(&env.provided, arguments);
-        if !env.settings.traces_resolvers {
-            return fetch(env, object, node, definition, call);
+        if env.traces_fields {
+            return traced::fetch_traced(env, object, node, call, &|| self.path(Parent::Stack(at)));
         }
-        match fetch(env, object, node, definition, call) {
-            Resolved::Future(task) => {
-                let span = resolver_span(env, node, &self.path(Parent::Stack(at)));
-                Resolved::Future(Box::pin(Traced { task, span }))
-            }
-            resolved => resolved,
-        }
+        fetch(env, object, node, definition, call)
     }
 }

@@ -4,12 +4,13 @@ use std::any::Any;
 use std::hash::Hash;
 
 use foldhash::{HashMap, HashMapExt};
+use tracing::{Instrument, Span};
 
 use super::{BatchFn, BatchResult, Caller};
 use crate::base::error::{PathSegment, catch_async};
 use crate::language::ast::SelectionId;
 use crate::model::TypeId;
-use crate::resolver::loader::{Claim, Fetch, Promise, Waves};
+use crate::resolver::loader::{BatchWatch, Claim, Fetch, Promise, Waves};
 use crate::resolver::{Arguments, Binding, Call, Context, Merged, Provided, Selections};
 
 /// What a call gave.
@@ -128,11 +129,21 @@ impl Site {
             selections,
         };
         let places = keys.remove_repeats();
-        let future = keys.call(&mut Call::within(&context));
-        Answered {
-            places,
-            result: future.await,
-        }
+        let span = provided
+            .state
+            .get::<BatchWatch>()
+            .map_or_else(Span::none, |watch| {
+                let name = format!("{}.{}", context.field.parent.name, self.name);
+                watch.start(&name, keys.len())
+            });
+        let call = catch_async(async {
+            let future = keys.call(&mut Call::within(&context));
+            future.await
+        });
+        let result = call.instrument(span.clone()).await;
+        let result = result.unwrap_or_else(|panic| Err(Box::new(panic)));
+        BatchWatch::end(&span, result.as_ref().err().map(|failure| &**failure));
+        Answered { places, result }
     }
 }
 
@@ -144,6 +155,7 @@ struct Keys<K> {
 trait AnyKeys: Any + Send + Sync {
     /// Keeps the first of each key, and says where each of the old ones is now.
     fn remove_repeats(&mut self) -> Vec<u32>;
+    fn len(&self) -> usize;
     fn call<'a>(&'a self, call: &mut Call<'a>) -> super::BatchFuture<'a>;
 }
 
@@ -162,6 +174,10 @@ impl<K: Eq + Hash + Send + Sync + 'static> AnyKeys for Keys<K> {
             is_first
         });
         places
+    }
+
+    fn len(&self) -> usize {
+        self.keys.len()
     }
 
     fn call<'a>(&'a self, call: &mut Call<'a>) -> super::BatchFuture<'a> {

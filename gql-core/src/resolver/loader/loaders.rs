@@ -90,7 +90,13 @@ impl Loaders {
             skips_cache,
         });
         let (batch, demand) = (self.state.shared::<State<B>>()?, self.demand.clone());
-        Some(Arc::new(Queue::new(batch, request, demand, skips_cache)))
+        Some(Arc::new(Queue::new(
+            batch,
+            request,
+            demand,
+            self.state.shared(),
+            skips_cache,
+        )))
     }
 
     pub fn clear_caches(&self) {

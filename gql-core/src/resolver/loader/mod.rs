@@ -5,6 +5,7 @@ mod dispatch;
 mod loaders;
 mod queue;
 mod round;
+mod watch;
 mod waves;
 
 use std::collections::HashMap;
@@ -19,6 +20,7 @@ pub(crate) use dispatch::{Dispatcher, Fetch};
 pub(crate) use loaders::{Loaders, Registered, unregistered};
 use queue::{Loaded, Queue};
 pub(crate) use round::{Claim, Promise};
+pub(crate) use watch::BatchWatch;
 pub(crate) use waves::Waves;
 
 use crate::base::data::{RequestData, State, TypeMap};

@@ -1,17 +1,18 @@
 //! One loader's cache and waiting keys, for one request.
 
-use std::any::Any;
+use std::any::{Any, type_name};
 use std::collections::hash_map::Entry;
 use std::pin::Pin;
 use std::sync::{Arc, Mutex};
 
 use foldhash::HashMap;
+use tracing::{Instrument, Span};
 
-use super::Batch;
 use super::demand::Demand;
 use super::dispatch::Fetch;
 use super::round::{Claim, Promise, Round};
 use super::waves::Waves;
+use super::{Batch, BatchWatch};
 use crate::base::data::{RequestData, State};
 use crate::base::error::{Result, catch_async, discard};
 use crate::base::sync::lock;
@@ -32,6 +33,7 @@ pub(super) struct Queue<B: Batch> {
     batch: Arc<State<B>>,
     request: RequestData,
     pub demand: Arc<Demand>,
+    watch: Option<Arc<BatchWatch>>,
     /// Whether a key is forgotten as soon as its batch starts.
     skips_cache: bool,
     keys: Mutex<Keys<B>>,
@@ -61,12 +63,14 @@ impl<B: Batch> Queue<B> {
         batch: Arc<State<B>>,
         request: RequestData,
         demand: Arc<Demand>,
+        watch: Option<Arc<BatchWatch>>,
         skips_cache: bool,
     ) -> Self {
         Self {
             batch,
             request,
             demand,
+            watch,
             skips_cache,
             keys: Mutex::new(Keys {
                 cache: HashMap::default(),
@@ -150,7 +154,11 @@ impl<B: Batch> Queue<B> {
                 .map(|key| found.remove(key).transpose())
                 .collect())
         });
-        call.await?
+        let watch = self.watch.as_ref();
+        let span = watch.map_or_else(Span::none, |it| it.start(type_name::<B>(), keys.len()));
+        let loaded: Loaded<B> = call.instrument(span.clone()).await.flatten();
+        BatchWatch::end(&span, loaded.as_ref().err().map(|error| error as _));
+        loaded
     }
 }
 

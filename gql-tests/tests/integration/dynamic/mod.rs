@@ -11,7 +11,7 @@ mod sdl;
 use gql_core::{Request, Schema, SchemaBuilder};
 use serde_json::Value;
 
-fn from_sdl(sdl: &str) -> SchemaBuilder {
+pub fn from_sdl(sdl: &str) -> SchemaBuilder {
     Schema::dynamic().sdl(sdl)
 }
 

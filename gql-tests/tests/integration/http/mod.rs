@@ -20,6 +20,7 @@ mod requests;
 mod responses;
 mod slow_readers;
 mod streams;
+mod traces;
 mod uploads;
 mod websocket;
 mod writes;
