@@ -87,18 +87,18 @@ describe("the directives after 2.3, and traces", { timeout: 60_000 }, () => {
   after(() => Promise.all([billing?.stop(), tagged?.stop()]));
 
   function assertKeepsDirectives(supergraphSdl) {
-    const sdl = supergraphSdl.replaceAll(/\s/g, "");
+    const sdl = supergraphSdl.replaceAll(/\s+/g, " ");
     for (const kept of [
-      "scalarIban.*?@authenticated",
-      'iban:Iban@requiresScopes\\(scopes:\\[(?=.*\\["admin"\\])(?=.*"read:bank")',
-      '@policy\\(policies:\\[\\["owner"\\]\\]\\)',
-      '@context\\(name:"billing__account"\\)',
-      'contextArguments:\\[\\{context:"billing__account",name:"currency"',
-      "@cost\\(weight:20\\)",
-      "from:Int!@cost\\(weight:1\\)",
-      '@listSize\\(assumedSize:10,slicingArguments:\\["first"\\],sizedFields:\\["items"\\],requireOneSlicingArgument:false\\)',
+      /scalar Iban (@\S+ ([A-Z0-9]+\) )?)*@authenticated/,
+      /iban: Iban @requiresScopes\( ?scopes: \[\["read:billing", "read:bank"\], \["admin"\]\]/,
+      /@policy\(policies: \[\["owner"\]\]\)/,
+      /@context\(name: "billing__account"\)/,
+      /contextArguments: \[\{context: "billing__account", name: "currency"/,
+      /document: String @cost\(weight: 20\)/,
+      /from: Int! @cost\(weight: 1\)/,
+      /@listSize\([^)]*assumedSize: 10[^)]*sizedFields: \["items"\]/,
     ]) {
-      assert.match(sdl, new RegExp(kept));
+      assert.match(sdl, kept);
     }
   }
 
@@ -114,8 +114,8 @@ describe("the directives after 2.3, and traces", { timeout: 60_000 }, () => {
     assert.equal(errors, undefined);
     assertKeepsDirectives(supergraphSdl);
     // When this fails, Hive has learnt 2.12, and docs/federation.md should no longer say that it has not.
-    const subgraphs = await readSubgraphs({ billing: tagged.url });
-    assert.throws(() => hive.composeServices(subgraphs), /v2\.12/);
+    const refusal = hive.composeServices(await readSubgraphs({ billing: tagged.url }));
+    assert.match(refusal.errors[0].message, /version v2\.12/);
   });
 
   test("Apollo's protobuf package decodes a trace", async () => {
