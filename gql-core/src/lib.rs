@@ -75,6 +75,7 @@
 //! | `chrono`, `jiff`, `time`, `rust_decimal`, `url`, `uuid` | that crate's types as scalars |
 //! | `dynamic` | the module `dynamic`, for schemas from SDL or built at run time |
 //! | `federation` | the module `federation`, for Apollo Federation 2 subgraphs |
+//! | `locks` | the guards of Tokio's `Mutex` and `RwLock` as results. `gql-http` turns it on |
 //! | `opentelemetry` | `Metrics`, and continuing a caller's trace, through `opentelemetry` 0.33 |
 //! | `pattern` | a check of inputs against a regular expression |
 //!

@@ -6,6 +6,7 @@ pub(crate) mod global_id;
 mod id;
 mod input;
 mod lists;
+#[cfg(feature = "locks")]
 mod locks;
 mod maybe;
 #[allow(missing_docs)]
