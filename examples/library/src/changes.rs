@@ -71,7 +71,7 @@ fn insert(connection: &Connection, book: NewBook) -> Result<Book, AddError> {
     let author = key(&book.author_id).map_err(|_| unknown_author())?;
     let inserted = connection.query_row(sql, (author, &book.title, book.year), Book::read);
     inserted.map_err(
-        |error| match error.sqlite_error().map(|error| error.extended_code.get()) {
+        |error| match error.sqlite_error().map(|error| error.extended_code) {
             Some(ffi::SQLITE_CONSTRAINT_FOREIGNKEY) => unknown_author(),
             Some(ffi::SQLITE_CONSTRAINT_UNIQUE) => AddError::Duplicate { title: book.title },
             _ => AddError::Database(error),
