@@ -61,7 +61,7 @@
 //! | reach a database or the signed-in user | [`State`], [`Data`], [`Context`] |
 //! | avoid a query for each row | [`Batch`], [`Loader`], [`Selection`] |
 //! | authorize, check and transform | [`macro@Directive`], [`macro@hooks`], [`directives`] |
-//! | page through a list | [`relay`] |
+//! | page through a list, or fetch by id | [`relay`] |
 //! | watch, meter or wrap each request | [`RequestHook`], [`Operation`], [`SchemaBuilder::trace_resolvers`] |
 //! | configure and run | [`SchemaBuilder`], [`Limits`], [`Request`], [`Response`] |
 //!

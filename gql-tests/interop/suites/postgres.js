@@ -107,6 +107,12 @@ describe("on a pool of one connection", () => {
     await postgres?.remove();
   });
 
+  test("it answers one operation on the command line, on tables that are migrated already", () => {
+    const query = "{ issues(first: 1) { nodes { title } } }";
+    const { stdout } = spawnSync(program, [query], { env: { DATABASE_URL: postgres.url }, encoding: "utf8" });
+    assert.deepEqual(JSON.parse(stdout), { data: { issues: { nodes: [{ title: "Issue 30" }] } } });
+  });
+
   test("a nested page takes one statement for each level", limit, async () => {
     let issues;
     const query = `{ issues(first: 20) { nodes {

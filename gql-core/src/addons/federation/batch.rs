@@ -1,6 +1,5 @@
 //! One call of an entity resolver.
 
-use std::future::poll_fn;
 use std::slice;
 
 use super::keys::AnyKey;
@@ -10,7 +9,7 @@ use crate::base::value::Value;
 use crate::execution::calls::hooks::Chain;
 use crate::model::{FieldDef, Getter, InputValueDef};
 use crate::resolver::{
-    Arguments, Binding, Call, Context, FieldTimer, Merged, Object, ObservedField, Resolved, View,
+    Arguments, Binding, Call, Context, FieldTimer, Merged, ObservedField, Resolved,
 };
 
 #[derive(Default)]
@@ -55,7 +54,7 @@ impl Batch {
                 bindings: slice::from_ref(&binding),
                 variables: &[],
             },
-            parent: owner(def, entities),
+            parent: entities.provided.root_part(def),
             field: Merged {
                 definition: def,
                 ..entities.field.clone()
@@ -81,11 +80,8 @@ async fn resolve<'a>(
     keys: Vec<AnyKey>,
     context: &'a Context<'a>,
 ) -> Resolved<'a> {
-    let mut resolved = start(def, keys, context).unwrap_or_else(Into::into);
-    while let Resolved::Future(mut task) = resolved {
-        resolved = poll_fn(|cx| task.as_mut().poll_task(cx)).await;
-    }
-    resolved
+    let resolved = start(def, keys, context).unwrap_or_else(Into::into);
+    resolved.awaited().await
 }
 
 fn start<'a>(
@@ -95,27 +91,15 @@ fn start<'a>(
 ) -> Result<Resolved<'a>> {
     let mut call = Call::within(context);
     call.supply(keys);
+    let owner = context.provided.root_part(def);
     #[cfg(feature = "dynamic")]
-    if let (Some(owner), Getter::Bound(index)) = (owner(def, context), def.source.getter) {
+    if let (Some(owner), Getter::Bound(index)) = (owner, def.source.getter) {
         return Ok(context.provided.code.bound[index as usize].call(owner, &mut call));
     }
-    let (Some(owner), Getter::Resolver { block, index }) = (owner(def, context), def.source.getter)
-    else {
+    let (Some(owner), Getter::Resolver { block, index }) = (owner, def.source.getter) else {
         return Err(Error::masked(
             "an entity resolver is not part of the query type",
         ));
     };
     Ok(owner.resolve(block, index, &mut call))
-}
-
-/// The part of the query root that has the resolver.
-fn owner<'a>(def: &FieldDef, context: &Context<'a>) -> Option<&'a dyn Object> {
-    let root = &*context.provided.code.roots[def.source.root? as usize];
-    def.source
-        .through
-        .iter()
-        .try_fold(root, |object, index| match object.field(*index) {
-            View::Object(part) => Some(part),
-            _ => None,
-        })
 }

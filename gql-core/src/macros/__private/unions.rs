@@ -91,7 +91,7 @@ impl<T: Success<M> + Clone, M> Success<Within<M>> for Cow<'_, T> {
 }
 
 /// A `Result<T, E>`, held as `R`, whose type is a union.
-pub struct ValueOrData<R, T, E, M>(R, PhantomData<(T, E, fn() -> M)>);
+pub struct ValueOrData<R, T, E, M>(R, PhantomData<(T, E)>, PhantomData<fn() -> M>);
 
 static IDENTITY: Identity = Identity { is_generic: true };
 
@@ -168,7 +168,7 @@ macro_rules! results {
             type Union = ValueOrData<Self, T, E, M>;
 
             fn into_union(self) -> Self::Union {
-                ValueOrData(self, PhantomData)
+                ValueOrData(self, PhantomData, PhantomData)
             }
 
             fn ends_stream(&self) -> bool {
