@@ -48,6 +48,16 @@ impl Definer<'_, '_> {
         }
     }
 
+    /// A value of the type `ty`, once every default is in the registry.
+    pub fn constant(&mut self, constant: &Constant, ty: TypeRef) -> Result<Value, Reason> {
+        let mut coercer = Coercer {
+            registry: self.registry,
+            defaults: HashMap::default(),
+            allowance: &mut self.allowance,
+        };
+        coercer.value(constant, ty, 0)
+    }
+
     /// The arguments of a use of the directive at `index`.
     pub fn directive_arguments(
         &mut self,

@@ -98,12 +98,18 @@ impl<'d> Definer<'d, '_> {
         for argument in &written.arguments {
             let ty = argument.ty.as_ref().map(|ty| self.type_ref(ty, &place));
             let name = &argument.head.name.text;
-            if !def
+            let own = def
                 .arguments
                 .iter()
-                .any(|own| own.name == *name && Some(own.ty) == ty)
-            {
-                lacks.push(format!("no argument `{name}` of that type"));
+                .find(|own| own.name == *name && Some(own.ty) == ty);
+            match (own, &argument.default) {
+                (None, _) => lacks.push(format!("no argument `{name}` of that type")),
+                (Some(own), Some(default))
+                    if self.constant(default, own.ty).ok() != own.default =>
+                {
+                    lacks.push(format!("another default, or none, for `{name}`"));
+                }
+                _ => {}
             }
         }
         let locations = written

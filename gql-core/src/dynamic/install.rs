@@ -7,6 +7,7 @@ use foldhash::{HashMap, HashSet};
 use smol_str::SmolStr;
 
 use super::definer::Definer;
+use super::named_types::is_built_in;
 use super::source::Sources;
 use super::syntax::{Definitions, Kind, Name, Place, Use, coordinate};
 use super::{Resolver, Rule, Sdl, Type, limits};
@@ -50,7 +51,7 @@ impl RunTime {
         let Definitions { schemas, types, .. } = &self.definitions;
         let mut stated = schemas.iter().flat_map(|schema| &schema.roots);
         if let Some((_, name)) = stated.find(|(other, _)| *other == kind) {
-            return Some(&name.text);
+            return Some(name.text.as_str()).filter(|name| !is_built_in(name));
         }
         let defines = |ty: &Type| {
             ty.head.name.text == default && (!ty.is_extension || self.shared_directives.is_some())

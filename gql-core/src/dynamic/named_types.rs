@@ -118,6 +118,9 @@ impl<'d> Definer<'d, '_> {
         let text = match kind {
             _ if self.unknown.contains(&id) => return None,
             _ if def.is_builtin => "is a built-in type, which cannot be extended".to_owned(),
+            _ if ty.head.description.is_some() => {
+                "cannot get a description from an extension".to_owned()
+            }
             _ if kind != ty.kind => format!(
                 "is defined with `{}`, so `extend {}` cannot add to it",
                 kind.keyword(),
@@ -281,7 +284,13 @@ impl<'d> Definer<'d, '_> {
                     );
                     continue;
                 }
-                if stated.iter().any(|(_, other)| other.text == name.text) {
+                if is_built_in(&name.text) {
+                    self.fault(
+                        "schema",
+                        name.at,
+                        format_args!("has the built-in type `{}` as its {kind} type", name.text),
+                    );
+                } else if stated.iter().any(|(_, other)| other.text == name.text) {
                     self.fault(
                         &name.text,
                         name.at,
@@ -328,6 +337,10 @@ impl<'d> Definer<'d, '_> {
                 .get(&id)
                 .is_some_and(|parts| parts.len() == 1)
     }
+}
+
+pub(super) fn is_built_in(name: &str) -> bool {
+    name.starts_with("__") || standard_scalar(name).is_some()
 }
 
 fn standard_scalar(name: &str) -> Option<TypeUse> {

@@ -18,6 +18,8 @@ const SAMPLES = {
 };
 /** Each of these fits some leaf types, as it is or converted, and not others. */
 const LEAVES = [0, 3, 1.5, 2147483648, 1e21, 1.5e-7, true, "", "12", " 1.5 ", "A", "word", [1], { k: [null] }];
+/** graphql-js takes 1e21 as an `ID` variable. gql refuses a number past 2^53, whose digits a float may have lost. */
+const WRONG_VARIABLES = LEAVES.filter((value) => value !== 1e21);
 
 /**
  * @param {Random} random
@@ -203,7 +205,7 @@ class OperationWriter {
   json(type, depth) {
     const { random } = this;
     if (depth > 12 || random.chance(isNonNullType(type) ? 0.005 : 0.2)) return null;
-    if (random.chance(0.01)) return random.pick(LEAVES);
+    if (random.chance(0.01)) return random.pick(WRONG_VARIABLES);
     const bare = isNonNullType(type) ? type.ofType : type;
     if (isListType(bare)) {
       const item = () => this.json(bare.ofType, depth + 1);

@@ -10,8 +10,8 @@ import { join } from "node:path";
 import { after, test } from "node:test";
 
 import {
-  buildClientSchema, buildSchema, getIntrospectionQuery, graphqlSync, lexicographicSortSchema, parse, print, printSchema,
-  validateSchema, visit,
+  buildClientSchema, buildSchema, getArgumentValues, getIntrospectionQuery, graphqlSync, lexicographicSortSchema, parse,
+  print, printSchema, validateSchema, visit,
 } from "graphql-17";
 
 import { randomOperation, randomResult } from "../lib/random-request.js";
@@ -61,6 +61,8 @@ function assertSameSchema(sdl, expected, introspection) {
 function judge(sdl) {
   try {
     const schema = buildSchema(sdl);
+    // It coerces the arguments of a custom directive only when asked to.
+    visit(parse(sdl), { Directive: (node) => void getArgumentValues(schema.getDirective(node.name.value), node) });
     return validateSchema(schema)[0] ?? schema;
   } catch (error) {
     return error;

@@ -167,6 +167,10 @@ fn each_rule_of_the_type_system_is_applied() {
             "The schema has no query type",
         ),
         (
+            "schema { query: Query mutation: Boolean }",
+            "(from `SDL:2:33`) has the built-in type `Boolean` as its mutation type",
+        ),
+        (
             "enum Mutation { A }",
             "is a root type, so it must be an object",
         ),
@@ -236,6 +240,13 @@ fn the_builders_mistakes_point_at_rust() {
             "is not finite",
             "does not allow",
         ],
+    );
+    let extension = Type::object("Query")
+        .as_extension()
+        .with_description("More.");
+    assert_faults(
+        from_sdl("type Query { a: Int }").define(extension),
+        &["cannot get a description"],
     );
     assert!(
         faults_of(builder())

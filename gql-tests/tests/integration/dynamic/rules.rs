@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use gql_core::directives::{Range, length};
+use gql_core::directives::{Cost, ListSize, Range, length};
 use gql_core::dynamic::{Resolver, Rule};
 use gql_core::{
     CachePolicy, Context, Directive, Error, Limits, Object, Outcome, Request, Result, Schema, hooks,
@@ -221,6 +221,28 @@ async fn cost_and_cache_hints_count() {
     );
 }
 
+#[tokio::test]
+async fn the_directives_on_cost_count_from_sdl() {
+    let sdl = r#"type Query { rows(first: Int): [Row] @listSize(slicingArguments: ["first"]) } type Row { a: Int @cost(weight: 4) }"#;
+    let builder = from_sdl(sdl)
+        .register_directive::<Cost>()
+        .register_directive::<ListSize>();
+    let schema = builder
+        .limits(Limits::default().with_cost(10))
+        .build()
+        .unwrap();
+    assert!(
+        !schema
+            .execute("{ rows(first: 2) { a } }")
+            .await
+            .has_errors()
+    );
+    assert_eq!(
+        schema.execute("{ rows(first: 3) { a } }").await.errors()[0].code(),
+        Some("LIMIT_EXCEEDED")
+    );
+}
+
 #[test]
 fn a_rule_or_a_directive_that_could_not_work_is_a_fault() {
     let base =
@@ -247,6 +269,10 @@ fn a_rule_or_a_directive_that_could_not_work_is_a_fault() {
     assert_faults(
         base().sdl("directive @needs(role: String!) on ENUM"),
         &["no argument `role`", "no location ENUM"],
+    );
+    assert_faults(
+        base().sdl(r#"directive @needs(scope: String! = "all") on OBJECT"#),
+        &["another default, or none, for `scope`"],
     );
     assert_faults(
         base().sdl("extend type Query @needs"),
