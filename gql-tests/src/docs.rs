@@ -14,6 +14,7 @@ pages! {
     Clients: "docs/clients.md",
     DataLoading: "docs/data-loading.md",
     Directives: "docs/directives.md",
+    Dynamic: "docs/dynamic.md",
     Errors: "docs/errors.md",
     Federation: "docs/federation.md",
     Limits: "docs/limits.md",
