@@ -1,4 +1,6 @@
 //! Compiles and runs every Rust sample of the README and `docs/`.
+//!
+//! Those of `docs/databases.md` need sqlx, so the `tracker` example compiles them.
 
 macro_rules! pages {
     ($($name:ident: $path:literal,)*) => {$(
@@ -20,6 +22,7 @@ pages! {
     Limits: "docs/limits.md",
     Migrating: "docs/migrating.md",
     Performance: "docs/performance.md",
+    Relay: "docs/relay.md",
     Serving: "docs/serving.md",
     Subscriptions: "docs/subscriptions.md",
     Types: "docs/types.md",
