@@ -37,6 +37,10 @@ impl Item {
     async fn friends(&self, n: u16) -> &'static [Item] {
         &ITEMS[..n.into()]
     }
+
+    async fn title(&self) -> &str {
+        &self.name
+    }
 }
 
 #[derive(Input)]
@@ -99,8 +103,8 @@ fn wide_allocates_nothing_for_a_field_and_holds_little_beside_its_response() {
 
 #[test]
 fn nested_allocates_for_async_calls_and_not_for_fields() {
-    // A call boxes its future and its list. A list with async fields under it also gets a scope.
-    const MOST: u64 = 2 * (50 + 50 * 10) + 5 * 50 + 30;
+    // A call boxes its list. A list with async fields under it also gets a scope.
+    const MOST: u64 = (50 + 50 * 10) + 5 * 50 + 30;
     let query = "{items(n:50){id name friends(n:10){id name friends(n:5){id name email}}}}";
     let heap = measure(query).0;
     assert!(heap.count_total <= MOST, "{heap:?}");
@@ -186,4 +190,10 @@ fn inputs_allocate_for_objects_and_strings_and_not_for_keys() {
     let heap = allocation_counter::measure(answer);
     // Each point has its entries, its label, and the copy of that for the resolver.
     assert!(heap.count_total <= 3 * 1000 + 50, "{heap:?}");
+}
+
+#[test]
+fn an_async_getter_allocates_nothing() {
+    let heap = measure("{items(n:1000){title}}").0;
+    assert!(heap.count_total <= 20, "{heap:?}");
 }

@@ -15,6 +15,8 @@ pub(crate) struct Code {
     hooks: Vec<Box<dyn Hooks>>,
     /// What builds each directive that clients can use, by `DirectiveDef::behaviour`.
     pub client_directives: Vec<Instantiate>,
+    /// Whether each async resolver gets a span, so that even one that never waits must hand over its future.
+    pub traces_resolvers: bool,
     /// The resolvers of run-time fields.
     #[cfg(feature = "dynamic")]
     pub bound: Vec<super::Bound>,

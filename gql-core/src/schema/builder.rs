@@ -313,6 +313,7 @@ impl SchemaBuilder {
         let mut fields = composites.flat_map(|it| it.fields.iter());
         let has_loaders = self.has_loaders || fields.any(|field| field.is_batch);
         crate::model::caching::settle(&mut built.model);
+        built.code.traces_resolvers = tracing.resolvers;
         Ok(Schema(Handle::Fixed(Arc::new(Shared {
             audiences: Audiences::new(built.model, !self.hides_introspection),
             cache: PlanCache::new(limits.plan_cache_bytes()),

@@ -40,6 +40,7 @@ pub struct Method {
     options: Options,
     has_receiver: bool,
     is_async: bool,
+    never_awaits: bool,
     parameters: Vec<Parameter>,
     returns: Type,
     pub batch: Option<Batch>,
@@ -111,6 +112,7 @@ impl Method {
             conditions: conditions(attributes),
             has_receiver: signature.receiver().is_some(),
             is_async: signature.asyncness.is_some() && !gives_future,
+            never_awaits: false,
             options,
             parameters,
             returns,
@@ -123,6 +125,14 @@ impl Method {
         let message = "only a method of a `#[resolvers]` block can be a batch resolver; remove";
         key.inspect(|key| errors.at(key, format!("{message} `{key}`")))
             .is_some()
+    }
+
+    /// A trait's method is never said to, since an implementation can replace its body.
+    pub fn never_awaiting(self, never_awaits: bool) -> Self {
+        Self {
+            never_awaits,
+            ..self
+        }
     }
 
     pub fn require_receiver(&self, errors: &Errors) -> bool {
@@ -255,7 +265,9 @@ impl Method {
             return quote!(#conditions #index => #join,);
         }
         let (returned, call) = (self.returned(role), self.call(owner, quote!(self), binding));
-        let erase = if self.is_async {
+        let erase = if self.is_async && self.never_awaits && matches!(role, Role::Resolver) {
+            quote_spanned!(span=> at_once(#call, __call))
+        } else if self.is_async {
             quote_spanned!(span=> later(#call))
         } else {
             quote_spanned!(span=> now(#call))

@@ -1,5 +1,6 @@
 //! The attribute macros, which go on impl blocks and traits.
 
+mod awaits;
 mod batch;
 mod conditional;
 pub mod hooks;
@@ -76,7 +77,11 @@ fn impl_methods(block: &mut ItemImpl, options: &Options, errors: &Errors) -> Vec
     let mut methods = Vec::new();
     for item in &mut block.items {
         match item {
-            ImplItem::Fn(function) => methods.extend(Method::parse(&mut function.attrs, &mut function.sig, options, errors)),
+            ImplItem::Fn(function) => {
+                let method = Method::parse(&mut function.attrs, &mut function.sig, options, errors);
+                let never_awaits = awaits::never_awaits(function, &block.attrs);
+                methods.extend(method.map(|method| method.never_awaiting(never_awaits)));
+            }
             ImplItem::Macro(call) => errors.at(&call.mac.path, "methods that a macro writes cannot become fields; put the whole block in the macro, or move this call to another block"),
             _ => {}
         }

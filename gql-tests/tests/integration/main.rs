@@ -1,5 +1,6 @@
 //! Integration tests, built as one binary to save link time.
 
+mod async_getters;
 mod batch_resolvers;
 mod cache_hints;
 mod conformance;

@@ -1,12 +1,12 @@
 //! What a resolver can return. The compiler infers the marker `M`, which keeps the impls apart.
 
 use std::marker::PhantomData;
-use std::pin::Pin;
-use std::task::{Context, Poll};
+use std::pin::{Pin, pin};
+use std::task::{Context, Poll, Waker};
 
 use futures_core::Stream;
 
-use crate::base::error::Failure;
+use crate::base::error::{Error, Failure};
 use crate::resolver::{Call, Items, Resolved, Task, View};
 use crate::types::meta::{Returns, TypeUse};
 use crate::types::{Output, failed};
@@ -36,6 +36,14 @@ pub trait Returned<M>: Sized {
     fn later<'a, F: Future<Output = Self> + Send + 'a>(future: F) -> Resolved<'a>
     where
         Self: 'a;
+
+    /// As [`Self::later`], for an `async fn` in which the macro found nothing that can wait.
+    fn at_once<'a, F: Future<Output = Self> + Send + 'a>(future: F, _: &Call<'a>) -> Resolved<'a>
+    where
+        Self: 'a,
+    {
+        Self::later(future)
+    }
 }
 
 #[diagnostic::do_not_recommend]
@@ -58,6 +66,25 @@ impl<T: Output> Returned<Plain> for T {
         Self: 'a,
     {
         Resolved::future(Box::new(future))
+    }
+
+    fn at_once<'a, F: Future<Output = Self> + Send + 'a>(future: F, call: &Call<'a>) -> Resolved<'a>
+    where
+        Self: 'a,
+    {
+        // The executor gives a resolver its span only if it gets a future.
+        if call.provided.code.traces_resolvers {
+            return Resolved::future(Box::new(future));
+        }
+        poll_once(pin!(future))
+    }
+}
+
+/// It is not generic, so that it is not compiled again for each resolver.
+fn poll_once<'a>(task: Pin<&mut (dyn Task<'a> + 'a)>) -> Resolved<'a> {
+    match task.poll_task(&mut Context::from_waker(Waker::noop())) {
+        Poll::Ready(resolved) => resolved,
+        Poll::Pending => Error::masked("a resolver with no `await` is waiting").into(),
     }
 }
 
