@@ -32,30 +32,43 @@ fn here() -> usize {
 }
 
 /// Where measuring starts, unless it already has further out. Never hold one across an `await`.
-pub(crate) struct Start(Option<&'static LocalKey<Cell<usize>>>);
+pub(crate) struct Start {
+    is_input: bool,
+    is_outermost: bool,
+}
 
 impl Start {
     #[inline]
     pub fn of_request() -> Self {
-        Self::mark(&REQUEST)
+        Self::mark(false)
     }
 
     #[inline]
-    fn mark(start: &'static LocalKey<Cell<usize>>) -> Self {
-        let is_outermost = start.get() == 0;
-        if is_outermost {
-            start.set(here());
+    fn mark(is_input: bool) -> Self {
+        let is_outermost = if is_input { INPUT.get() } else { REQUEST.get() } == 0;
+        let start = Self {
+            is_input,
+            is_outermost,
+        };
+        start.set(here());
+        start
+    }
+
+    /// A key that was stored would be reached through a function pointer, so each is named here.
+    #[inline]
+    fn set(&self, address: usize) {
+        match (self.is_outermost, self.is_input) {
+            (false, _) => {}
+            (true, true) => INPUT.set(address),
+            (true, false) => REQUEST.set(address),
         }
-        Self(is_outermost.then_some(start))
     }
 }
 
 impl Drop for Start {
     #[inline]
     fn drop(&mut self) {
-        if let Some(start) = self.0 {
-            start.set(0);
-        }
+        self.set(0);
     }
 }
 
@@ -78,7 +91,7 @@ pub(crate) fn check_fields() -> Result<(), TooDeep> {
 /// Enters one level of an input. Keep the result until that level has been read.
 #[inline]
 pub(crate) fn enter_input() -> Result<Start, TooDeep> {
-    let start = Start::mark(&INPUT);
+    let start = Start::mark(true);
     if used_since(&INPUT) > INPUT_BYTES {
         return Err(TooDeep::Input);
     }

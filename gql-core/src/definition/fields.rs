@@ -120,7 +120,6 @@ impl Registry<'_> {
                 getter: Getter::None,
             },
             is_async: false,
-            is_batch: false,
             takes_context: false,
             is_checked,
             supplied: None,
@@ -136,7 +135,6 @@ impl Registry<'_> {
         let (mut def, layers) =
             self.field(method.name, method.returns.ty, method.annotations, &site);
         def.is_async = method.returns.is_async;
-        def.is_batch = method.returns.is_batch;
         self.add_parameters(&mut def, method.parameters, owner, &site);
         (def, layers)
     }

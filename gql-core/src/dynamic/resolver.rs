@@ -175,8 +175,7 @@ impl Resolver {
     /// Tells the field how its code must be called.
     pub(super) fn describe(&self, def: &mut FieldDef) {
         def.is_async = matches!(self.code, Bound::Async(_));
-        def.is_batch = matches!(self.role, Role::Batch);
-        def.takes_context = def.is_async && !def.is_batch;
+        def.takes_context = def.is_async && !matches!(self.role, Role::Batch);
         if let Role::Lookup(supplied) = self.role {
             def.supplied = Some(supplied);
         }

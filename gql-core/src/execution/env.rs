@@ -39,7 +39,7 @@ pub(crate) struct Env<'e> {
 }
 
 impl<'e> Env<'e> {
-    #[inline]
+    #[inline(always)]
     pub fn new(
         settings: &'e Settings,
         planner: Planner<'e>,
@@ -69,11 +69,5 @@ impl<'e> Env<'e> {
     #[inline]
     pub fn is_mutation(&self) -> bool {
         self.planner.prepared.kind == OperationKind::Mutation
-    }
-
-    pub fn clear_loader_caches(&self) {
-        if let Some(loaders) = self.provided.loaders {
-            loaders.clear_caches();
-        }
     }
 }

@@ -164,8 +164,6 @@ pub(crate) struct FieldDef {
     pub source: Source,
     /// Whether the resolver returns a future or a stream.
     pub is_async: bool,
-    /// Whether its resolver is called once for many parents.
-    pub is_batch: bool,
     pub takes_context: bool,
     /// Whether no Rust type vouches for its results, so that they are checked as they are written.
     pub is_checked: bool,

@@ -177,5 +177,5 @@ impl Walk<'_> {
 }
 
 fn field_waits(model: &Model, field: &FieldDef) -> bool {
-    field.is_async || Route::of(model, field) == Route::Managed
+    field.is_async || Route::of(model, field, false) == Route::Managed
 }

@@ -127,12 +127,17 @@ impl Prepared {
         self.analysis.root.cache
     }
 
+    #[inline]
     fn coerce_variables(&self, given: Map, limits: &Limits) -> Result<Variables, Vec<Error>> {
+        if self.variable_defs.is_empty() {
+            return Ok(Variables::default());
+        }
         self.variable_defs
             .coerce(&self.model, &self.document, self.operation(), given, limits)
     }
 
     /// The plan for these variables, if it is not [`Self::plain`].
+    #[inline]
     pub fn variant(
         &self,
         variables: &Variables,
@@ -143,6 +148,15 @@ impl Prepared {
         if self.analysis.switches.is_empty() && !is_incremental && !is_observed {
             return None;
         }
+        self.find_variant(variables, is_incremental, is_observed)
+    }
+
+    fn find_variant(
+        &self,
+        variables: &Variables,
+        is_incremental: bool,
+        is_observed: bool,
+    ) -> Option<Arc<Plan>> {
         let switch = |index: &u32| match variables.get(*index) {
             None => Switch::Absent,
             Some(Value::Boolean(value)) => Switch::Set(*value),

@@ -131,7 +131,9 @@ pub(crate) enum Route {
     /// A run-time field's property or getter.
     #[cfg(feature = "dynamic")]
     Read,
-    /// A resolver, or a struct field that is reached through others.
+    /// A method of the object itself, with no hooks.
+    Method { block: u32, index: u32 },
+    /// Any other resolver, or a struct field that is reached through others.
     Direct,
     /// The same, after sync `before` hooks.
     Guarded,
@@ -141,7 +143,10 @@ pub(crate) enum Route {
 
 impl Route {
     /// The route as far as the schema decides it.
-    pub(super) fn of(model: &Model, field: &FieldDef) -> Self {
+    pub(super) fn of(model: &Model, field: &FieldDef, is_at_root: bool) -> Self {
+        // The walk starts at the first root, so that one need not be looked up.
+        let is_own = field.source.through.is_empty()
+            && field.source.root.is_none_or(|root| root == 0 && is_at_root);
         let needs_future = field.takes_context
             || field
                 .hooks
@@ -156,11 +161,8 @@ impl Route {
             _ if needs_future => Self::Managed,
             _ if !field.hooks.is_empty() => Self::Guarded,
             Getter::None => Self::Constant,
-            Getter::Field(index)
-                if field.source.root.is_none() && field.source.through.is_empty() =>
-            {
-                Self::Plain(index)
-            }
+            Getter::Field(index) if is_own => Self::Plain(index),
+            Getter::Resolver { block, index } if is_own => Self::Method { block, index },
             #[cfg(feature = "dynamic")]
             Getter::Property | Getter::Borrow(_)
                 if field.source.root.is_none() && field.arguments.is_empty() =>

@@ -153,7 +153,9 @@ impl<'a> Planner<'a> {
         let route = if has_templates || !directives.is_empty() {
             Route::Managed
         } else {
-            match Route::of(model, definition) {
+            match Route::of(model, definition, depth == 1) {
+                #[cfg(feature = "dynamic")]
+                Route::Method { .. } if definition.is_checked => Route::Direct,
                 Route::Plain(_) if self.plan.is_observed => Route::Direct,
                 #[cfg(feature = "dynamic")]
                 Route::Read if self.plan.is_observed => Route::Direct,

@@ -9,17 +9,16 @@ use crate::base::data::{RequestData, TypeMap};
 use crate::base::error::{Error, InputError};
 use crate::base::value::Value;
 use crate::model::{FieldDef, InputValueDef, Model};
-use crate::resolver::loader::Loaders;
+use crate::resolver::loader::{LazyLoaders, Loaders};
 
 /// What a request provides to all its resolvers.
 pub(crate) struct Provided<'a> {
     /// The schema as this request may see it.
     pub model: &'a Model,
-    pub state: &'a TypeMap,
+    pub state: &'a Arc<TypeMap>,
     pub code: &'a Code,
     pub data: &'a RequestData,
-    /// Present if the schema has loaders or batch resolvers.
-    pub loaders: Option<&'a Arc<Loaders>>,
+    pub loaders: LazyLoaders,
     pub batches: Batches,
     /// Present if this request's fields are timed.
     pub observer: Option<&'a dyn super::FieldObserver>,
@@ -36,6 +35,13 @@ impl<'a> Provided<'a> {
             View::Object(part) => Some(part),
             _ => None,
         })
+    }
+}
+
+impl Provided<'_> {
+    #[inline]
+    pub fn loaders(&self) -> &Arc<Loaders> {
+        self.loaders.get_or_make(self.data, self.state)
     }
 }
 

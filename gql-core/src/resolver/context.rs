@@ -69,7 +69,7 @@ impl<'a> Context<'a> {
     ///
     /// Fails with an internal error if `B` is not one of the schema's loaders.
     pub fn loader<B: Batch>(&self) -> Result<Loader<B>> {
-        let loader = self.provided.loaders.and_then(|loaders| loaders.get());
+        let loader = self.provided.loaders().get();
         loader.ok_or_else(unregistered::<B>)
     }
 

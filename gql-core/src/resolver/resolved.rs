@@ -55,9 +55,6 @@ impl<'a> Resolved<'a> {
     /// The errors at its outermost level.
     #[inline]
     pub(crate) fn failure(&self) -> Option<&dyn Failure> {
-        if let Self::Borrowed(View::Object(_)) = self {
-            return None;
-        }
         match self.view()? {
             View::Failed(failure) => Some(failure),
             View::Partial(partial) => Some(partial.parts().1),

@@ -101,6 +101,7 @@ impl Shared {
         self.audiences.whole().conventions.dialect
     }
 
+    #[inline]
     pub(super) fn admit(
         &self,
         request: &Request,

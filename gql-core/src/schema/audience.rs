@@ -33,7 +33,15 @@ impl Audiences {
     }
 
     /// What each predicate says, and whether the request turns introspection off. Empty in the common case.
+    #[inline]
     pub fn of(&self, request: &Request) -> Vec<bool> {
+        if self.predicates.is_empty() && !request.hides_introspection {
+            return Vec::new();
+        }
+        self.judge(request)
+    }
+
+    fn judge(&self, request: &Request) -> Vec<bool> {
         // What these rules mean for caching is settled with the schema, field by field.
         let data = request.data().unwatched();
         let verdicts = self.predicates.iter().map(|is_visible| is_visible(&data));

@@ -52,7 +52,6 @@ pub struct SchemaBuilder {
     reporter: Reporter,
     limits: Limits,
     request_hooks: Vec<Box<dyn AnyRequestHook>>,
-    has_loaders: bool,
     hides_introspection: bool,
     tracing: Tracing,
     monitors: Vec<Arc<dyn Monitor>>,
@@ -66,7 +65,6 @@ impl SchemaBuilder {
             reporter: Reporter::default(),
             limits: Limits::default(),
             request_hooks: Vec::new(),
-            has_loaders: false,
             hides_introspection: false,
             tracing: Tracing::default(),
             monitors: Vec::new(),
@@ -170,7 +168,6 @@ impl SchemaBuilder {
 
     /// Provides a source that resolvers and hooks can take as [`Loader<B>`](crate::Loader).
     pub fn loader<B: Batch>(mut self, batch: B) -> Self {
-        self.has_loaders = true;
         self.state.insert(Registered::<B>(PhantomData));
         self.state(batch)
     }
@@ -309,9 +306,6 @@ impl SchemaBuilder {
         } = self;
         monitor::connect(&monitors, tracing, &mut reporter, &mut state);
         let mut built = blueprint.build(&state)?;
-        let composites = built.model.types.iter().filter_map(|def| def.composite());
-        let mut fields = composites.flat_map(|it| it.fields.iter());
-        let has_loaders = self.has_loaders || fields.any(|field| field.is_batch);
         crate::model::caching::settle(&mut built.model);
         built.code.traces_resolvers = tracing.resolvers;
         Ok(Schema(Handle::Fixed(Arc::new(Shared {
@@ -327,7 +321,6 @@ impl SchemaBuilder {
             request_hooks: self.request_hooks,
             wanted_headers: monitors.iter().flat_map(|it| it.headers()).collect(),
             monitors,
-            has_loaders,
         }))))
     }
 }

@@ -78,7 +78,6 @@ struct Shared {
     monitors: Vec<Arc<dyn Monitor>>,
     /// Those that the monitors read.
     wanted_headers: Vec<String>,
-    has_loaders: bool,
 }
 
 impl Schema {

@@ -26,7 +26,7 @@ pub(super) struct Observation {
 }
 
 impl Shared {
-    #[inline]
+    #[inline(always)]
     pub(super) fn observe(&self, request: &Request) -> Observation {
         let mut observation = Observation {
             span: Span::none(),
@@ -104,7 +104,7 @@ impl Observation {
     }
 
     /// Only the first call counts.
-    #[inline]
+    #[inline(always)]
     fn open(&mut self, operation: Option<(OperationKind, Option<&str>)>) {
         if std::mem::replace(&mut self.is_open, true) {
             return;

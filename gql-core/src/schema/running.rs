@@ -1,6 +1,6 @@
 //! Hands an admitted request to the executor.
 
-use std::sync::{Arc, Mutex};
+use std::sync::Mutex;
 
 use tracing::Instrument;
 
@@ -13,7 +13,7 @@ use crate::base::request::Request;
 use crate::base::response::Response;
 use crate::execution::{self, BoxFuture, Deadline, Env, Mailbox, Outlet};
 use crate::language::ast::OperationKind;
-use crate::resolver::loader::Loaders;
+use crate::resolver::loader::LazyLoaders;
 use crate::resolver::{Batches, Provided};
 
 pub(super) enum Started<'s> {
@@ -69,11 +69,7 @@ impl Shared {
         observation: &Observation,
         deadline: Deadline,
     ) -> Response {
-        // Nothing here will dispatch, so a loader that is moved into a task fetches for itself.
-        let loaders = self
-            .has_loaders
-            .then(|| Loaders::closed(request.data().clone(), self.state.clone()));
-        let env = self.env(request, admitted, observation, loaders.as_ref(), None);
+        let env = self.env(request, admitted, observation, None);
         observation
             .span
             .in_scope(|| execution::run_now(&env, deadline))
@@ -88,10 +84,7 @@ impl Shared {
         mailbox: Option<&Mailbox>,
         outlet: Option<&dyn Outlet>,
     ) -> Option<Response> {
-        let loaders = self
-            .has_loaders
-            .then(|| Loaders::new(request.data().clone(), self.state.clone()));
-        let env = self.env(request, admitted, observation, loaders.as_ref(), mailbox);
+        let env = self.env(request, admitted, observation, mailbox);
         observation.started();
         let operation = execution::run(&env, deadline, outlet);
         // Every event of a subscription is polled through these layers, so none is added for nothing.
@@ -102,12 +95,12 @@ impl Shared {
         }
     }
 
+    #[inline(always)]
     fn env<'e>(
         &'e self,
         request: &'e Request,
         admitted: &'e Admitted<'_>,
         observation: &'e Observation,
-        loaders: Option<&'e Arc<Loaders>>,
         mailbox: Option<&'e Mailbox>,
     ) -> Env<'e> {
         let model = &admitted.prepared.model;
@@ -116,7 +109,7 @@ impl Shared {
             state: &self.state,
             code: &self.settings.code,
             data: request.data(),
-            loaders,
+            loaders: LazyLoaders::default(),
             batches: Batches::default(),
             observer: observation.fields(),
             cache_limit: Mutex::new(None),

@@ -261,16 +261,11 @@ pub struct Method {
 pub struct Returns {
     pub(crate) ty: TypeUse,
     pub(crate) is_async: bool,
-    pub(crate) is_batch: bool,
 }
 
 impl Returns {
     pub(crate) const fn of_batch(ty: TypeUse) -> Self {
-        Self {
-            ty,
-            is_async: true,
-            is_batch: true,
-        }
+        Self { ty, is_async: true }
     }
 
     /// The same value, from a future.

@@ -4,10 +4,10 @@ use crate::base::error::catch;
 use crate::execution::env::Env;
 use crate::model::{FieldDef, Getter};
 use crate::plan::Node;
-use crate::resolver::{Call, Object, Resolved, View};
+use crate::resolver::{Arguments, Call, Object, Resolved, View};
 
 /// The Rust value that has the field: the object itself, a part flattened into it, or a part of a root.
-#[inline]
+#[inline(always)]
 pub(crate) fn owner<'a>(
     env: &'a Env<'_>,
     object: &'a dyn Object,
@@ -39,6 +39,27 @@ pub(crate) fn owner<'a>(
 fn is_replaced_by(env: &Env<'_>, part: &dyn Object, returned: &dyn Object, node: &Node) -> bool {
     part.key().address() == returned.key().address()
         && env.model().object_type(part.key()) == Some(node.parent)
+}
+
+/// [`fetch`] for a method of the object itself.
+#[inline]
+pub(crate) fn call_method<'a>(
+    env: &'a Env<'_>,
+    object: &'a dyn Object,
+    node: &'a Node,
+    (block, index): (u32, u32),
+) -> Resolved<'a> {
+    let arguments = match &*node.bindings {
+        [] => Arguments::default(),
+        bindings => Arguments {
+            definitions: &node.definition(env.model()).arguments,
+            bindings,
+            variables: env.planner.variables.values(),
+        },
+    };
+    let call = &mut Call::new(&env.provided, arguments);
+    call.caller = Some(node);
+    catch(|| object.resolve(block, index, call)).unwrap_or_else(Resolved::from)
 }
 
 /// `ResolveFieldValue`

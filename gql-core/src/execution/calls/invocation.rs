@@ -159,7 +159,7 @@ pub(crate) fn path_weight(path: &[PathSegment]) -> usize {
     size_of_val(path) + keys.sum::<usize>()
 }
 
-#[inline]
+#[inline(always)]
 pub(crate) fn context_of<'a>(
     env: &'a Env<'a>,
     node: &'a Node,

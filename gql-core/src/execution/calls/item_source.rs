@@ -92,8 +92,12 @@ impl Drop for ItemSource<'_> {
     }
 }
 
-#[inline]
+#[inline(always)]
 pub(crate) fn is_terminal(resolved: &Resolved<'_>) -> bool {
+    !matches!(resolved, Resolved::Borrowed(View::Object(_))) && has_terminal_error(resolved)
+}
+
+fn has_terminal_error(resolved: &Resolved<'_>) -> bool {
     let mut is_terminal = false;
     if let Some(failure) = resolved.failure() {
         // A panic here comes again, and is reported, when the error is written.

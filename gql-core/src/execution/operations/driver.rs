@@ -23,14 +23,19 @@ pub(crate) fn drive<'a, T>(
     mut operation: BoxFuture<'a, T>,
 ) -> impl Future<Output = T> + Send {
     let mut turn = Turn::default();
-    let mut idle_work = IdleWork::of(env);
+    let mut idle_work = env.coordinator.is_some().then(|| IdleWork::new(env));
     poll_fn(move |cx| {
         ready!(turn.poll(cx));
         env.clock.start_slice();
-        let polled = match &mut idle_work {
+        let mut polled = match &mut idle_work {
             Some(idle_work) => idle_work.observe(cx, |cx| operation.as_mut().poll(cx)),
             None => operation.as_mut().poll(cx),
         };
+        if idle_work.is_none() && polled.is_pending() && env.provided.loaders.get().is_some() {
+            // It has just got its loaders. This poll hands out the waker that tells when it falls idle.
+            polled = (idle_work.insert(IdleWork::new(env)))
+                .observe(cx, |cx| operation.as_mut().poll(cx));
+        }
         if polled.is_ready() {
             return polled;
         }
@@ -50,7 +55,7 @@ pub(crate) fn drive<'a, T>(
 /// What only starts when the request has nothing else to run: batches, and reading streams on.
 struct IdleWork<'a> {
     env: &'a Env<'a>,
-    batches: Option<Dispatcher<'a>>,
+    batches: Dispatcher<'a>,
     read_on: Option<ReadOn<'a>>,
     activity: Arc<Activity>,
     waker: Waker,
@@ -60,11 +65,7 @@ struct IdleWork<'a> {
 }
 
 impl<'a> IdleWork<'a> {
-    #[inline]
-    fn of(env: &'a Env<'_>) -> Option<Box<Self>> {
-        (env.provided.loaders.is_some() || env.coordinator.is_some()).then(|| Self::new(env))
-    }
-
+    #[inline(never)]
     fn new(env: &'a Env<'_>) -> Box<Self> {
         let activity = Arc::new(Activity {
             was_woken: AtomicBool::new(false),
@@ -72,7 +73,7 @@ impl<'a> IdleWork<'a> {
         });
         Box::new(Self {
             env,
-            batches: env.provided.loaders.map(|loaders| Dispatcher::new(loaders)),
+            batches: Dispatcher::new(env.provided.loaders()),
             read_on: env.coordinator.as_deref().map(ReadOn::new),
             waker: activity.clone().into(),
             activity,
@@ -82,11 +83,10 @@ impl<'a> IdleWork<'a> {
     }
 
     /// Polls the batches in flight, and then the operation, with a waker that notes whether it has more to run.
+    #[inline(never)]
     fn observe<T>(&mut self, cx: &mut Context<'_>, poll: impl FnOnce(&mut Context<'_>) -> T) -> T {
         lock(&self.activity.task).clone_from(cx.waker());
-        if let Some(batches) = &mut self.batches {
-            batches.poll(cx);
-        }
+        self.batches.poll(cx);
         self.has_run = self.activity.was_woken.swap(false, Ordering::SeqCst);
         poll(&mut Context::from_waker(&self.waker))
     }
@@ -95,7 +95,7 @@ impl<'a> IdleWork<'a> {
         let env = self.env;
         let is_wanted = env.mailbox.is_none_or(|mailbox| mailbox.is_wanted());
         let can_read_on = (self.read_on.as_mut()).is_some_and(|it| it.is_due(is_wanted, cx));
-        let keys = (self.batches.as_ref()).map_or_else(Default::default, Dispatcher::check_keys);
+        let keys = self.batches.check_keys();
         let is_slice_over = env.clock.is_slice_over();
         // A long run of resolvers that each ask for a key is no spin, and its keys belong together.
         self.busy_polls += u32::from(!(is_slice_over && keys.are_new));
@@ -117,23 +117,20 @@ impl<'a> IdleWork<'a> {
             self.busy_polls = 0;
             self.start(can_read_on, cx);
         }
-        if let (Some(mailbox), Some(batches)) = (env.mailbox, &self.batches)
+        if let Some(mailbox) = env.mailbox
             && !is_wanted
-            && (keys.are_waiting || batches.is_active())
+            && (keys.are_waiting || self.batches.is_active())
         {
             mailbox.note_running_work();
         }
     }
 
     fn start(&mut self, can_read_on: bool, cx: &mut Context<'_>) {
-        if let Some(batches) = &mut self.batches {
-            let Env {
-                provided, planner, ..
-            } = self.env;
-            batches.dispatch(cx, |fetches| {
-                provided.batches.dispatch(provided, planner, fetches)
-            });
-        }
+        let Env {
+            provided, planner, ..
+        } = self.env;
+        let others = |fetches: &mut _| provided.batches.dispatch(provided, planner, fetches);
+        self.batches.dispatch(cx, others);
         // A batch that was answered at once may be all that the response was waiting for.
         if let Some(read_on) = self.read_on.as_ref().filter(|_| can_read_on)
             && (self.has_run || !self.activity.was_woken.load(Ordering::SeqCst))

@@ -59,7 +59,7 @@ async fn write_serially(pending: &mut PendingPart<'_, '_>) {
         }
         // No write starts once the time is out, and none reads what was cached before the last.
         env.clock.read(pending.part.deadline);
-        env.clear_loader_caches();
+        env.provided.loaders.reset(false);
         pending
             .writer()
             .fill(*frame, |writer, at| match env.mailbox {

@@ -36,6 +36,7 @@ pub(crate) async fn run_query(
     Some(take_response(env, &mut pending.buffer))
 }
 
+#[inline(always)]
 fn write(pending: &mut PendingPart<'_, '_>) {
     let root = &*pending.part.env.settings.code.roots[0];
     pending.write(|writer| {
@@ -44,6 +45,7 @@ fn write(pending: &mut PendingPart<'_, '_>) {
     });
 }
 
+#[inline(always)]
 fn take_response(env: &Env<'_>, buffer: &mut Buffer<'_>) -> Response {
     let mut response = buffer.take_response();
     let policy = env.planner.prepared.cache_policy();

@@ -126,17 +126,13 @@ pub(crate) async fn run_subscription(
 fn start_event(env: &Env<'_>) {
     env.clock.start_event();
     env.planner.allowance.renew();
-    if let Some(loaders) = env.provided.loaders {
-        loaders.start_caching();
-    }
+    env.provided.loaders.reset(false);
 }
 
 /// A source lives long, so what it loads between events must never come from a cache.
 #[inline]
 fn end_event(env: &Env<'_>) {
-    if let Some(loaders) = env.provided.loaders {
-        loaders.stop_caching();
-    }
+    env.provided.loaders.reset(true);
 }
 
 /// The loop of [`run_subscription`] when nothing in an event can wait, so that each is answered in the poll that yields it.

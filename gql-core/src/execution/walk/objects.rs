@@ -8,7 +8,7 @@ use super::work::Work;
 use super::writer::Writer;
 use crate::base::error::Error;
 use crate::base::stack;
-use crate::execution::calls::fetch::fetch;
+use crate::execution::calls::fetch::{call_method, fetch};
 use crate::execution::calls::invocation::{FREE_ARGUMENT_WEIGHT, Invocation, path_weight};
 #[cfg(feature = "dynamic")]
 use crate::execution::calls::run_time;
@@ -93,17 +93,14 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
         for node in &fields.nodes {
             node.prefix.write(&mut self.buffer.data);
             let segment = Segment::field(node);
-            match node.route {
-                Route::Constant => {}
-                Route::Plain(index) => {
-                    let view = object.field(index);
-                    if !write_simple(&mut self.buffer.data, view) {
-                        self.at(parent, segment, |writer, at| writer.write_view(view, at))?;
-                    }
+            // Most fields are plain, and one comparison is quicker than a jump table.
+            if let Route::Plain(index) = node.route {
+                let view = object.field(index);
+                if !write_simple(&mut self.buffer.data, view) {
+                    self.at(parent, segment, |writer, at| writer.write_view(view, at))?;
                 }
-                #[cfg(feature = "dynamic")]
-                Route::Read => self.write_read(object, parent, segment)?,
-                _ => self.at(parent, segment, |writer, at| writer.write_field(object, at))?,
+            } else {
+                self.write_computed(object, node, &parent)?;
             }
             self.check_room(parent, segment)?;
         }
@@ -122,6 +119,39 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
             None => self.buffer.data.push(b'{'),
         }
         self.buffer.data.push(b'}');
+    }
+
+    /// Writes a field that is not a plain one. For the commonest resolvers, a scalar needs no position.
+    #[inline(never)]
+    fn write_computed(
+        &mut self,
+        object: &'a dyn Object,
+        node: &'e Node,
+        &parent: &Parent<'_, 'e>,
+    ) -> Flow {
+        let (env, segment) = (self.part.env, Segment::field(node));
+        let method = match node.route {
+            Route::Constant => return Ok(()),
+            #[cfg(feature = "dynamic")]
+            Route::Read => return self.write_read(object, parent, segment),
+            Route::Method { block, index }
+                if !env.traces_fields && (!node.may_wait || env.work.admits_field(node.depth)) =>
+            {
+                (block, index)
+            }
+            _ => return self.at(parent, segment, |writer, at| writer.write_field(object, at)),
+        };
+        if let Err(error) = self.admit(node) {
+            return self.at(parent, segment, |writer, at| {
+                writer.fail_or_abort(&error, at)
+            });
+        }
+        match call_method(env, object, node, method) {
+            Resolved::Borrowed(view) if write_simple(&mut self.buffer.data, view) => Ok(()),
+            resolved => self.at(parent, segment, |writer, at| {
+                writer.write_resolved(resolved, at)
+            }),
+        }
     }
 
     /// Resolves a field, or leaves a hole for it if there is no memory for one more running resolver.
@@ -149,7 +179,12 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
             }
             Ok(()) => self.resolve(object, at),
         };
-        self.write_resolved(resolved, at)
+        match resolved {
+            #[cfg(feature = "dynamic")]
+            _ if at.segment.node.is_checked => self.write_resolved(resolved, at),
+            Resolved::Borrowed(view) if write_simple(&mut self.buffer.data, view) => Ok(()),
+            _ => self.write_resolved(resolved, at),
+        }
     }
 
     #[inline(never)]
@@ -178,9 +213,13 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
     }
 
     /// Checks the time and the arguments' allowance before a resolver runs.
+    #[inline(always)]
     fn admit(&mut self, node: &Node) -> Result<(), Error> {
         if self.is_late() {
             return Err(self.part.deadline.error());
+        }
+        if node.bindings.is_empty() {
+            return Ok(());
         }
         let planner = &self.part.env.planner;
         let variables = node.bindings.iter().map(|binding| match binding {

@@ -158,7 +158,7 @@ const fn shared<T, Entry: 'static>(method: &'static str) -> Need {
 }
 
 fn loader<B: Batch>(call: &Call<'_>) -> Option<Loader<B>> {
-    call.provided.loaders?.get()
+    call.provided.loaders().get()
 }
 
 /// The request's data decides how much of the schema it sees, so this counts as reading it.

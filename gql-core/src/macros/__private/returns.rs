@@ -51,7 +51,6 @@ impl<T: Output> Returned<Plain> for T {
     const RETURNS: Returns = Returns {
         ty: T::OUTPUT_TYPE,
         is_async: false,
-        is_batch: false,
     };
 
     fn now<'a>(self) -> Resolved<'a>
@@ -93,7 +92,6 @@ impl<T: Deferred<M>, M> Returned<Within<M>> for T {
     const RETURNS: Returns = Returns {
         ty: T::TYPE,
         is_async: true,
-        is_batch: false,
     };
 
     fn now<'a>(self) -> Resolved<'a>
@@ -203,7 +201,6 @@ impl<S: Stream<Item: Output> + Send> Events<Streamed> for S {
     const RETURNS: Returns = Returns {
         ty: S::Item::OUTPUT_TYPE,
         is_async: true,
-        is_batch: false,
     };
 
     fn now<'a>(self) -> Resolved<'a>

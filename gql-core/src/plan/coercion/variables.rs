@@ -80,6 +80,11 @@ impl VariableDefs {
             + self.index.capacity() * size_of::<(SmolStr, u64)>()
     }
 
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.types.is_empty()
+    }
+
     /// Reports the first fault of each variable.
     pub fn coerce(
         &self,
@@ -89,9 +94,6 @@ impl VariableDefs {
         given: Map,
         limits: &Limits,
     ) -> Result<Variables, Vec<Error>> {
-        if self.types.is_empty() {
-            return Ok(Variables::default());
-        }
         let mut values = vec![None; self.types.len()];
         for (name, value) in given.entries {
             let index = self.position(&name);

@@ -84,13 +84,14 @@ impl<'a> Call<'a> {
         make: impl FnOnce() -> Box<dyn BatchFn<K>>,
     ) -> Resolved<'a> {
         let provided = self.provided;
-        let (Some(caller), Some(loaders)) = (self.caller, provided.loaders) else {
+        let Some(caller) = self.caller else {
             return Error::masked("a batch resolver was called outside a field").into();
         };
         let definition = caller.definition(provided.model);
         let Some(key) = key else {
             return waiter::left_out(definition);
         };
+        let loaders = provided.loaders();
         let mut groups = lock(&provided.batches.0);
         let group = groups.get_or_insert_default().find(caller, self);
         let claim = group.add(key, make);

@@ -21,7 +21,7 @@ pub(crate) struct Demand {
 }
 
 /// What has been asked of a request's loaders and batch resolvers.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(crate) struct KeyStatus {
     /// Keys have been asked for since the last dispatch.
     pub are_waiting: bool,

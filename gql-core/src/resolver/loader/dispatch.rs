@@ -9,7 +9,7 @@ use super::loaders::Loaders;
 /// One call of a batch function. Dropping it releases those who wait for it.
 pub(crate) type Fetch<'a> = Pin<Box<dyn Future<Output = ()> + Send + 'a>>;
 
-/// The executor's side of the loaders. Once it is dropped, each load fetches for itself.
+/// The executor's side of the loaders.
 pub(crate) struct Dispatcher<'a> {
     loaders: &'a Loaders,
     in_flight: Vec<Fetch<'a>>,
@@ -66,12 +66,5 @@ impl<'a> Dispatcher<'a> {
         }
         started.retain_mut(|fetch| fetch.as_mut().poll(cx).is_pending());
         self.in_flight.append(&mut started);
-    }
-}
-
-impl Drop for Dispatcher<'_> {
-    fn drop(&mut self) {
-        self.loaders.demand.close();
-        self.loaders.queues().iter().for_each(|queue| queue.clear());
     }
 }

@@ -99,27 +99,17 @@ impl Loaders {
         )))
     }
 
-    pub fn clear_caches(&self) {
+    /// Also empties the caches.
+    pub(super) fn set_skips_cache(&self, skips_cache: bool) {
+        lock(&self.queues).skips_cache = skips_cache;
         self.queues().iter().for_each(|queue| queue.clear_cache());
     }
 
-    /// Loaders that are handed out from now on share a cache, which starts empty.
-    pub fn start_caching(&self) {
-        self.set_skips_cache(false);
-    }
-
-    /// Loaders that are handed out from now on never cache, however long they live.
-    pub fn stop_caching(&self) {
-        self.set_skips_cache(true);
-    }
-
-    fn set_skips_cache(&self, skips_cache: bool) {
-        let mut queues = lock(&self.queues);
-        queues.skips_cache = skips_cache;
-        if !queues.list.is_empty() {
-            drop(queues);
-            self.clear_caches();
-        }
+    /// The request is over, so each load fetches for itself from now on.
+    #[inline(never)]
+    pub(super) fn close(&self) {
+        self.demand.close();
+        self.queues().iter().for_each(|queue| queue.clear());
     }
 
     /// Whether a subscription's source has a loader, and so may ask for a key at any time.

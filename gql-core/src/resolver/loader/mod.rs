@@ -2,6 +2,7 @@
 
 mod demand;
 mod dispatch;
+mod lazy;
 mod loaders;
 mod queue;
 mod round;
@@ -17,6 +18,7 @@ use std::sync::Arc;
 
 pub(crate) use demand::Demand;
 pub(crate) use dispatch::{Dispatcher, Fetch};
+pub(crate) use lazy::LazyLoaders;
 pub(crate) use loaders::{Loaders, Registered, unregistered};
 use queue::{Loaded, Queue};
 pub(crate) use round::{Claim, Promise};
