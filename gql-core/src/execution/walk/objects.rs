@@ -141,6 +141,19 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
             }
             _ => return self.at(parent, segment, |writer, at| writer.write_field(object, at)),
         };
+        self.write_method(object, node, method, parent)
+    }
+
+    /// Apart, so that its locals are not on the stack under the other routes in a debug build.
+    #[inline]
+    fn write_method(
+        &mut self,
+        object: &'a dyn Object,
+        node: &'e Node,
+        method: (u32, u32),
+        parent: Parent<'_, 'e>,
+    ) -> Flow {
+        let (env, segment) = (self.part.env, Segment::field(node));
         if let Err(error) = self.admit(node) {
             return self.at(parent, segment, |writer, at| {
                 writer.fail_or_abort(&error, at)

@@ -8,10 +8,12 @@ use std::task::Poll;
 use super::work::ParkedWork;
 use super::writer::PartContext;
 use crate::base::error::Contained;
+use crate::execution::budget::work::WorkBudget;
 use crate::execution::calls::hooks::Chain;
 use crate::execution::calls::invocation::Invocation;
 use crate::execution::output::position::FrameId;
-use crate::resolver::{Lender, Viewable};
+use crate::execution::scheduling::BoxFuture;
+use crate::resolver::{Context, Lender, Resolved, Viewable};
 
 /// Roughly what a field takes while its hooks wait.
 const HOOK_WEIGHT: usize = 1024;
@@ -52,24 +54,10 @@ pub(crate) async fn run_invocation<'a>(
     weight: usize,
 ) {
     let context = invocation.context();
-    // Boxed apart, so that what stays while the sub-fields wait is small.
     let resolved = if invocation.client.is_empty() && context.field.definition.hooks.is_empty() {
         invocation.resolve(&context).await
     } else {
-        let chain = Chain {
-            context: &context,
-            client: &invocation.client,
-        };
-        let (budget, depth) = (&part.env.work, invocation.node.depth);
-        let (invocation, context) = (&invocation, &context);
-        let charge = budget.charge(depth, HOOK_WEIGHT);
-        // Others may have used up the budget while the `before` hooks waited.
-        let resolve = async move {
-            drop(charge);
-            poll_fn(|cx| budget.poll_field(depth, cx)).await;
-            invocation.resolve(context).await
-        };
-        Box::pin(chain.around(resolve)).await
+        resolve_within_hooks(&part.env.work, &invocation, &context).await
     };
     let mut parked = new_parked_work().await;
     part.borrow(&mut parked, |writer| {
@@ -84,6 +72,26 @@ pub(crate) async fn run_invocation<'a>(
         });
     });
     finish_scope(part, &mut parked).await;
+}
+
+/// Boxed apart, so that neither what stays while the sub-fields wait nor the stack frame above them is large.
+fn resolve_within_hooks<'c>(
+    budget: &'c WorkBudget,
+    invocation: &'c Invocation<'c>,
+    context: &'c Context<'c>,
+) -> BoxFuture<'c, Resolved<'c>> {
+    Box::pin(async move {
+        let depth = invocation.node.depth;
+        let charge = budget.charge(depth, HOOK_WEIGHT);
+        // Others may have used up the budget while the `before` hooks waited.
+        let resolve = async move {
+            drop(charge);
+            poll_fn(|cx| budget.poll_field(depth, cx)).await;
+            invocation.resolve(context).await
+        };
+        let client = &invocation.client;
+        Chain { context, client }.around(resolve).await
+    })
 }
 
 /// A scope is always polled with the waker of its entry, so its own first entry can share that.

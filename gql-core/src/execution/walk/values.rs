@@ -1,5 +1,6 @@
 //! `CompleteValue`: writes what a resolver gave.
 
+use std::pin::Pin;
 use std::task::{Context, Poll};
 
 use super::scopes::{keep_lender, keep_value};
@@ -11,7 +12,7 @@ use crate::execution::calls::type_check::invalid_result;
 use crate::execution::output::buffer::{Bubble, Flow};
 use crate::execution::output::position::{Parent, Position, Segment};
 use crate::model::Model;
-use crate::resolver::{Resolved, View, WithErrors};
+use crate::resolver::{Resolved, Task, View, Viewable, WithErrors};
 
 /// Writes a scalar that cannot fail, and says whether `view` was one.
 #[inline(always)]
@@ -56,43 +57,53 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
                 let part = self.part;
                 self.enter(at, |frame| Box::pin(keep_value(part, frame, value)))
             }
-            // Nothing under it can wait, so nothing will borrow it after this call.
-            Resolved::Owned(value) => {
-                let mut parked = ParkedWork::new();
-                let flow = Writer {
-                    part: self.part,
-                    buffer: self.buffer,
-                    parked: &mut parked,
-                    keeps_value: true,
-                }
-                .write_view(value.as_view(), at);
-                assert!(
-                    parked.is_empty(),
-                    "the plan said that nothing under this field waits"
-                );
-                drop(parked);
-                discard(value);
-                flow
-            }
+            Resolved::Owned(value) => self.write_at_once(value, at),
             Resolved::Lender(lender) => {
                 let part = self.part;
                 self.enter(at, |frame| Box::pin(keep_lender(part, frame, lender)))
             }
-            Resolved::Future(mut task) => {
-                let cx = &mut Context::from_waker(self.parked.next_waker());
-                match catch(|| task.as_mut().poll_task(cx)) {
-                    Ok(Poll::Ready(resolved)) => {
-                        discard(task);
-                        self.write_resolved(resolved, at)
-                    }
-                    Ok(Poll::Pending) => self.park(at, Work::Future(task)),
-                    Err(panic) => {
-                        discard(task);
-                        self.fail(&panic, at)
-                    }
-                }
-            }
+            Resolved::Future(task) => self.write_future(task, at),
             Resolved::Stream(items) => self.write_stream(items, at),
+        }
+    }
+
+    /// Nothing under `value` can wait, so nothing will borrow it after this call.
+    #[inline]
+    fn write_at_once(&mut self, value: Box<dyn Viewable + 'a>, at: &Position<'_, 'e>) -> Flow {
+        let mut parked = ParkedWork::new();
+        let flow = Writer {
+            part: self.part,
+            buffer: self.buffer,
+            parked: &mut parked,
+            keeps_value: true,
+        }
+        .write_view(value.as_view(), at);
+        assert!(
+            parked.is_empty(),
+            "the plan said that nothing under this field waits"
+        );
+        drop(parked);
+        discard(value);
+        flow
+    }
+
+    #[inline]
+    fn write_future(
+        &mut self,
+        mut task: Pin<Box<dyn Task<'a> + 'a>>,
+        at: &Position<'_, 'e>,
+    ) -> Flow {
+        let cx = &mut Context::from_waker(self.parked.next_waker());
+        match catch(|| task.as_mut().poll_task(cx)) {
+            Ok(Poll::Ready(resolved)) => {
+                discard(task);
+                self.write_resolved(resolved, at)
+            }
+            Ok(Poll::Pending) => self.park(at, Work::Future(task)),
+            Err(panic) => {
+                discard(task);
+                self.fail(&panic, at)
+            }
         }
     }
 
