@@ -24,6 +24,10 @@ use crate::base::text::excerpt;
 ///
 /// An enum value is a [`Value::String`] that holds its name. In a schema, `Value` is the scalar `JSON`.
 ///
+/// serde_json's features `arbitrary_precision` and `raw_value` change no value, whichever crate turns them on. A number
+/// that a client sends in JSON is a 64-bit integer or a float, and a `RawValue` is the JSON that it holds. The feature
+/// `preserve_order` decides only the order of a `serde_json::Value`'s keys.
+///
 /// ```
 /// use gql_core::Value;
 ///
