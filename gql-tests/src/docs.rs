@@ -1,6 +1,7 @@
 //! Compiles and runs every Rust sample of the README and `docs/`.
 //!
 //! Those of `docs/databases.md` need sqlx, so the `tracker` example compiles them.
+//! The `library` example compiles those of `docs/tutorial.md` and `docs/testing.md`.
 
 macro_rules! pages {
     ($($name:ident: $path:literal,)*) => {$(
