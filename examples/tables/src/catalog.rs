@@ -29,6 +29,9 @@ pub struct Reference {
     pub to: Vec<usize>,
 }
 
+/// One column of a foreign key: the other table, the own column, and the other column unless it is the primary key's.
+type KeyPart = (String, String, Option<String>);
+
 /// The tables and views, and a sentence about each one that cannot be read.
 pub fn read(connection: &Connection) -> Result<(Vec<Table>, Vec<String>)> {
     let sql = r"SELECT name FROM pragma_table_list
@@ -79,10 +82,9 @@ fn table(connection: &Connection, name: &str) -> Result<Table> {
 fn references(connection: &Connection, table: &Table, all: &[Table]) -> Result<Vec<Reference>> {
     let sql =
         r#"SELECT id, "table", "from", "to" FROM pragma_foreign_key_list(?) ORDER BY id, seq"#;
-    let rows: Vec<(i64, (String, String, Option<String>))> =
-        select(connection, sql, &table.name, |row| {
-            Ok((row.get(0)?, (row.get(1)?, row.get(2)?, row.get(3)?)))
-        })?;
+    let rows: Vec<(i64, KeyPart)> = select(connection, sql, &table.name, |row| {
+        Ok((row.get(0)?, (row.get(1)?, row.get(2)?, row.get(3)?)))
+    })?;
     let mut keys: BTreeMap<_, Vec<_>> = BTreeMap::new();
     for (id, pair) in rows {
         keys.entry(id).or_default().push(pair);
@@ -93,7 +95,7 @@ fn references(connection: &Connection, table: &Table, all: &[Table]) -> Result<V
             .iter()
             .position(|it| it.name.eq_ignore_ascii_case(name))
     };
-    let reference = |pairs: Vec<(String, String, Option<String>)>| {
+    let reference = |pairs: Vec<KeyPart>| {
         let target = all
             .iter()
             .position(|it| it.name.eq_ignore_ascii_case(&pairs[0].0))?;

@@ -261,15 +261,16 @@ fn repeat(count: usize, make: impl Fn(usize) -> String) -> String {
 
 #[test]
 fn each_limit_has_a_case_on_both_sides() {
-    let cases: [(usize, &dyn Fn(usize) -> String, &str); 10] = [
+    type MakeSdl = fn(usize) -> String;
+    let cases: [(usize, MakeSdl, &str); 10] = [
         (
             16 << 20,
-            &|n| " ".repeat(n - "type Query{a:Int}".len()),
+            |n| " ".repeat(n - "type Query{a:Int}".len()),
             "the limit is 16777216",
         ),
         (
             64,
-            &|n| {
+            |n| {
                 format!(
                     "scalar S input I {{ a: S = {}{} }}",
                     "[".repeat(n),
@@ -280,27 +281,27 @@ fn each_limit_has_a_case_on_both_sides() {
         ),
         (
             31,
-            &|n| format!("input I {{ a: {}Int{} }}", "[".repeat(n), "]".repeat(n)),
+            |n| format!("input I {{ a: {}Int{} }}", "[".repeat(n), "]".repeat(n)),
             "more than 31 nested lists",
         ),
         (
             512,
-            &|n| format!("scalar {}", "S".repeat(n)),
+            |n| format!("scalar {}", "S".repeat(n)),
             "limit of 512 letters",
         ),
         (
             100_000,
-            &|n| repeat(n - 1, |i| format!("scalar S{i}")),
+            |n| repeat(n - 1, |i| format!("scalar S{i}")),
             "the limit is 100000",
         ),
         (
             10_000,
-            &|n| format!("enum E {{ {} }}", repeat(n, |i| format!("V{i}"))),
+            |n| format!("enum E {{ {} }}", repeat(n, |i| format!("V{i}"))),
             "limit of 10000 members",
         ),
         (
             256,
-            &|n| {
+            |n| {
                 format!(
                     "type T {{ a({}): Int }}",
                     repeat(n, |i| format!("a{i}: Int"))
@@ -310,7 +311,7 @@ fn each_limit_has_a_case_on_both_sides() {
         ),
         (
             64,
-            &|n| {
+            |n| {
                 repeat(n, |i| {
                     format!("interface I{i} {{ a: Int }} extend type Query implements I{i}")
                 })
@@ -319,12 +320,12 @@ fn each_limit_has_a_case_on_both_sides() {
         ),
         (
             500,
-            &|n| repeat(n, |i| format!("directive @d{i} on FIELD")),
+            |n| repeat(n, |i| format!("directive @d{i} on FIELD")),
             "the limit is 500",
         ),
         (
             256,
-            &|n| {
+            |n| {
                 format!(
                     "directive @d repeatable on SCALAR scalar S {}",
                     "@d ".repeat(n)
