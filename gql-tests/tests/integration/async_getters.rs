@@ -39,7 +39,7 @@ macro_rules! query {
                 format!("text")
             }
 
-            async fn from_a_fragment(&self) -> i32 {
+            async fn in_a_fragment(&self) -> i32 {
                 $body
             }
 
@@ -65,10 +65,10 @@ async fn four() -> i32 {
 #[tokio::test]
 async fn an_await_is_found_wherever_it_is() {
     let schema = Schema::builder(Query).build().unwrap();
-    let query = "{nested behindAMacro fromAFragment thenAFuture}";
+    let query = "{nested behindAMacro inAFragment thenAFuture}";
     assert_eq!(
         data(&schema, query).await,
-        json!({"nested": 1, "behindAMacro": "text", "fromAFragment": 2, "thenAFuture": 4})
+        json!({"nested": 1, "behindAMacro": "text", "inAFragment": 2, "thenAFuture": 4})
     );
 }
 
