@@ -18,7 +18,7 @@ fn builder(sdl: &str) -> SchemaBuilder {
         .with_response_bytes(64 * 1024)
         .with_selections(500);
     Schema::dynamic()
-        .sdl(sdl)
+        .define_sdl(sdl)
         .register_directive::<Range>()
         .limits(limits)
         .reveal_internal_errors(true)

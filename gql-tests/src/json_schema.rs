@@ -10,7 +10,10 @@ const ROOT_VALUE: &str = "rootValue";
 
 /// Builds the schema. It takes `rootValue` from a request's `extensions`, which every transport carries.
 pub fn build(sdl: Sdl) -> Result<Schema, BuildError> {
-    Schema::dynamic().sdl(sdl).request_hook(TakeRoot).build()
+    Schema::dynamic()
+        .define_sdl(sdl)
+        .request_hook(TakeRoot)
+        .build()
 }
 
 /// Moves the `rootValue` of a JSON request, or of each in a batch, into its `extensions`. Other bytes stay as they are.

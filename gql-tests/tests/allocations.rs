@@ -122,7 +122,7 @@ fn a_dropped_run_time_schema_leaves_nothing_behind() {
             r#"type Query {{ "{name}" {name}({name}: Int = 1): Int @deprecated(reason: "{name}") }}"#
         );
         let schema = Schema::dynamic()
-            .sdl(sdl)
+            .define_sdl(sdl)
             .resolver(
                 &format!("Query.{name}"),
                 gql_core::dynamic::Resolver::sync(|(), _| Ok(1)),

@@ -63,7 +63,7 @@ pub fn build(database: &Database, tables: &[Table]) -> Result<Schema, Failure> {
     let mut builder = Schema::dynamic()
         .limits(limits)
         .register::<i64>()
-        .sdl(SCALARS)
+        .define_sdl(SCALARS)
         .define(Type::object("Query"));
     for object in &objects {
         builder = add_table(builder, object);
@@ -196,7 +196,7 @@ fn add_list(
 }
 
 fn add_field(builder: SchemaBuilder, owner: &str, field: Member) -> SchemaBuilder {
-    builder.define(Type::object(owner).as_extension().with_member(field))
+    builder.define(Type::object(owner).into_extension().with_member(field))
 }
 
 fn cost_of_rows(arguments: &Map, each: u64) -> u64 {

@@ -39,7 +39,7 @@ impl Page {
 
 impl Source {
     pub fn page(&self, field: &Context<'_>) -> Result<Page> {
-        let (first, offset) = (field.input("first")?, field.input("offset")?);
+        let (first, offset) = (field.argument_as("first")?, field.argument_as("offset")?);
         if !(0..=MOST_ROWS).contains(&first) || offset < 0 {
             let message =
                 format!("`first` must be from 0 to {MOST_ROWS}, and `offset` cannot be negative.");

@@ -10,12 +10,12 @@ const SDL: &str = "
 pub fn build() -> Schema {
     let users = Resolver::future(|(), field| {
         Box::pin(async {
-            let rows: Vec<Record> = records::fetch_first(field.input("n")?).await;
+            let rows: Vec<Record> = records::fetch_first(field.argument_as("n")?).await;
             Ok(rows.into_iter().map(AnyValue::opaque).collect::<Vec<_>>())
         })
     });
     Schema::dynamic()
-        .sdl(SDL)
+        .define_sdl(SDL)
         .resolver("Query.users", users)
         .resolver("User.id", Resolver::getter(|row: &Record| &row.id))
         .resolver("User.age", Resolver::getter(|row: &Record| &row.age))

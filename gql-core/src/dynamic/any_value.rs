@@ -22,7 +22,7 @@ static IDENTITY: Identity = Identity { is_generic: false };
 ///
 /// # #[tokio::main] async fn main() -> Result<(), gql_core::BuildError> {
 /// let schema = Schema::dynamic()
-///     .sdl("type Query { pet: Pet }  union Pet = Cat  type Cat { name: String  age: Int }")
+///     .define_sdl("type Query { pet: Pet }  union Pet = Cat  type Cat { name: String  age: Int }")
 ///     .resolver("Query.pet", Resolver::sync(|(), _| {
 ///         let age = Err::<i32, _>(Error::new("Nobody knows."));
 ///         Ok(AnyValue::object([("name", AnyValue::new("Tom")), ("age", AnyValue::new(age))]).with_type("Cat"))

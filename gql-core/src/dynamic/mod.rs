@@ -1,6 +1,6 @@
 //! Schemas that are defined at run time. Needs the feature `dynamic`.
 //!
-//! Give the builder types as [SDL](SchemaBuilder::sdl) or as [`Type`]s, and bind a [`Resolver`] to each field that
+//! Give the builder types as [SDL](SchemaBuilder::define_sdl) or as [`Type`]s, and bind a [`Resolver`] to each field that
 //! needs code. Any other field reads its parent's property of the same name. These types share one schema, and one
 //! executor, with derived types.
 //!
@@ -10,7 +10,7 @@
 //!
 //! # #[tokio::main] async fn main() -> Result<(), gql_core::BuildError> {
 //! let schema = Schema::dynamic()
-//!     .sdl("type Query { user(id: ID!): User }  type User { id: ID!  name: String  shout: String }")
+//!     .define_sdl("type Query { user(id: ID!): User }  type User { id: ID!  name: String  shout: String }")
 //!     .resolver("Query.user", Resolver::sync(|(), field| {
 //!         Ok(Value::from(serde_json::json!({ "id": field.argument("id"), "name": "Ada" })))
 //!     }))
@@ -94,7 +94,7 @@ impl SchemaBuilder {
     ///
     /// It can be called many times, in any order. The text may refer to, and extend, any derived type that a root
     /// leads to or that was [registered](Self::register). A registered directive runs its hooks where the text uses it.
-    pub fn sdl(mut self, sdl: impl Into<Sdl>) -> Self {
+    pub fn define_sdl(mut self, sdl: impl Into<Sdl>) -> Self {
         self.run_time().read(sdl.into());
         self
     }

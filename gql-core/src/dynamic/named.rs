@@ -47,7 +47,7 @@ pub trait TypeMarker: 'static {
 /// }
 ///
 /// # #[tokio::main] async fn main() -> Result<(), gql_core::BuildError> {
-/// let schema = Schema::builder(Query).sdl("type Settings { theme: String }").build()?;
+/// let schema = Schema::builder(Query).define_sdl("type Settings { theme: String }").build()?;
 /// let response = schema.execute("{ settings { theme } }").await;
 /// assert_eq!(response.to_string(), r#"{"data":{"settings":{"theme":"dark"}}}"#);
 /// # Ok(()) }

@@ -38,9 +38,9 @@ pub type BoxFuture<'a, T> = Pin<Box<dyn Future<Output = Result<T>> + Send + 'a>>
 ///
 /// # #[tokio::main] async fn main() -> Result<(), gql_core::BuildError> {
 /// let schema = Schema::dynamic()
-///     .sdl("type Query { room(number: Int!): Room }  type Room { name: String! }")
+///     .define_sdl("type Query { room(number: Int!): Room }  type Room { name: String! }")
 ///     .resolver("Query.room", Resolver::future(|(), field| Box::pin(async move {
-///         let number: i32 = field.input("number")?;
+///         let number: i32 = field.argument_as("number")?;
 ///         Ok(AnyValue::opaque(Room { name: format!("Room {number}") }))
 ///     })))
 ///     .resolver("Room.name", Resolver::getter(|room: &Room| &room.name))
@@ -241,7 +241,7 @@ impl Context<'_> {
     /// # Errors
     ///
     /// The client's error if `T` refuses the value, and an internal one if the field has no such argument.
-    pub fn input<T: Input>(&self, name: &str) -> Result<T> {
+    pub fn argument_as<T: Input>(&self, name: &str) -> Result<T> {
         let index = self
             .arguments
             .definitions

@@ -22,7 +22,7 @@ use crate::types::{self, Directive};
 ///
 /// # #[tokio::main] async fn main() -> Result<(), gql_core::BuildError> {
 /// let schema = Schema::dynamic()
-///     .sdl("type Query { secret: String }")
+///     .define_sdl("type Query { secret: String }")
 ///     .rule("Query.secret", Rule::guard(|field| field.data::<Admin>().map(drop).ok_or(Error::new("Admins only."))))
 ///     .build()?;
 /// assert_eq!(schema.execute("{ secret }").await.errors()[0].message(), "Admins only.");

@@ -9,7 +9,7 @@ use super::{limits, parser};
 use crate::base::error::Error;
 use crate::language::LineIndex;
 
-/// SDL text with a name for its faults, for [`SchemaBuilder::sdl`](crate::SchemaBuilder::sdl).
+/// SDL text with a name for its faults, for [`SchemaBuilder::define_sdl`](crate::SchemaBuilder::define_sdl).
 ///
 /// A plain string converts into one that is named `SDL`.
 ///
@@ -17,7 +17,7 @@ use crate::language::LineIndex;
 /// use gql_core::Schema;
 /// use gql_core::dynamic::Sdl;
 ///
-/// let error = Schema::dynamic().sdl(Sdl::named("shop.graphql", "type Query { a: Itn }")).build().unwrap_err();
+/// let error = Schema::dynamic().define_sdl(Sdl::named("shop.graphql", "type Query { a: Itn }")).build().unwrap_err();
 /// assert!(error.to_string().contains("shop.graphql:1:17"));
 /// ```
 #[derive(Clone, Debug)]

@@ -83,7 +83,7 @@ impl Type {
     }
 
     /// Makes this add to a type that is defined elsewhere, as `extend` does in SDL.
-    pub fn as_extension(mut self) -> Self {
+    pub fn into_extension(mut self) -> Self {
         self.is_extension = true;
         self
     }

@@ -1,8 +1,8 @@
 //! The subgraph with the directives that came after Federation 2.3.
 
+use gql_core::directives::{Cost, ListSize};
 use gql_core::federation::{
-    Authenticated, CacheTag, Cost, FromContext, Key, Keys, ListSize, Override, Policy,
-    RequiresScopes, SetContext,
+    Authenticated, CacheTag, FromContext, Key, Keys, Override, Policy, RequiresScopes, SetContext,
 };
 use gql_core::{Enum, Error, Input, Object, Result, Scalar, Schema, SchemaBuilder, resolvers};
 

@@ -1,7 +1,8 @@
 //! The directives after Federation 2.3, and the version that a schema links to.
 
+use gql_core::directives::{Cost, ListSize};
 use gql_core::federation::{
-    Authenticated, CacheTag, Cost, Link, ListSize, Override, Policy, RequiresScopes, SetContext,
+    Authenticated, CacheTag, Link, Override, Policy, RequiresScopes, SetContext,
 };
 use gql_core::{Context, Error, Interface, Object, Request, Result, Schema};
 use gql_tests::subgraphs::billing;

@@ -14,7 +14,9 @@ fn main() -> Result<()> {
     let mut times = Vec::new();
     for _ in 0..RUNS {
         let start = Instant::now();
-        let built = Schema::dynamic().sdl(Sdl::named(&path, &*text)).build();
+        let built = Schema::dynamic()
+            .define_sdl(Sdl::named(&path, &*text))
+            .build();
         times.push(start.elapsed());
         built?;
     }

@@ -1,6 +1,7 @@
 //! The directives that tell a router who may read what. The subgraph does not enforce them.
 
 use super::directives::uses;
+use crate::addons::directives::Cost;
 use crate::macros::{Directive, Scalar};
 use crate::model::{Applied, Model, TypeKind};
 
@@ -103,7 +104,7 @@ pub(super) fn refuse_on_interfaces(model: &Model, faults: &mut Vec<String>) {
     let mut check = |place: &str, origin: &str, all: &[Applied]| {
         let found = (uses::<Authenticated>(model, all).chain(uses::<RequiresScopes>(model, all)))
             .chain(uses::<Policy>(model, all))
-            .chain(uses::<super::Cost>(model, all));
+            .chain(uses::<Cost>(model, all));
         faults.extend(found.map(|Applied { name, .. }| {
             format!("`{place}` (`{origin}`) has `@{name}`, which composition refuses on an interface. Put it on each implementation.")
         }));

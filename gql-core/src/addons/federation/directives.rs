@@ -1,6 +1,7 @@
 //! The directives of the federation specification. They run no code: a gateway reads them.
 
-use super::{Authenticated, Cost, ListSize, Policy, RequiresScopes};
+use super::{Authenticated, Policy, RequiresScopes};
+use crate::addons::directives::{Cost, ListSize};
 use crate::base::value::Value;
 use crate::macros::{Directive, Scalar, hooks};
 use crate::model::{Applied, Model};

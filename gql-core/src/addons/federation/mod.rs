@@ -58,7 +58,6 @@ mod service;
 mod shape;
 mod trace;
 
-pub use super::directives::{Cost, ListSize};
 pub use access::{Authenticated, Policy, RequiresScopes};
 pub use directives::{
     CacheTag, ComposeDirective, Extends, External, FromContext, Inaccessible, InterfaceObject, Key,

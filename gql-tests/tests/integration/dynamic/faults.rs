@@ -14,7 +14,7 @@ fn syntax_errors_hide_no_other_fault_and_cause_none() {
     let sdl = "type Query {\n  a: Broken\n  b: Usre\n}\ntype Broken {\n  x Int\n}\ntype Open {\n  y: Int\ntype User implements Node {\n  é: Int\n}\n\
         interface Node { id: ID }\ntype Post implements Node { title: String @old }";
     let builder = Schema::dynamic()
-        .sdl(Sdl::named("a.graphql", sdl))
+        .define_sdl(Sdl::named("a.graphql", sdl))
         .resolver("Broken.x", one());
     let line = line!() + 1;
     let builder = builder.resolver("Post.titel", one());
@@ -242,7 +242,7 @@ fn the_builders_mistakes_point_at_rust() {
         ],
     );
     let extension = Type::object("Query")
-        .as_extension()
+        .into_extension()
         .with_description("More.");
     assert_faults(
         from_sdl("type Query { a: Int }").define(extension),

@@ -90,7 +90,7 @@ async fn derived_and_run_time_entities_share_a_subgraph_and_its_guards() {
             .map_or(Ok(()), |()| Err(Error::new("No.").with_code("FORBIDDEN")))
     });
     let schema = products()
-        .sdl("type Query { up: Int }")
+        .define_sdl("type Query { up: Int }")
         .query(Rooms)
         .rule("Query", guard)
         .subgraph()
@@ -145,7 +145,7 @@ fn keys_and_entity_resolvers_must_pair_up() {
     );
     assert_faults(
         Schema::dynamic()
-            .sdl("type Query { a: A } type A { id: ID }")
+            .define_sdl("type Query { a: A } type A { id: ID }")
             .resolver("A", none()),
         &["is not a subgraph"],
     );

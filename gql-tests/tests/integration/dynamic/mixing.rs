@@ -103,14 +103,14 @@ fn mixed() -> SchemaBuilder {
     };
     Schema::builder(Query)
         .register_input::<Window>()
-        .sdl(SDL)
+        .define_sdl(SDL)
         .resolver("Post.author", Resolver::sync(|_: &Value, _| Ok(ADA)))
         .resolver("Post.reader", Resolver::sync(|(), _| Ok(Role::Admin)))
         .resolver(
             "User.karma",
-            Resolver::sync(
-                |user: &User, field| Ok(user.id * field.input::<Window>("window")?.size),
-            ),
+            Resolver::sync(|user: &User, field| {
+                Ok(user.id * field.argument_as::<Window>("window")?.size)
+            }),
         )
         .resolver(
             "Query.nodes",
@@ -230,7 +230,7 @@ fn what_cannot_mix_is_a_fault() {
             "`User.id` (from `SDL 2:1:20`) is defined twice",
         ),
     ] {
-        assert_faults(mixed().sdl(sdl), &[fault]);
+        assert_faults(mixed().define_sdl(sdl), &[fault]);
     }
     assert_faults(
         mixed().resolver("User.id", Resolver::sync(|(), _| Ok(1))),

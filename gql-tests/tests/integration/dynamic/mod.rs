@@ -12,7 +12,7 @@ use gql_core::{Request, Schema, SchemaBuilder};
 use serde_json::Value;
 
 pub fn from_sdl(sdl: &str) -> SchemaBuilder {
-    Schema::dynamic().sdl(sdl)
+    Schema::dynamic().define_sdl(sdl)
 }
 
 fn with_root(query: &str, root: Value) -> Request {

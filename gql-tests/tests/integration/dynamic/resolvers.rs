@@ -104,7 +104,7 @@ async fn a_batch_resolver_is_called_once_for_each_level_and_set_of_arguments() {
         move |ids, field| {
             let log = log.clone();
             Box::pin(async move {
-                let step: i32 = field.input("step")?;
+                let step: i32 = field.argument_as("step")?;
                 log.lock().unwrap().push((ids.to_vec(), step));
                 Ok(ids
                     .iter()
@@ -275,7 +275,7 @@ fn ticker(dropped: &Tally) -> Schema {
     let ticks = Resolver::stream(move |(), field| {
         let guard = dropped.on_drop();
         Box::pin(async move {
-            if field.input("refuse")? {
+            if field.argument_as("refuse")? {
                 return Err(Error::new("No.").with_code("FORBIDDEN"));
             }
             let events = [
@@ -375,7 +375,7 @@ async fn mutations_run_in_turn_and_limits_hold() {
     let add = Resolver::future(move |(), field| {
         let count = count.clone();
         Box::pin(async move {
-            sleep(Duration::from_secs(field.input::<i32>("wait")? as u64)).await;
+            sleep(Duration::from_secs(field.argument_as::<i32>("wait")? as u64)).await;
             Ok(count.add())
         })
     });

@@ -87,7 +87,7 @@ async fn an_extensions_directive_covers_derived_fields() {
     }
     let builder = Schema::builder(Query { old: Some(1) }).register_directive::<Needs>();
     let schema = builder
-        .sdl(r#"extend type Query @needs(scope: "all")"#)
+        .define_sdl(r#"extend type Query @needs(scope: "all")"#)
         .build()
         .unwrap();
     assert_eq!(
@@ -267,15 +267,15 @@ fn a_rule_or_a_directive_that_could_not_work_is_a_fault() {
         &["has one of that kind already"],
     );
     assert_faults(
-        base().sdl("directive @needs(role: String!) on ENUM"),
+        base().define_sdl("directive @needs(role: String!) on ENUM"),
         &["no argument `role`", "no location ENUM"],
     );
     assert_faults(
-        base().sdl(r#"directive @needs(scope: String! = "all") on OBJECT"#),
+        base().define_sdl(r#"directive @needs(scope: String! = "all") on OBJECT"#),
         &["another default, or none, for `scope`"],
     );
     assert_faults(
-        base().sdl("extend type Query @needs"),
+        base().define_sdl("extend type Query @needs"),
         &["(from `SDL 2:1:19`) gives `@needs` an invalid argument: `scope` is missing"],
     );
 }

@@ -62,10 +62,10 @@ fn a_derived_schemas_sdl_builds_the_same_schema() {
 #[test]
 fn extensions_come_from_any_text_in_any_order() {
     let schema = Schema::dynamic()
-        .sdl("extend type Query implements N { b: E } extend enum E { B } extend union U = T extend input I { b: Int }")
-        .sdl("extend schema { mutation: T } extend interface N { b: E } extend directive @d @deprecated")
-        .sdl("type Query { a(i: I): U } enum E { A } union U = Query type T { a: Int } input I { a: Int } interface N")
-        .sdl("directive @d on FIELD  scalar Int  directive @skip(if: Boolean!) on FIELD")
+        .define_sdl("extend type Query implements N { b: E } extend enum E { B } extend union U = T extend input I { b: Int }")
+        .define_sdl("extend schema { mutation: T } extend interface N { b: E } extend directive @d @deprecated")
+        .define_sdl("type Query { a(i: I): U } enum E { A } union U = Query type T { a: Int } input I { a: Int } interface N")
+        .define_sdl("directive @d on FIELD  scalar Int  directive @skip(if: Boolean!) on FIELD")
         .build()
         .unwrap();
     let whole = "schema { query: Query mutation: T } type Query implements N { a(i: I): U b: E } enum E { A B } union U = Query | T
@@ -88,7 +88,7 @@ async fn the_builder_makes_what_sdl_does() {
         )
         .define(
             Type::object("Query")
-                .as_extension()
+                .into_extension()
                 .with_member(Member::field("id", "ID")),
         )
         .define(
@@ -115,7 +115,7 @@ async fn the_builder_makes_what_sdl_does() {
 #[test]
 fn a_file_is_read_as_editors_save_it() {
     let text = "\"\"\"\nCafé\n☕\n\"\"\"\ntype Query { a: Int }\n";
-    let from_bytes = |bytes: Vec<u8>| Schema::dynamic().sdl(Sdl::named("file", bytes));
+    let from_bytes = |bytes: Vec<u8>| Schema::dynamic().define_sdl(Sdl::named("file", bytes));
     let marked = format!("\u{FEFF}{}", text.replace('\n', "\r\n"));
     let utf16 = |order: fn(u16) -> [u8; 2]| marked.encode_utf16().flat_map(order).collect();
     for bytes in [

@@ -38,7 +38,7 @@ fn schema(version: usize, freed: &Tally) -> Schema {
             })
         });
     Schema::dynamic()
-        .sdl(format!("type Query {{ version: Int  slow: Int  only{version}: Int }} type Subscription {{ ticks: Int }}"))
+        .define_sdl(format!("type Query {{ version: Int  slow: Int  only{version}: Int }} type Subscription {{ ticks: Int }}"))
         .resolver("Query.version", Resolver::sync(move |(), _| Ok(version)))
         .resolver("Query.slow", slow)
         .resolver("Subscription.ticks", ticks)
