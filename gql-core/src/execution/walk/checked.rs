@@ -178,9 +178,9 @@ fn write_exact(out: &mut Vec<u8>, view: View<'_>, kind: &TypeKind) -> bool {
         (TypeKind::Scalar(ScalarDef::String | ScalarDef::Id), View::Str(_))
         | (TypeKind::Scalar(ScalarDef::Int), View::Int(_))
         | (TypeKind::Scalar(ScalarDef::Float), View::Float(_))
-        | (TypeKind::Scalar(ScalarDef::Boolean), View::Boolean(_)) => write_simple(out, view),
+        | (TypeKind::Scalar(ScalarDef::Boolean), View::Boolean(_)) => write_simple(out, &view),
         (TypeKind::Enum(values), View::Str(name)) => {
-            values.position(name).is_some() && write_simple(out, view)
+            values.position(name).is_some() && write_simple(out, &view)
         }
         _ => false,
     }

@@ -61,7 +61,7 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
             View::Object(object) => self.at(parent, segment, |writer, at| {
                 writer.write_object(object, at)
             })?,
-            _ if write_simple(&mut self.buffer.data, item) => {}
+            _ if write_simple(&mut self.buffer.data, &item) => {}
             _ => self.at(parent, segment, |writer, at| writer.write_view(item, at))?,
         }
         self.check_room(parent, segment)

@@ -96,7 +96,7 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
             // Most fields are plain, and one comparison is quicker than a jump table.
             if let Route::Plain(index) = node.route {
                 let view = object.field(index);
-                if !write_simple(&mut self.buffer.data, view) {
+                if !write_simple(&mut self.buffer.data, &view) {
                     self.at(parent, segment, |writer, at| writer.write_view(view, at))?;
                 }
             } else {
@@ -160,7 +160,7 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
             });
         }
         match call_method(env, object, node, method) {
-            Resolved::Borrowed(view) if write_simple(&mut self.buffer.data, view) => Ok(()),
+            Resolved::Borrowed(ref view) if write_simple(&mut self.buffer.data, view) => Ok(()),
             resolved => self.at(parent, segment, |writer, at| {
                 writer.write_resolved(resolved, at)
             }),
@@ -195,7 +195,7 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
         match resolved {
             #[cfg(feature = "dynamic")]
             _ if at.segment.node.is_checked => self.write_resolved(resolved, at),
-            Resolved::Borrowed(view) if write_simple(&mut self.buffer.data, view) => Ok(()),
+            Resolved::Borrowed(ref view) if write_simple(&mut self.buffer.data, view) => Ok(()),
             _ => self.write_resolved(resolved, at),
         }
     }

@@ -15,12 +15,14 @@ use crate::model::Model;
 use crate::resolver::{Resolved, Task, View, Viewable, WithErrors};
 
 /// Writes a scalar that cannot fail, and says whether `view` was one.
+///
+/// It borrows the view, because copying one that was just written in pieces stalls the processor.
 #[inline(always)]
-pub(crate) fn write_simple(out: &mut Vec<u8>, view: View<'_>) -> bool {
-    match view {
+pub(crate) fn write_simple(out: &mut Vec<u8>, view: &View<'_>) -> bool {
+    match *view {
         View::Str(text) => json::write_str(out, text),
         View::Int(number) if i32::try_from(number).is_ok() => json::write_int(out, number as i32),
-        _ => return write_less_common(out, &view),
+        _ => return write_less_common(out, view),
     }
     true
 }
@@ -163,7 +165,7 @@ fn write_leaf(
 ) -> Result<(), Error> {
     let dialect = model.conventions.dialect;
     match view {
-        _ if write_simple(out, view) => {}
+        _ if write_simple(out, &view) => {}
         View::Null | View::Value(Value::Null)
             if at.is_nullable() || !at.is_list() && model.holds_null(at.node.ty.named) =>
         {
