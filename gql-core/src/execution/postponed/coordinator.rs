@@ -1,5 +1,6 @@
 //! What all the tasks of one request's incremental delivery share.
 
+use std::collections::VecDeque;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Arc, Mutex};
@@ -86,9 +87,6 @@ impl Coordinator {
 
     pub fn set_producing(&self, is_producing: bool) {
         self.is_producing.store(is_producing, Relaxed);
-        if is_producing {
-            self.awaiting_reader.wake_all();
-        }
     }
 
     /// Whether there is memory for one more finished item. If not, the list would be too large without `@stream`.
@@ -113,39 +111,56 @@ impl Coordinator {
     }
 }
 
-/// Tasks that are all woken together. Each time that happens, a new *round* begins.
+/// Tasks that are woken in the order in which they joined.
 #[derive(Default)]
-pub(crate) struct Waiters(Mutex<(u64, Vec<Waker>)>);
+pub(crate) struct Waiters(Mutex<Queue>);
 
-/// One task's entry among some [`Waiters`]: the round in which it joined.
+#[derive(Default)]
+struct Queue {
+    /// How many have left, which is the place of the first that still waits.
+    woken: u64,
+    wakers: VecDeque<Waker>,
+}
+
+/// One task's place among some [`Waiters`], counted from the first that ever joined.
 #[derive(Default)]
 pub(crate) struct Joined(Option<u64>);
 
 impl Waiters {
-    /// A task's waker never changes, so it is only added once in a round.
+    /// A task's waker never changes, so a task that still waits keeps its place.
     pub fn join(&self, joined: &mut Joined, cx: &Context<'_>) {
-        let (round, wakers) = &mut *lock(&self.0);
-        if joined.0.replace(*round) != Some(*round) {
-            wakers.push(cx.waker().clone());
+        let Queue { woken, wakers } = &mut *lock(&self.0);
+        if joined.0.is_none_or(|place| place < *woken) {
+            joined.0 = Some(*woken + wakers.len() as u64);
+            wakers.push_back(cx.waker().clone());
         }
     }
 
     /// Whether the task has been woken since it joined. That is only said once.
     pub fn has_woken(&self, joined: &mut Joined) -> bool {
-        let round = lock(&self.0).0;
-        joined.0.take_if(|joined| *joined != round).is_some()
+        let woken = lock(&self.0).woken;
+        joined.0.take_if(|place| *place < woken).is_some()
+    }
+
+    pub fn len(&self) -> usize {
+        lock(&self.0).wakers.len()
     }
 
     pub fn is_empty(&self) -> bool {
-        lock(&self.0).1.is_empty()
+        self.len() == 0
     }
 
     pub fn wake_all(&self) {
-        let wakers = {
-            let (round, wakers) = &mut *lock(&self.0);
-            *round += 1;
-            std::mem::take(wakers)
+        self.wake_first(usize::MAX);
+    }
+
+    pub fn wake_first(&self, most: usize) {
+        let first: Vec<Waker> = {
+            let Queue { woken, wakers } = &mut *lock(&self.0);
+            let count = most.min(wakers.len());
+            *woken += count as u64;
+            wakers.drain(..count).collect()
         };
-        wakers.into_iter().for_each(Waker::wake);
+        first.into_iter().for_each(Waker::wake);
     }
 }

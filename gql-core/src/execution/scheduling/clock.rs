@@ -15,7 +15,7 @@ use crate::base::sync::lock;
 const CALLS_PER_READING: u32 = 16;
 
 /// A slice ends after this many resumed pieces of work, or after [`SLICE_TIME`].
-const SLICE_LENGTH: u32 = 512;
+pub(crate) const SLICE_LENGTH: u32 = 512;
 const SLICE_TIME: Duration = Duration::from_millis(2);
 
 /// One request's sense of time. A *slice* is the work that it does in one poll.

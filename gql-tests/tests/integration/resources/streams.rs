@@ -147,6 +147,25 @@ async fn later_payloads_that_hold_connections_give_the_plain_answer() {
 }
 
 #[tokio::test(start_paused = true)]
+async fn thousands_of_deferred_fragments_come_in_a_few_payloads() {
+    let schema = library(1).0.build().unwrap();
+    let fragments = (0..3000).map(|index| format!("... @defer {{ a{index}: id }}"));
+    let query = format!("{{ {} }}", String::from_iter(fragments));
+    for is_slow in [false, true] {
+        let (mut stream, mut payloads) = (schema.subscribe(query.as_str()), Vec::new());
+        while let Some(payload) = in_time(stream.next()).await {
+            payloads.push(crate::support::json(&payload));
+            if is_slow {
+                wait(1).await;
+            }
+        }
+        assert!(payloads.len() < 30, "{} payloads", payloads.len());
+        let merged = gql_tests::increments::merge(&payloads, Default::default());
+        assert_eq!(merged.unwrap(), data(&schema, &query).await);
+    }
+}
+
+#[tokio::test(start_paused = true)]
 async fn a_cursor_waits_for_a_stalled_reader_until_the_deadline() {
     let (builder, pool) = library(1);
     let schema = builder.build().unwrap();
