@@ -276,6 +276,17 @@ async fn a_fragment_repeats_the_items_that_were_streamed_before_it() {
 }
 
 #[tokio::test(start_paused = true)]
+async fn a_fragment_repeats_them_inside_a_list_that_an_outer_fragment_repeats() {
+    let query = "{ node { ...Many ... @defer { ...Many slow } } }
+        fragment Many on Node { many(count: 1) @stream(initialCount: 1) { ...Rows ... @defer { ...Rows slow } } }
+        fragment Rows on Node { rows @stream(initialCount: 1) }";
+    let entries = entries(&in_2022(query).await);
+    let at = |path| &entries.iter().find(|entry| entry["path"] == path).unwrap()["data"];
+    assert_eq!(at(json!(["node", "many", 0]))["rows"], json!([0, 1, 2]));
+    assert_eq!(at(json!(["node"]))["many"][0]["rows"], json!([0, 1, 2]));
+}
+
+#[tokio::test(start_paused = true)]
 async fn a_fragment_that_fails_takes_only_its_own_with_it() {
     let query = r#"{ node {
         ... @defer(label: "fails") { text broken ... @defer(label: "inner") { text } }

@@ -139,7 +139,7 @@ impl KeptFields {
     }
 
     /// Keeps streamed items, each after a comma, if a fragment that is still to come selects their list too.
-    /// Clients take that fragment's list in place of their own.
+    /// Clients take that fragment's list in place of their own. Several objects on the path may each have a copy.
     pub fn keep_items(&mut self, list: &Path, items: &[u8]) {
         for (depth, segment) in list.iter().enumerate() {
             if let PathSegment::Field(key) = segment
@@ -151,9 +151,9 @@ impl KeptFields {
                 let kept = object.streamed.entry(list.clone()).or_default();
                 kept.extend_from_slice(items);
                 self.bytes += items.len();
-                return self.update_share();
             }
         }
+        self.update_share();
     }
 
     fn update_share(&mut self) {
