@@ -112,7 +112,7 @@ pub use base::error::{
 };
 pub use base::limits::Limits;
 pub use base::request::{ErrorMode, IncrementalFormat, Request};
-pub use base::response::Response;
+pub use base::response::{Ending, Response};
 pub use base::value::{Map, Value};
 pub use definition::BuildError;
 pub use language::ast::OperationKind;

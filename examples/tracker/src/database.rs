@@ -1,6 +1,8 @@
 //! Where an operation's statements go: to the pool, or to the one transaction of a mutation.
 
-use gql_core::{Error, Operation, OperationKind, Request, RequestHook, Response, Result, codes};
+use gql_core::{
+    Ending, Error, Operation, OperationKind, Request, RequestHook, Response, Result, codes,
+};
 use sqlx::postgres::{PgArguments, PgRow};
 use sqlx::query::QueryAs;
 use sqlx::{FromRow, PgPool, PgTransaction, Postgres};
@@ -27,11 +29,11 @@ impl RequestHook for Transactions {
     }
 
     async fn after(&self, request: &Request, response: &mut Response) {
-        if response.is_last()
+        if let Some(ending) = response.ending()
             && let Some(Db::Transaction(open)) = request.data().get()
             && let Some(transaction) = open.lock().await.take()
         {
-            if response.has_errors_so_far() {
+            if ending != Ending::Succeeded {
                 // Dropping the transaction rolls it back.
                 response.fail(Error::new("Nothing was saved.").with_code("ROLLED_BACK"));
             } else if let Err(error) = transaction.commit().await {

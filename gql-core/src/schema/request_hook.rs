@@ -66,9 +66,9 @@ pub trait RequestHook: Send + Sync + 'static {
 
     /// Runs on each response, if this hook's `before` passed: a refusal, a result, an event or an increment.
     ///
-    /// To commit a transaction, wait for [`Response::is_last`], check [`Response::has_errors_so_far`], and report a
-    /// failed commit with [`Response::fail`]. A mutation always has a last response, even if its client has left, its
-    /// time has run out or another hook has panicked, unless its own future or stream is dropped.
+    /// To commit a transaction, wait for the response that has an [`ending`](Response::ending), and report a failed
+    /// commit with [`Response::fail`]. A mutation always has such a response, even if its client has left, its time
+    /// has run out or another hook has panicked, unless its own future or stream is dropped.
     ///
     /// Each call has the length of the request's timeout to itself.
     fn after(&self, request: &Request, response: &mut Response) -> impl Future<Output = ()> + Send {

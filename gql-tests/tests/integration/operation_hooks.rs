@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use futures_util::{FutureExt, Stream, StreamExt, stream};
 use gql_core::{
-    CachePolicy, Data, Enum, Error, Input, Map, Object, Operation, OperationKind, Request,
+    CachePolicy, Data, Ending, Enum, Error, Input, Map, Object, Operation, OperationKind, Request,
     RequestHook, Response, Result, Schema, SchemaBuilder, Value, resolvers, subscriptions,
 };
 use serde_json::json;
@@ -50,10 +50,11 @@ impl RequestHook for Transactions {
     }
 
     async fn after(&self, request: &Request, response: &mut Response) {
-        let (Some(Transaction(journal)), true) = (request.data().get(), response.is_last()) else {
+        let (Some(Transaction(journal)), Some(ending)) = (request.data().get(), response.ending())
+        else {
             return;
         };
-        if response.has_errors_so_far() {
+        if ending != Ending::Succeeded {
             journal.note("rollback");
         } else if request.data().get::<Conflict>().is_some() {
             response.fail(Error::internal("a secret conflict"));
@@ -193,7 +194,7 @@ async fn a_transaction_ends_once_and_after_every_write() {
         let request = Request::new(query).with_timeout(SECOND * 10);
         let responses: Vec<_> = schema.subscribe(request).collect().await;
         assert_eq!(journal.take(), expected, "{query}");
-        let last = responses.iter().position(Response::is_last);
+        let last = responses.iter().position(|it| it.ending().is_some());
         assert_eq!(last, Some(responses.len() - 1), "{query}");
     }
 }

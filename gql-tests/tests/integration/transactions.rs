@@ -7,8 +7,8 @@ use std::time::Duration;
 use futures_util::StreamExt;
 use futures_util::future::join_all;
 use gql_core::{
-    Data, Error, FieldError, Object, Operation, OperationKind, Request, RequestHook, Response,
-    Result, Schema, resolvers,
+    Data, Ending, Error, FieldError, Object, Operation, OperationKind, Request, RequestHook,
+    Response, Result, Schema, resolvers,
 };
 use gql_http::Endpoint;
 use serde_json::json;
@@ -57,11 +57,11 @@ impl RequestHook for Transactions {
     }
 
     async fn after(&self, request: &Request, response: &mut Response) {
-        if response.is_last()
+        if let Some(ending) = response.ending()
             && let Some(open) = request.data().get::<Transaction>()
             && let Some(transaction) = open.lock().await.take()
         {
-            if response.has_errors_so_far() {
+            if ending != Ending::Succeeded {
                 response.fail(Error::new("Nothing was saved.").with_code("ROLLED_BACK"));
             } else if let Err(error) = transaction.commit().await {
                 response.fail(error);

@@ -172,7 +172,7 @@ impl Watcher for Measurement {
     }
 
     fn respond(&self, response: &mut Response) {
-        self.has_ended.store(response.is_last(), Relaxed);
+        self.has_ended.store(response.ending().is_some(), Relaxed);
         if response.has_errors_so_far() {
             (self.failure).get_or_init(|| self.metrics.code(response.first_code().as_deref()));
         }

@@ -38,6 +38,16 @@ pub struct Response {
     is_last: bool,
 }
 
+/// How an operation ended, from [`Response::ending`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Ending {
+    /// None of its responses had an error.
+    Succeeded,
+    /// It had an error: in its last response, in an earlier one, or within an increment of either.
+    Failed,
+}
+
 #[derive(Clone, Default)]
 struct Details {
     kind: Kind,
@@ -211,6 +221,8 @@ impl Response {
     }
 
     /// Whether there is a top-level `errors` key. It parses nothing.
+    ///
+    /// An operation with `@defer` or `@stream` has several responses. To judge all of them, use [`Self::ending`].
     pub fn has_errors(&self) -> bool {
         self.details
             .as_ref()
@@ -219,16 +231,30 @@ impl Response {
 
     /// Whether the operation has had any error: here, within an increment, or in an earlier response.
     #[inline]
-    pub fn has_errors_so_far(&self) -> bool {
+    pub(crate) fn has_errors_so_far(&self) -> bool {
         let details = self.details.as_ref();
         details.is_some_and(|details| details.errors_end > 0 || details.has_other_errors)
     }
 
-    /// Whether the operation has ended with this response, so that none of its resolvers is still running.
+    /// How the operation ended, if this is its last response. None of its resolvers is then still running.
     ///
-    /// A subscription has no last response if its source just ends, or its client leaves.
-    pub fn is_last(&self) -> bool {
-        self.is_last
+    /// This is what decides whether a [`RequestHook`](crate::RequestHook) commits a transaction. A subscription has no
+    /// last response if its source just ends, or its client leaves.
+    ///
+    /// ```
+    /// # use gql_core::{Ending, Object, Schema};
+    /// # #[derive(Object)] struct Query { answer: i32 }
+    /// # #[tokio::main] async fn main() -> Result<(), gql_core::BuildError> {
+    /// # let schema = Schema::builder(Query { answer: 42 }).build()?;
+    /// assert_eq!(schema.execute("{ answer }").await.ending(), Some(Ending::Succeeded));
+    /// assert_eq!(schema.execute("{ question }").await.ending(), Some(Ending::Failed));
+    /// # Ok(()) }
+    /// ```
+    pub fn ending(&self) -> Option<Ending> {
+        self.is_last.then(|| match self.has_errors_so_far() {
+            true => Ending::Failed,
+            false => Ending::Succeeded,
+        })
     }
 
     /// The top-level errors, as the client reads them. They are parsed on the first call.

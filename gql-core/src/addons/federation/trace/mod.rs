@@ -81,7 +81,8 @@ impl Watcher for Trace {
     }
 
     fn respond(&self, response: &mut Response) {
-        let Some(mut tree) = lock(&self.tree).take().filter(|_| response.is_last()) else {
+        let is_last = response.ending().is_some();
+        let Some(mut tree) = lock(&self.tree).take().filter(|_| is_last) else {
             return;
         };
         tree.add_errors(response.errors());
