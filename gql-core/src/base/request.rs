@@ -135,12 +135,12 @@ impl Request {
         self
     }
 
-    /// Passes on a header that the schema itself reads, such as one that names a trace or asks for one.
+    /// Passes on a header that continues a trace or asks for one, such as `traceparent`.
     ///
-    /// `gql-http` does this by itself. Resolvers and hooks cannot read it, so give them what they need as data.
-    /// The values of a repeated header are joined with commas.
+    /// Only a transport of your own needs this, since `gql-http` calls it. Resolvers and hooks cannot read the header,
+    /// so give them what they need with [`Self::with_data`]. The values of a repeated header are joined with commas.
     #[must_use]
-    pub fn with_header(mut self, name: &str, value: &str) -> Self {
+    pub fn with_trace_header(mut self, name: &str, value: &str) -> Self {
         match (self.headers.iter_mut()).find(|(other, _)| other.eq_ignore_ascii_case(name)) {
             Some((_, values)) => values.extend([",", value]),
             None => self.headers.push((name.to_ascii_lowercase(), value.into())),

@@ -16,7 +16,7 @@ use crate::language::ast::OperationKind;
 use crate::resolver::FieldObserver;
 use crate::resolver::loader::BatchWatch;
 
-/// Visits the name of each header that a transport should pass on with [`Request::with_header`].
+/// Visits the name of each header that a transport should pass on with [`Request::with_trace_header`].
 #[inline]
 pub fn wanted_headers(schema: &Schema, visit: impl FnMut(&String)) {
     schema.0.get().wanted_headers.iter().for_each(visit);

@@ -21,7 +21,7 @@ impl ForwardedHeaders {
 
     pub fn add_to(&self, request: Request) -> Request {
         (self.0.iter()).fold(request, |request, (name, value)| {
-            request.with_header(name, value)
+            request.with_trace_header(name, value)
         })
     }
 }

@@ -14,7 +14,7 @@ use crate::support::{data, json, run, run_all};
 const HEADER: &str = "Apollo-Federation-Include-Trace";
 
 fn traced(query: &str) -> Request {
-    Request::new(query).with_header(HEADER, "ftv1")
+    Request::new(query).with_trace_header(HEADER, "ftv1")
 }
 
 /// A Protocol Buffers message, as each field's number with its value or its length, and its bytes.
@@ -165,7 +165,7 @@ async fn only_a_subgraph_that_allows_it_gives_one_and_only_when_asked() {
         .subgraph()
         .build()
         .unwrap();
-    let other_format = Request::new("{ __typename }").with_header(HEADER, "ftv2");
+    let other_format = Request::new("{ __typename }").with_trace_header(HEADER, "ftv2");
     assert_eq!(run(&schema, other_format).await, untraced);
     for query in [
         "subscription { nodes(n: 2) { id } }",
