@@ -78,7 +78,7 @@ mod uses;
 
 pub use any_value::AnyValue;
 pub use named::{Named, TypeMarker};
-pub use resolver::{BoxFuture, Resolver};
+pub use resolver::Resolver;
 pub use rule::Rule;
 pub use source::Sdl;
 pub use types::{Member, Type};

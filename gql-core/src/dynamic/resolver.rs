@@ -12,6 +12,7 @@ use futures_core::Stream;
 
 use crate::base::error::{Error, Result};
 use crate::base::request::Request;
+use crate::execution::BoxFuture;
 use crate::macros::__private::{batch_later, batch_rejected};
 use crate::model::{FieldDef, Getter, Supplied};
 use crate::resolver::{
@@ -19,14 +20,13 @@ use crate::resolver::{
 };
 use crate::types::{Input, Output};
 
-/// What an async resolver returns: `Box::pin(async move { ... })`. It may borrow the parent and the context.
-pub type BoxFuture<'a, T> = Pin<Box<dyn Future<Output = Result<T>> + Send + 'a>>;
-
 /// The code of a run-time field, for [`SchemaBuilder::resolver`](crate::SchemaBuilder::resolver).
 ///
 /// Its first parameter is the parent, as the Rust type that an earlier resolver gave: a [`Value`](crate::Value) or a
 /// `serde_json::Value` for JSON, a derived object, or what an [`AnyValue::opaque`](super::AnyValue::opaque) holds. A
 /// parent of another type is an internal error. The pattern `()` accepts any parent, and suits a root field.
+///
+/// Code that awaits returns `Box::pin(async move { ... })`, which may borrow the parent and the context.
 ///
 /// ```
 /// use gql_core::Schema;
@@ -94,7 +94,10 @@ impl Resolver {
 
     /// Computes the value with a future, which runs beside those of other fields.
     pub fn future<P: Any, T: Output + 'static>(
-        resolve: impl for<'a> Fn(&'a P, &'a Context<'a>) -> BoxFuture<'a, T> + Send + Sync + 'static,
+        resolve: impl for<'a> Fn(&'a P, &'a Context<'a>) -> BoxFuture<'a, Result<T>>
+        + Send
+        + Sync
+        + 'static,
     ) -> Self {
         Self::awaiting(Role::Value, move |context, _| {
             Ok(erase(
@@ -111,7 +114,7 @@ impl Resolver {
     /// list for a non-null list, or else an error. Its `Err` fails every key.
     pub fn batch<P: Any, K: Eq + Hash + Send + Sync + 'static, T: Output + 'static>(
         key: impl Fn(&P) -> Option<K> + Send + Sync + 'static,
-        load: impl for<'a> Fn(&'a [K], &'a Context<'a>) -> BoxFuture<'a, HashMap<K, T>>
+        load: impl for<'a> Fn(&'a [K], &'a Context<'a>) -> BoxFuture<'a, Result<HashMap<K, T>>>
         + Send
         + Sync
         + 'static,
@@ -130,7 +133,10 @@ impl Resolver {
     ///
     /// An item that is an `Err` fails only that event or item.
     pub fn stream<P: Any, S: Stream<Item: Output> + Send + 'static>(
-        resolve: impl for<'a> Fn(&'a P, &'a Context<'a>) -> BoxFuture<'a, S> + Send + Sync + 'static,
+        resolve: impl for<'a> Fn(&'a P, &'a Context<'a>) -> BoxFuture<'a, Result<S>>
+        + Send
+        + Sync
+        + 'static,
     ) -> Self {
         Self::awaiting(Role::Stream, move |context, _| {
             let future = resolve(parent(context.parent)?, context);
@@ -142,7 +148,7 @@ impl Resolver {
     #[allow(dead_code, reason = "only an optional add-on calls it")]
     pub(crate) fn lookup<S: Any, T: Output + 'static>(
         supplied: &'static Supplied,
-        resolve: impl for<'a> Fn(S, &'a Context<'a>) -> BoxFuture<'a, T> + Send + Sync + 'static,
+        resolve: impl for<'a> Fn(S, &'a Context<'a>) -> BoxFuture<'a, Result<T>> + Send + Sync + 'static,
     ) -> Self {
         Self::awaiting(Role::Lookup(supplied), move |context, call| {
             let value = call.take_supplied().ok_or_else(|| call.rejection())?;
@@ -204,7 +210,7 @@ fn other_parent(wanted: &str, object: Option<&dyn Object>) -> Error {
 }
 
 type LoadFn<K, T> =
-    dyn for<'a> Fn(&'a [K], &'a Context<'a>) -> BoxFuture<'a, HashMap<K, T>> + Send + Sync;
+    dyn for<'a> Fn(&'a [K], &'a Context<'a>) -> BoxFuture<'a, Result<HashMap<K, T>>> + Send + Sync;
 
 impl<K: Eq + Hash + Sync + 'static, T: Output + 'static> BatchFn<K> for Arc<LoadFn<K, T>> {
     fn call<'a>(&'a self, keys: &'a [K], call: &mut Call<'a>) -> BatchFuture<'a> {
@@ -215,12 +221,15 @@ impl<K: Eq + Hash + Sync + 'static, T: Output + 'static> BatchFn<K> for Arc<Load
     }
 }
 
-fn erase<'a, T: 'a>(future: BoxFuture<'a, T>, convert: fn(T) -> Resolved<'a>) -> Resolved<'a> {
+fn erase<'a, T: 'a>(
+    future: BoxFuture<'a, Result<T>>,
+    convert: fn(T) -> Resolved<'a>,
+) -> Resolved<'a> {
     Resolved::future(Box::new(Erased { future, convert }))
 }
 
 struct Erased<'a, T> {
-    future: BoxFuture<'a, T>,
+    future: BoxFuture<'a, Result<T>>,
     convert: fn(T) -> Resolved<'a>,
 }
 

@@ -1,11 +1,11 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::BoxFuture;
 use crate::base::cache_policy::CachePolicy;
 use crate::base::data::RequestData;
 use crate::base::error::{Error, Result};
 use crate::base::value::{Map, Value};
+use crate::execution::BoxFuture;
 use crate::macros::__private::{Eventual, Immediate, guard};
 use crate::model::{Cost, ScalarCheck, Visibility};
 use crate::resolver::{Context, Hooks};
@@ -48,7 +48,7 @@ impl Rule {
 
     /// As [`Self::guard`], for a check that awaits.
     pub fn async_guard(
-        check: impl for<'a> Fn(&'a Context<'a>) -> BoxFuture<'a, ()> + Send + Sync + 'static,
+        check: impl for<'a> Fn(&'a Context<'a>) -> BoxFuture<'a, Result<()>> + Send + Sync + 'static,
     ) -> Self {
         Self(Effect::Guard(guard::<_, Eventual<Error>>(check)))
     }
@@ -63,12 +63,12 @@ impl Rule {
         Self(Effect::Visible(is_visible))
     }
 
-    /// Makes a field cost this much, plus its sub-fields.
+    /// Makes a field cost this much, plus its sub-fields, as `#[gql(cost = 5)]` does.
     pub fn cost(cost: u64) -> Self {
         Self(Effect::Cost(Cost::Fixed(cost)))
     }
 
-    /// Computes a field's whole cost from its arguments and the cost of its sub-fields.
+    /// Computes a field's whole cost from its arguments and its sub-fields' cost, as `#[gql(cost = function)]` does.
     pub fn computed_cost(compute: fn(&Map, u64) -> u64) -> Self {
         Self(Effect::Cost(Cost::Computed(compute)))
     }

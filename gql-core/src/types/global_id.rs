@@ -55,16 +55,8 @@ impl<T, K> GlobalId<T, K> {
         }
     }
 
-    /// The object's key. For one that is not `Copy`, use `as_ref` or [`Self::into_key`].
-    pub fn key(&self) -> K
-    where
-        K: Copy,
-    {
-        self.key
-    }
-
-    /// The object's key.
-    pub fn into_key(self) -> K {
+    /// The object's key. To borrow one that is not `Copy`, use `as_ref`.
+    pub fn key(self) -> K {
         self.key
     }
 }

@@ -2,9 +2,10 @@
 
 use super::field_set::{FieldSet, TYPENAME};
 use super::keys::{AnyKey, IF_UNCLAIMED, KeyReader};
-use crate::base::error::InputError;
+use crate::base::error::{Error, InputError};
 use crate::base::value::{Map, Value};
-use crate::dynamic::{AnyValue, BoxFuture, Resolver};
+use crate::dynamic::{AnyValue, Resolver};
+use crate::execution::BoxFuture;
 use crate::model::{Model, Supplied, TypeId};
 use crate::plan::coercion::coerce_value;
 use crate::resolver::Context;
@@ -27,7 +28,7 @@ impl Resolver {
     /// brought, all coerced to their types. It returns one item for each key, in their order: the entity, `None` if
     /// there is none, or an `Err` that fails only that entity.
     pub fn entities<T: Output + 'static>(
-        find: impl for<'a> Fn(Vec<Value>, &'a Context<'a>) -> BoxFuture<'a, Vec<T>>
+        find: impl for<'a> Fn(Vec<Value>, &'a Context<'a>) -> BoxFuture<'a, Result<Vec<T>, Error>>
         + Send
         + Sync
         + 'static,
