@@ -103,6 +103,12 @@ impl TrustedDocuments {
             .or_else(|| self.get_by_hash(id.strip_prefix("sha256:")?))
     }
 
+    /// The text of each document, once and in no fixed order. A test can pass them to
+    /// [`Schema::validate`](gql_core::Schema::validate).
+    pub fn iter(&self) -> impl Iterator<Item = &str> {
+        self.by_hash.values().map(AsRef::as_ref)
+    }
+
     pub(super) fn get_by_hash(&self, hash: &str) -> Option<&str> {
         self.by_hash.get(hash).map(AsRef::as_ref)
     }

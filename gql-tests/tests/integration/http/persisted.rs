@@ -127,6 +127,14 @@ fn documents() -> TrustedDocuments {
         .with_document(QUERY)
 }
 
+#[test]
+fn trusted_documents_are_listed_once_each() {
+    let documents = documents().with_named_document("again", "mutation{count}");
+    let mut listed: Vec<_> = documents.iter().collect();
+    listed.sort_by_key(|document| *document == QUERY);
+    assert_eq!(listed, ["mutation{count}", QUERY]);
+}
+
 #[tokio::test]
 async fn trusted_documents_run_by_id() {
     for documents in [documents(), documents().exclusive()] {
