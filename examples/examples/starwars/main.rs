@@ -50,11 +50,7 @@ fn schema() -> Result<Schema, BuildError> {
 
 #[tokio::main]
 async fn main() -> ExitCode {
-    let Err(error) = run().await else {
-        return ExitCode::SUCCESS;
-    };
-    eprintln!("{error}");
-    ExitCode::FAILURE
+    gql_examples::exit_code(run().await)
 }
 
 async fn run() -> Result<(), Box<dyn Error>> {

@@ -38,11 +38,7 @@ const PATIENCE: Duration = Duration::from_secs(2);
 
 #[tokio::main]
 async fn main() -> ExitCode {
-    let Err(error) = run().await else {
-        return ExitCode::SUCCESS;
-    };
-    eprintln!("{error}");
-    ExitCode::FAILURE
+    gql_examples::exit_code(run().await)
 }
 
 async fn run() -> Result<(), Box<dyn Error>> {

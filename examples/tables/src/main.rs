@@ -41,11 +41,7 @@ type Failure = Box<dyn Error + Send + Sync>;
 #[tokio::main]
 async fn main() -> ExitCode {
     let arguments: Vec<OsString> = std::env::args_os().skip(1).collect();
-    let Err(error) = run(&arguments).await else {
-        return ExitCode::SUCCESS;
-    };
-    eprintln!("{error}");
-    ExitCode::FAILURE
+    gql_examples::exit_code(run(&arguments).await)
 }
 
 async fn run(arguments: &[OsString]) -> Result<(), Failure> {
