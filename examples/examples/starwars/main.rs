@@ -1,9 +1,9 @@
 //! Errors that cost one position each: in a field, in a list and in a subscription.
 //!
 //! ```sh
-//! cargo run --example starwars   # serves GraphiQL
-//! cargo run --example starwars -- '{ myItems }'
-//! cargo run --example starwars -- --scope medical '{ human(id: "1000") { name mass } }'
+//! cargo run --example starwars -p gql-examples   # serves GraphiQL
+//! cargo run --example starwars -p gql-examples -- '{ myItems }'
+//! cargo run --example starwars -p gql-examples -- --scope medical '{ human(id: "1000") { name mass } }'
 //! ```
 
 mod directives;
