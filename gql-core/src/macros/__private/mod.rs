@@ -21,7 +21,6 @@ pub use std::mem::size_of;
 pub use std::option::Option::{self, None, Some};
 pub use std::primitive::{bool, str, u32};
 pub use std::result::Result::{self, Err, Ok};
-pub use std::string::ToString;
 pub use std::time::Duration;
 
 pub use batches::*;
