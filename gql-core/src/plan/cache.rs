@@ -239,7 +239,8 @@ impl Entry {
             && self.prepared.is_template() == is_shape
             && &*self.prepared.document.source == key.query
             && self.prepared.name().filter(|_| self.is_named) == key.operation_name
-            && *self.audience == *key.audience
+            // `==` would call `memcmp`, which takes a hundred cycles on some processors for the usual empty slice.
+            && self.audience.iter().eq(key.audience)
     }
 }
 
