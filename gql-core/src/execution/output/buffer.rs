@@ -143,7 +143,7 @@ impl<'e> Buffer<'e> {
         match parent {
             Parent::Root => None,
             Parent::Stack(position) => Some(self.save(position)),
-            Parent::Saved(frame) => Some(frame),
+            Parent::Saved(frame) => Some(frame as FrameId),
         }
     }
 
@@ -170,7 +170,7 @@ impl<'e> Buffer<'e> {
     }
 
     fn absorbs(&self, segment: Segment<'_>) -> bool {
-        matches!(segment.step, Step::Key | Step::Item)
+        matches!(segment.step(), Step::Key | Step::Item)
             && !self.is_halted
             && (self.nulls_in_place || segment.is_nullable())
     }
@@ -278,10 +278,10 @@ impl<'e> Buffer<'e> {
             Parent::Root => None,
             Parent::Stack(position) => Some((position.segment, position.parent)),
             Parent::Saved(id) => {
-                let frame = &self.frames[id as usize];
+                let frame = &self.frames[id];
                 Some((
                     frame.segment,
-                    frame.parent.map_or(Parent::Root, Parent::Saved),
+                    frame.parent.map_or(Parent::Root, Parent::saved),
                 ))
             }
         }
@@ -291,7 +291,7 @@ impl<'e> Buffer<'e> {
     pub fn list_around<'p>(&self, mut position: Parent<'p, 'e>) -> Parent<'p, 'e> {
         while let Some((segment, parent)) = self.split(position) {
             position = parent;
-            if segment.step == Step::Item {
+            if segment.step() == Step::Item {
                 break;
             }
         }
@@ -308,11 +308,11 @@ impl<'e> Buffer<'e> {
         let mut path = Vec::new();
         while let Some((segment, parent)) = self.split(position) {
             position = parent;
-            match segment.step {
+            match segment.step() {
                 Step::Key => path.push(PathSegment::Field(
                     document.text(segment.node.key).to_owned(),
                 )),
-                Step::Item => path.push(PathSegment::Index(segment.index as usize)),
+                Step::Item => path.push(PathSegment::Index(segment.index())),
                 Step::Same | Step::Rest => {}
             }
         }

@@ -41,18 +41,24 @@ impl SavedAs {
 pub(crate) enum Parent<'p, 'e> {
     Root,
     Stack(&'p Position<'p, 'e>),
-    Saved(FrameId),
+    /// A [`FrameId`]. It is as wide as the reference, so that a parent is passed in two registers.
+    Saved(usize),
+}
+
+impl Parent<'_, '_> {
+    #[inline]
+    pub fn saved(id: FrameId) -> Self {
+        Self::Saved(id as usize)
+    }
 }
 
 /// A position without its ancestors.
 #[derive(Clone, Copy)]
 pub(crate) struct Segment<'e> {
     pub node: &'e Node,
-    pub step: Step,
-    /// Its place in its list, if it is an item. Kept out of `step`, so that a segment is two words.
-    pub index: u32,
-    /// How many of the field's lists it is inside.
-    pub level: u8,
+    /// Its step, level and index. They share one word, because copying a value that was just written in smaller
+    /// pieces stalls the processor.
+    packed: u64,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -66,45 +72,54 @@ pub(crate) enum Step {
 }
 
 impl<'e> Segment<'e> {
+    #[inline]
+    fn new(node: &'e Node, step: Step, level: u8, index: usize) -> Self {
+        let packed = step as u64 | u64::from(level) << 8 | (index as u64) << 32;
+        Self { node, packed }
+    }
+
+    #[inline]
     pub fn field(node: &'e Node) -> Self {
-        Self {
-            node,
-            step: Step::Key,
-            index: 0,
-            level: 0,
-        }
+        Self::new(node, Step::Key, 0, 0)
     }
 
+    #[inline]
     pub fn item(self, index: usize) -> Self {
-        Self {
-            step: Step::Item,
-            index: index as u32,
-            level: self.level + 1,
-            ..self
-        }
+        Self::new(self.node, Step::Item, self.level() + 1, index)
     }
 
+    #[inline]
     pub fn same(self) -> Self {
-        Self {
-            step: Step::Same,
-            ..self
-        }
+        Self::new(self.node, Step::Same, self.level(), self.index())
     }
 
     pub fn rest(self, index: usize) -> Self {
-        Self {
-            step: Step::Rest,
-            index: index as u32,
-            ..self
-        }
+        Self::new(self.node, Step::Rest, self.level(), index)
+    }
+
+    #[inline]
+    pub fn step(self) -> Step {
+        [Step::Key, Step::Item, Step::Same, Step::Rest][self.packed as usize % 4]
+    }
+
+    /// How many of the field's lists it is inside.
+    #[inline]
+    pub fn level(self) -> u8 {
+        (self.packed >> 8) as u8
+    }
+
+    /// Its place in its list, if it is an item.
+    #[inline]
+    pub fn index(self) -> usize {
+        (self.packed >> 32) as usize
     }
 
     #[inline]
     pub fn is_nullable(self) -> bool {
-        self.node.ty.is_nullable_at(self.level)
+        self.node.ty.is_nullable_at(self.level())
     }
 
     pub fn is_list(self) -> bool {
-        self.level < self.node.ty.depth
+        self.level() < self.node.ty.depth
     }
 }

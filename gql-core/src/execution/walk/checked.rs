@@ -284,7 +284,7 @@ fn number_text(number: f64) -> String {
 /// It never quotes the value, which may be one that the client must not read.
 #[cold]
 fn misfit(model: &Model, at: Segment<'_>, found: &str) -> Error {
-    let ty = (0..at.level).fold(at.node.ty, |ty, _| ty.item().unwrap_or(ty));
+    let ty = (0..at.level()).fold(at.node.ty, |ty, _| ty.item().unwrap_or(ty));
     invalid_result(format!(
         "The result is {found} that does not fit `{}`.",
         model.type_name(ty)

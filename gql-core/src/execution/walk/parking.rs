@@ -219,11 +219,9 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
                 continue;
             }
             let (segment, is_dead) = (self.buffer.frame(frame).segment, self.buffer.is_dead(frame));
-            self.fill(frame, |writer, at| match segment.step {
+            self.fill(frame, |writer, at| match segment.step() {
                 _ if is_dead => writer.report_cut_write(&error, at),
-                Step::Rest => {
-                    writer.write_yielded(error.clone().into(), segment.index as usize, at)
-                }
+                Step::Rest => writer.write_yielded(error.clone().into(), segment.index(), at),
                 _ => writer.fail(&error, at),
             });
         }

@@ -54,7 +54,7 @@ pub(crate) fn initial_count<'e>(
     writer: &mut Writer<'_, '_, 'e>,
     at: &Position<'_, 'e>,
 ) -> Result<usize, Bubble> {
-    if at.segment.node.is_streamed && at.segment.level == 0 {
+    if at.segment.node.is_streamed && at.segment.level() == 0 {
         requested_count(writer, at)
     } else {
         Ok(usize::MAX)

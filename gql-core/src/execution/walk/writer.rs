@@ -140,8 +140,8 @@ impl<'e> Writer<'_, '_, 'e> {
         let _stack = stack::Start::of_request();
         let start = self.buffer.mark();
         let segment = self.buffer.frame(id).segment.same();
-        let flow = self.at(Parent::Saved(id), segment, write);
-        let flow = self.check_room(Parent::Saved(id), segment).and(flow);
+        let flow = self.at(Parent::saved(id), segment, write);
+        let flow = self.check_room(Parent::saved(id), segment).and(flow);
         self.buffer.frame(id).progress = if flow.is_ok() {
             Progress::Written
         } else {
