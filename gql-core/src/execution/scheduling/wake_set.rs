@@ -1,35 +1,59 @@
-//! A set of waiting work, each with a waker of its own, so that only what was woken is polled.
+//! A set of waiting work, which polls little but what was woken.
 //!
 //! Most scopes park one future. So a scope's first entry lies in place and shares the scope's own waker, and such
 //! a scope allocates nothing. The price is that this entry is polled whenever the scope is.
+//!
+//! The many entries of a list mostly wake together, as they do when they wait for one batch. So they are first polled
+//! with the waker of their *group*, which has all of the group polled. Only an entry that is still waiting then gets a
+//! waker of its own. It stays in its group, because some futures never replace the waker that they got first.
 
 use std::collections::VecDeque;
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 use std::task::{Context, Wake, Waker};
 
 use crate::base::error::discard;
 use crate::base::sync::lock;
 
+/// This many entries have their own wakers from the start, since so few are likely to be different fields.
+const UNGROUPED: usize = 2;
+/// It bounds the entries that one wake can have polled for nothing.
+const GROUP_SIZE: usize = 32;
+/// Marks a name in the queue as that of a group.
+const GROUP_BIT: u32 = 1 << 31;
+
 pub(crate) struct WakeSet<T> {
     /// Present in a scope.
-    first: Option<Entry<T>>,
+    first: Option<(Entry<T>, Waker)>,
     /// Made when the first of them is.
     others: Option<Box<Others<T>>>,
 }
 
 struct Others<T> {
     entries: Vec<Entry<T>>,
-    /// A vacant entry keeps its waker, so that the next work there needs no new one.
+    /// By entry. A vacant entry keeps its waker, so that the next work there needs no new one.
+    own_wakers: Vec<Option<Waker>>,
+    groups: Vec<Group>,
+    /// What an entry without a waker of its own is polled with again. It keeps it if it has to wait on.
+    spare: Option<(Arc<EntryWaker>, Waker)>,
     vacant: Vec<u32>,
     /// The entries still to poll in this round.
     due: VecDeque<u32>,
     queue: Arc<Mutex<Queue>>,
 }
 
+struct Group {
+    waker: Waker,
+    /// Whether one of its entries has waited longer than the group. From then on, no new work joins it.
+    has_split: bool,
+}
+
 struct Entry<T> {
     work: Option<T>,
-    waker: Waker,
     is_due: bool,
+    /// Whether its work has been given the waker of its group.
+    is_in_group: bool,
 }
 
 /// Each piece of work is dropped by itself, so that a panic in one destructor cannot meet another.
@@ -49,7 +73,17 @@ struct Queue {
 
 struct EntryWaker {
     queue: Arc<Mutex<Queue>>,
-    index: u32,
+    /// An entry or a group. Only the spare's changes, and a late wake through that one merely causes a poll.
+    name: AtomicU32,
+}
+
+impl EntryWaker {
+    fn new(queue: &Arc<Mutex<Queue>>, name: u32) -> Arc<Self> {
+        Arc::new(Self {
+            queue: queue.clone(),
+            name: name.into(),
+        })
+    }
 }
 
 impl Wake for EntryWaker {
@@ -58,8 +92,10 @@ impl Wake for EntryWaker {
     }
 
     fn wake_by_ref(self: &Arc<Self>) {
-        let mut queue = lock(&self.queue);
-        queue.woken.push(self.index);
+        let (name, mut queue) = (self.name.load(Relaxed), lock(&self.queue));
+        if queue.woken.last() != Some(&name) {
+            queue.woken.push(name);
+        }
         let owner = queue.owner.take();
         drop(queue);
         owner.into_iter().for_each(Waker::wake);
@@ -73,19 +109,16 @@ pub(crate) struct EntryId(u32);
 const FIRST: u32 = u32::MAX;
 
 impl<T> Entry<T> {
-    #[inline]
-    fn new(waker: Waker) -> Self {
-        Self {
-            work: None,
-            waker,
-            is_due: false,
-        }
-    }
+    const VACANT: Self = Self {
+        work: None,
+        is_due: false,
+        is_in_group: false,
+    };
 }
 
 impl<T> WakeSet<T> {
     /// The memory for one entry, with its waker.
-    pub const ENTRY_WEIGHT: usize = size_of::<Entry<T>>() + 64;
+    pub const ENTRY_WEIGHT: usize = size_of::<(Entry<T>, Waker)>() + 64;
 
     #[inline]
     pub const fn new() -> Self {
@@ -95,12 +128,20 @@ impl<T> WakeSet<T> {
         }
     }
 
-    /// For an owner that is always polled with `waker`, as one that is itself in a set is.
+    /// For an owner that is itself in a set, and has been polled with `waker`.
     #[inline]
     pub fn within(waker: Waker) -> Self {
         Self {
-            first: Some(Entry::new(waker)),
+            first: Some((Entry::VACANT, waker)),
             others: None,
+        }
+    }
+
+    /// Passes on the waker that the owner's entry has got in place of its group's.
+    #[inline]
+    pub fn adopt_waker(&mut self, cx: &Context<'_>) {
+        if let Some((_, waker)) = &mut self.first {
+            waker.clone_from(cx.waker());
         }
     }
 
@@ -112,7 +153,7 @@ impl<T> WakeSet<T> {
     #[inline]
     pub fn len(&self) -> usize {
         let others = (self.others.as_ref()).map_or(0, |it| it.entries.len() - it.vacant.len());
-        others + usize::from(self.first.as_ref().is_some_and(|it| it.work.is_some()))
+        others + usize::from(self.first.as_ref().is_some_and(|it| it.0.work.is_some()))
     }
 
     pub fn reserve(&mut self, more: usize) {
@@ -121,36 +162,44 @@ impl<T> WakeSet<T> {
         }
     }
 
-    /// The waker that the next [`Self::insert`] comes with, for a first poll.
+    /// The waker that the next [`Self::insert`] comes with, for a first poll. It may be a group's.
     #[inline]
     pub fn next_waker(&mut self) -> &Waker {
         match &self.first {
-            Some(first) if first.work.is_none() => &first.waker,
-            _ => &Others::vacancy(&mut self.others).waker,
+            Some((first, waker)) if first.work.is_none() => waker,
+            _ => self.others.get_or_insert_with(Others::new).next_waker(true),
+        }
+    }
+
+    /// As [`Self::next_waker`], for work that is woken one piece at a time.
+    pub fn next_own_waker(&mut self) -> &Waker {
+        match &self.first {
+            Some((first, waker)) if first.work.is_none() => waker,
+            _ => self
+                .others
+                .get_or_insert_with(Others::new)
+                .next_waker(false),
         }
     }
 
     #[inline]
     pub fn insert(&mut self, work: T) {
         match &mut self.first {
-            Some(first) if first.work.is_none() => first.work = Some(work),
-            _ => {
-                Others::vacancy(&mut self.others).work = Some(work);
-                self.others.iter_mut().for_each(|it| _ = it.vacant.pop());
-            }
+            Some((first, _)) if first.work.is_none() => first.work = Some(work),
+            _ => self.others.get_or_insert_with(Others::new).insert(work),
         }
     }
 
     /// Inserts work that has not been polled yet.
     pub fn spawn(&mut self, work: T) {
-        self.next_waker().wake_by_ref();
+        self.next_own_waker().wake_by_ref();
         self.insert(work);
     }
 
     /// Starts a round with what has been woken. What is woken during it waits for the next.
     #[inline]
     pub fn start_round(&mut self) {
-        if let Some(first) = &mut self.first {
+        if let Some((first, _)) = &mut self.first {
             first.is_due = first.work.is_some();
         }
         if let Some(others) = &mut self.others {
@@ -161,7 +210,7 @@ impl<T> WakeSet<T> {
     /// The next entry of this round, which must be polled. What the caller leaves stays due.
     #[inline]
     pub fn next_due(&mut self) -> Option<EntryId> {
-        if (self.first.as_mut()).is_some_and(|first| std::mem::take(&mut first.is_due)) {
+        if (self.first.as_mut()).is_some_and(|(first, _)| std::mem::take(&mut first.is_due)) {
             return Some(EntryId(FIRST));
         }
         let others = self.others.as_mut()?;
@@ -181,40 +230,44 @@ impl<T> WakeSet<T> {
         id.0 == FIRST
     }
 
-    /// The work that [`Self::next_due`] named, and the context to poll it with.
+    /// The work that [`Self::next_due`] named, and the context to poll it with. Then [`Self::keep`] or [`Self::remove`] it.
     #[inline]
     pub fn get(&mut self, id: EntryId) -> (&mut T, Context<'_>) {
-        let Entry { work, waker, .. } = self.entry(id);
-        let work = work.as_mut().expect("only an entry with work is due");
+        let found = match id.0 {
+            FIRST => self.first.as_mut().map(|(entry, waker)| (entry, &*waker)),
+            index => self.others.as_mut().map(|others| others.get(index)),
+        };
+        let (entry, waker) = found.expect("the id is from this set");
+        let work = entry.work.as_mut().expect("only an entry with work is due");
         (work, Context::from_waker(waker))
+    }
+
+    /// The work that was just polled waits on.
+    #[inline]
+    pub fn keep(&mut self, id: EntryId) {
+        if let Some(others) = self.others.as_mut().filter(|_| id.0 != FIRST) {
+            others.keep(id.0 as usize);
+        }
     }
 
     #[inline]
     pub fn remove(&mut self, id: EntryId) -> T {
-        if let Some(others) = self.others.as_mut().filter(|_| id.0 != FIRST) {
-            others.vacant.push(id.0);
-        }
-        let work = self.entry(id).work.take();
+        let entry = match id.0 {
+            FIRST => self.first.as_mut().map(|(entry, _)| entry),
+            index => self.others.as_mut().map(|others| {
+                others.vacant.push(index);
+                &mut others.entries[index as usize]
+            }),
+        };
+        let work = entry.and_then(|entry| entry.work.take());
         work.expect("only an entry with work is due")
     }
 
-    #[inline]
-    fn entry(&mut self, id: EntryId) -> &mut Entry<T> {
-        let entry = match id.0 {
-            FIRST => self.first.as_mut(),
-            index => (self.others.as_mut()).and_then(|it| it.entries.get_mut(index as usize)),
-        };
-        entry.expect("the id is from this set")
-    }
-
     pub fn wake_all(&self) {
-        let others = self.others.iter().flat_map(|others| &others.entries);
-        let occupied = self
-            .first
-            .iter()
-            .chain(others)
-            .filter(|it| it.work.is_some());
-        occupied.for_each(|entry| entry.waker.wake_by_ref());
+        if let Some((_, waker)) = self.first.as_ref().filter(|it| it.0.work.is_some()) {
+            waker.wake_by_ref();
+        }
+        self.others.iter().for_each(|others| others.wake_all());
     }
 
     /// Has `cx` woken as soon as any of the work is.
@@ -227,41 +280,115 @@ impl<T> WakeSet<T> {
 }
 
 impl<T> Others<T> {
-    /// The entry that the next work goes to.
-    #[inline]
-    fn vacancy(others: &mut Option<Box<Self>>) -> &mut Entry<T> {
-        let others = others.get_or_insert_with(Self::new);
-        let index = others.vacant.last().copied();
-        let index = index.unwrap_or_else(|| others.add_entry());
-        &mut others.entries[index as usize]
-    }
-
     #[inline(never)]
     fn new() -> Box<Self> {
         Box::new(Self {
             entries: Vec::new(),
+            own_wakers: Vec::new(),
+            groups: Vec::new(),
+            spare: None,
             vacant: Vec::new(),
             due: VecDeque::new(),
             queue: Arc::default(),
         })
     }
 
+    /// The entry that the next work goes to.
+    #[inline]
+    fn next_index(&self) -> usize {
+        (self.vacant.last()).map_or(self.entries.len(), |index| *index as usize)
+    }
+
+    #[inline]
+    fn has_own_waker(&self, index: usize) -> bool {
+        self.own_wakers.get(index).is_some_and(Option::is_some)
+    }
+
+    #[inline]
+    fn next_waker(&mut self, may_share: bool) -> &Waker {
+        let index = self.next_index();
+        let group = index / GROUP_SIZE;
+        let has_split = self.groups.get(group).is_some_and(|it| it.has_split);
+        if !may_share || index < UNGROUPED || has_split || self.has_own_waker(index) {
+            return self.own_waker(index);
+        }
+        if group >= self.groups.len() {
+            self.add_groups(group);
+        }
+        &self.groups[group].waker
+    }
+
     #[inline(never)]
-    fn add_entry(&mut self) -> u32 {
-        let (queue, index) = (self.queue.clone(), self.entries.len() as u32);
-        let waker = Arc::new(EntryWaker { queue, index });
-        self.entries.push(Entry::new(waker.into()));
-        self.vacant.push(index);
-        index
+    fn add_groups(&mut self, last: usize) {
+        let group = |number| Group {
+            waker: EntryWaker::new(&self.queue, number as u32 | GROUP_BIT).into(),
+            has_split: false,
+        };
+        self.groups.extend((self.groups.len()..=last).map(group));
+    }
+
+    #[inline(never)]
+    fn own_waker(&mut self, index: usize) -> &Waker {
+        place_of(&mut self.own_wakers, index)
+            .get_or_insert_with(|| EntryWaker::new(&self.queue, index as u32).into())
+    }
+
+    #[inline]
+    fn insert(&mut self, work: T) {
+        let index = self.next_index();
+        if self.vacant.pop().is_none() {
+            self.entries.push(Entry::VACANT);
+        }
+        self.entries[index].is_in_group = !self.has_own_waker(index);
+        // There is no work to drop here, and an assignment would look for some.
+        std::mem::forget(self.entries[index].work.replace(work));
+    }
+
+    #[inline]
+    fn get(&mut self, index: u32) -> (&mut Entry<T>, &Waker) {
+        let waker = match self.own_wakers.get(index as usize) {
+            Some(Some(own)) => own,
+            _ => {
+                let (spare, waker) = self.spare.get_or_insert_with(|| {
+                    let spare = EntryWaker::new(&self.queue, index);
+                    (spare.clone(), spare.into())
+                });
+                spare.name.store(index, Relaxed);
+                waker
+            }
+        };
+        (&mut self.entries[index as usize], waker)
+    }
+
+    #[inline]
+    fn keep(&mut self, index: usize) {
+        if !self.has_own_waker(index) {
+            *place_of(&mut self.own_wakers, index) = self.spare.take().map(|(_, waker)| waker);
+            self.groups[index / GROUP_SIZE].has_split = true;
+        }
+    }
+
+    fn wake_all(&self) {
+        let own = self.own_wakers.iter().flatten();
+        let groups = self.groups.iter().map(|group| &group.waker);
+        own.chain(groups).for_each(Waker::wake_by_ref);
     }
 
     fn start_round(&mut self) {
         let mut queue = lock(&self.queue);
         queue.owner = None;
-        self.due.reserve(queue.woken.len());
-        for index in queue.woken.drain(..) {
-            if !std::mem::replace(&mut self.entries[index as usize].is_due, true) {
-                self.due.push_back(index);
+        for name in queue.woken.drain(..) {
+            let (is_group, number) = (name & GROUP_BIT != 0, (name & !GROUP_BIT) as usize);
+            let (start, length) = match is_group {
+                true => (number * GROUP_SIZE, GROUP_SIZE),
+                false => (number, 1),
+            };
+            self.due.reserve(length);
+            for (index, entry) in self.entries.iter_mut().enumerate().skip(start).take(length) {
+                let is_woken = entry.work.is_some() && (entry.is_in_group || !is_group);
+                if is_woken && !std::mem::replace(&mut entry.is_due, true) {
+                    self.due.push_back(index as u32);
+                }
             }
         }
     }
@@ -275,4 +402,11 @@ impl<T> Others<T> {
             cx.waker().wake_by_ref();
         }
     }
+}
+
+fn place_of(wakers: &mut Vec<Option<Waker>>, index: usize) -> &mut Option<Waker> {
+    if index >= wakers.len() {
+        wakers.resize(index + 1, None);
+    }
+    &mut wakers[index]
 }

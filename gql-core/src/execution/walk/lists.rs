@@ -106,10 +106,10 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
                     );
                 }
                 None if source.is_in_memory() && !budget.admits_item(depth) => {
-                    budget.queue_list(depth, self.parked.next_waker());
+                    budget.queue_list(depth, self.parked.next_own_waker());
                     return self.park_rest(source, list);
                 }
-                None => match source.poll(&mut Context::from_waker(self.parked.next_waker())) {
+                None => match source.poll(&mut Context::from_waker(self.parked.next_own_waker())) {
                     Poll::Ready(Some(item)) => item,
                     Poll::Ready(None) => return Ok(()),
                     Poll::Pending => return self.park_rest(source, list),

@@ -180,7 +180,7 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
     #[cold]
     fn hold_back(&mut self, object: &'a dyn Object, at: &Position<'_, 'e>) -> Flow {
         let budget = &self.part.env.work;
-        budget.queue_field(at.segment.node.depth, self.parked.next_waker());
+        budget.queue_field(at.segment.node.depth, self.parked.next_own_waker());
         self.park(at, Work::Unstarted(object))
     }
 

@@ -56,6 +56,7 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
     }
 
     fn wait(&mut self, frame: Option<FrameId>, work: Work<'a>, depth: usize) {
+        self.part.env.provided.loaders.count_blocked();
         let budget = &self.part.env.work;
         let weight = ParkedWork::ENTRY_WEIGHT
             + match &work {
@@ -126,7 +127,8 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
             (Work::Unstarted(_), _) => Poll::Ready(None),
         };
         let Poll::Ready(resolved) = polled else {
-            return;
+            self.part.env.provided.loaders.count_blocked();
+            return self.parked.keep(id);
         };
         let waiting = self.parked.remove(id);
         self.buffer.budget.release(waiting.reserved as usize);
@@ -206,7 +208,7 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
         if is_dead {
             self.buffer.save_dead(at);
         }
-        self.parked.next_waker().wake_by_ref();
+        self.parked.next_own_waker().wake_by_ref();
         self.park(at, Work::Future(task))
     }
 

@@ -94,7 +94,7 @@ fn resolve_within_hooks<'c>(
     })
 }
 
-/// A scope is always polled with the waker of its entry, so its own first entry can share that.
+/// Each waker that a scope is polled with wakes its entry for good, so its own first entry can share that.
 fn new_parked_work<'a>() -> impl Future<Output = ParkedWork<'a>> {
     poll_fn(|cx| Poll::Ready(ParkedWork::within(cx.waker().clone())))
 }
@@ -115,6 +115,7 @@ fn finish_scope<'a>(
         if parked.is_empty() {
             return Poll::Ready(());
         }
+        parked.adopt_waker(cx);
         parked.wake_on_progress(cx);
         Poll::Pending
     })

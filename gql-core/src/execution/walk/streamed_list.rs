@@ -93,6 +93,8 @@ impl<'s, 'a> Stream<'s, 'a> {
             let (work, mut cx) = self.items.get(id);
             if work.as_mut().poll(&mut cx).is_ready() {
                 drop(self.items.remove(id));
+            } else {
+                self.items.keep(id);
             }
             if self.task.env.clock.count_resumed(self.task.deadline) {
                 break;
@@ -201,7 +203,7 @@ impl<'s, 'a> Stream<'s, 'a> {
             let mut work: BoxFuture<'s, ()> =
                 Box::pin(write_item(self.task, self.order, item, self.list, index));
             // It is polled at once, so that its size is known before the next is pulled.
-            let cx = &mut Context::from_waker(self.items.next_waker());
+            let cx = &mut Context::from_waker(self.items.next_own_waker());
             if work.as_mut().poll(cx).is_pending() {
                 self.items.insert(work);
             }

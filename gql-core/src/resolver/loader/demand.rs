@@ -16,6 +16,8 @@ pub(crate) struct Demand {
     /// Whether the request is being polled. A key that comes at another time is from a batch or a spawned task.
     is_polling: AtomicBool,
     blocked: AtomicUsize,
+    /// Whether the future that is being polled has begun to wait for a key. Futures share wakers, so those cannot tell.
+    is_blocking: AtomicBool,
     /// Present only while the request sleeps.
     sleeper: Mutex<Option<Waker>>,
 }
@@ -47,11 +49,19 @@ impl Demand {
         match claim.poll(cx) {
             Polled::Settled => return Poll::Ready(()),
             Polled::Blocked if self.is_polling.load(Relaxed) => {
-                self.blocked.store(self.blocked.load(Relaxed) + 1, Relaxed);
+                self.is_blocking.store(true, Relaxed);
             }
             Polled::Blocked | Polled::Waiting => {}
         }
         Poll::Pending
+    }
+
+    #[inline]
+    pub(super) fn count_blocked(&self) {
+        if self.is_blocking.load(Relaxed) {
+            self.is_blocking.store(false, Relaxed);
+            self.blocked.store(self.blocked.load(Relaxed) + 1, Relaxed);
+        }
     }
 
     /// Whether the request is over, so that nobody will dispatch.
@@ -74,6 +84,7 @@ impl Demand {
 
     pub(super) fn end_poll(&self) -> KeyStatus {
         self.is_polling.store(false, Relaxed);
+        self.count_blocked();
         KeyStatus {
             are_waiting: self.has_waiting_keys.load(SeqCst),
             are_new: self.has_new_keys.swap(false, Relaxed),

@@ -29,6 +29,14 @@ impl LazyLoaders {
         })
     }
 
+    /// Call it when a future has been polled and has to wait, so that it counts once if it waits for any keys.
+    #[inline]
+    pub fn count_blocked(&self) {
+        if let Some(loaders) = self.get() {
+            loaders.demand.count_blocked();
+        }
+    }
+
     /// Empties the caches. If `skips_cache`, the loaders that are handed out from now on never cache.
     #[inline]
     pub fn reset(&self, skips_cache: bool) {

@@ -107,7 +107,7 @@ pub(crate) struct Claim<T> {
 pub(crate) enum Polled {
     Settled,
     Waiting,
-    /// One more task or resolver waits for a round that has not started.
+    /// It has begun to wait for a round that has not started.
     Blocked,
 }
 
@@ -139,18 +139,17 @@ impl<T> Claim<T> {
             return Polled::Settled;
         }
         let is_this_task = |waker: &Waker| waker.will_wake(cx.waker());
-        let known = self
-            .waker
-            .map_or(wakers.last(), |place| wakers.get(place as usize));
+        let known = self.waker.and_then(|place| wakers.get(place as usize));
         if known.is_some_and(is_this_task) {
-            self.waker = self.waker.or(Some(wakers.len() as u32 - 1));
             return Polled::Waiting;
         }
-        self.waker = Some(wakers.len() as u32);
-        wakers.push(cx.waker().clone());
-        match self.round.is_started() {
-            true => Polled::Waiting,
-            false => Polled::Blocked,
+        if !wakers.last().is_some_and(is_this_task) {
+            wakers.push(cx.waker().clone());
+        }
+        let is_first_wait = self.waker.replace(wakers.len() as u32 - 1).is_none();
+        match is_first_wait && !self.round.is_started() {
+            true => Polled::Blocked,
+            false => Polled::Waiting,
         }
     }
 }
