@@ -62,7 +62,7 @@ impl<'a> Dispatcher<'a> {
         let mut started = Vec::new();
         self.holds_keys = others(&mut started);
         for queue in self.loaders.queues() {
-            self.holds_keys |= queue.dispatch(&mut started);
+            self.holds_keys |= queue.clone().dispatch(&mut started);
         }
         started.retain_mut(|fetch| fetch.as_mut().poll(cx).is_pending());
         self.in_flight.append(&mut started);

@@ -2,14 +2,15 @@
 
 use std::any::{Any, TypeId, type_name};
 use std::marker::PhantomData;
-use std::sync::{Arc, Mutex, Weak};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, OnceLock, Weak};
 
 use super::demand::Demand;
 use super::queue::{AnyQueue, Queue};
 use super::{Batch, Loader};
 use crate::base::data::{RequestData, State, TypeMap};
 use crate::base::error::{Error, Result};
-use crate::base::sync::lock;
 
 /// Marks a source in the schema's state as one whose batches get dispatched.
 pub(crate) struct Registered<B>(pub PhantomData<B>);
@@ -19,15 +20,17 @@ pub(crate) struct Loaders {
     /// The schema's state, which has the sources.
     state: Arc<TypeMap>,
     pub demand: Arc<Demand>,
-    queues: Mutex<Queues>,
+    /// A list that only grows, so that a resolver finds its loader without a lock.
+    queues: OnceLock<Link>,
+    /// Whether the loaders that are handed out now go without a cache.
+    skips_cache: AtomicBool,
 }
 
-#[derive(Default)]
-struct Queues {
-    /// By their source, and by whether they skip the cache.
-    list: Vec<((TypeId, bool), Arc<dyn AnyQueue>)>,
-    /// Whether the loaders that are handed out now go without a cache.
+struct Link {
+    source: TypeId,
     skips_cache: bool,
+    queue: Arc<dyn AnyQueue>,
+    next: Box<OnceLock<Link>>,
 }
 
 /// In the data that a batch gets, its way to the other loaders. It is weak, because they own that data.
@@ -43,7 +46,8 @@ impl Loaders {
             request,
             state,
             demand: Arc::default(),
-            queues: Mutex::default(),
+            queues: OnceLock::new(),
+            skips_cache: AtomicBool::new(false),
         })
     }
 
@@ -57,27 +61,30 @@ impl Loaders {
     /// `None` unless `B` is one of the schema's loaders.
     #[inline]
     pub fn get<B: Batch>(self: &Arc<Self>) -> Option<Loader<B>> {
-        self.find(None, false)
+        self.find(self.skips_cache.load(Relaxed), false)
     }
 
-    fn find<B: Batch>(
-        self: &Arc<Self>,
-        skips_cache: Option<bool>,
-        is_nested: bool,
-    ) -> Option<Loader<B>> {
-        let mut queues = lock(&self.queues);
-        let name = (TypeId::of::<B>(), skips_cache.unwrap_or(queues.skips_cache));
-        let queue = match queues.list.iter().find(|(other, _)| *other == name) {
-            Some((_, queue)) => (queue.clone() as Arc<dyn Any + Send + Sync>)
-                .downcast()
-                .ok()?,
-            None => {
-                let queue = self.new_queue(name.1)?;
-                queues.list.push((name, queue.clone()));
-                queue
+    fn find<B: Batch>(self: &Arc<Self>, skips_cache: bool, is_nested: bool) -> Option<Loader<B>> {
+        let (source, mut place) = (TypeId::of::<B>(), &self.queues);
+        loop {
+            match place.get() {
+                Some(link) if (link.source, link.skips_cache) == (source, skips_cache) => {
+                    let queue = link.queue.clone() as Arc<dyn Any + Send + Sync>;
+                    let queue = queue.downcast().ok()?;
+                    return Some(Loader { queue, is_nested });
+                }
+                Some(link) => place = &link.next,
+                None => {
+                    // If another thread has taken this place meanwhile, the search goes on from its link.
+                    _ = place.set(Link {
+                        source,
+                        skips_cache,
+                        queue: self.new_queue::<B>(skips_cache)?,
+                        next: Box::default(),
+                    });
+                }
             }
-        };
-        Some(Loader { queue, is_nested })
+        }
     }
 
     #[cold]
@@ -101,28 +108,28 @@ impl Loaders {
 
     /// Also empties the caches.
     pub(super) fn set_skips_cache(&self, skips_cache: bool) {
-        lock(&self.queues).skips_cache = skips_cache;
-        self.queues().iter().for_each(|queue| queue.clear_cache());
+        self.skips_cache.store(skips_cache, Relaxed);
+        self.queues().for_each(|queue| queue.clear_cache());
     }
 
     /// The request is over, so each load fetches for itself from now on.
     #[inline(never)]
     pub(super) fn close(&self) {
         self.demand.close();
-        self.queues().iter().for_each(|queue| queue.clear());
+        self.queues().for_each(|queue| queue.clear());
     }
 
     /// Whether a subscription's source has a loader, and so may ask for a key at any time.
     pub(super) fn is_lent_to_source(&self) -> bool {
-        let queues = &lock(&self.queues).list;
-        (queues.iter())
-            .any(|((_, skips_cache), queue)| *skips_cache && Arc::strong_count(queue) > 1)
+        (self.links()).any(|link| link.skips_cache && Arc::strong_count(&link.queue) > 1)
     }
 
-    /// A copy, so that no user code runs under the lock.
-    pub(super) fn queues(&self) -> Vec<Arc<dyn AnyQueue>> {
-        let queues = &lock(&self.queues).list;
-        queues.iter().map(|(_, queue)| queue.clone()).collect()
+    pub(super) fn queues(&self) -> impl Iterator<Item = &Arc<dyn AnyQueue>> {
+        self.links().map(|link| &link.queue)
+    }
+
+    fn links(&self) -> impl Iterator<Item = &Link> {
+        std::iter::successors(self.queues.get(), |link| link.next.get())
     }
 }
 
@@ -140,7 +147,7 @@ impl RequestData {
         };
         let closed = || Loaders::closed(self.clone(), siblings.state.clone());
         let loaders = siblings.loaders.upgrade().unwrap_or_else(closed);
-        let loader = loaders.find(Some(siblings.skips_cache), true);
+        let loader = loaders.find(siblings.skips_cache, true);
         loader.ok_or_else(unregistered::<B>)
     }
 }
