@@ -110,6 +110,7 @@ pub struct RequestData {
 pub(crate) struct Reads(Arc<AtomicBool>);
 
 impl Reads {
+    #[inline]
     fn note(&self) {
         self.0.store(true, Ordering::Relaxed);
     }
@@ -233,6 +234,7 @@ impl TypeMap {
         self.find(id).is_some()
     }
 
+    #[inline]
     fn find(&self, id: TypeId) -> Option<&Arc<dyn Any + Send + Sync>> {
         self.0
             .iter()

@@ -252,6 +252,7 @@ impl Context<'_> {
     /// The client's error if `T` refuses the value, and an internal one if the field has no such argument.
     pub fn argument_as<T: Input>(&self, name: &str) -> Result<T> {
         let index = self
+            .field()
             .arguments
             .definitions
             .iter()
@@ -259,7 +260,7 @@ impl Context<'_> {
         let index = index.ok_or_else(|| {
             Error::masked(format!("`{}` has no argument `{name}`", self.field_name()))
         })?;
-        T::from_field(name, self.arguments.get(index), self.provided.data)
+        T::from_field(name, self.field().arguments.get(index), self.provided.data)
             .map_err(|error| error.into_error("argument `"))
     }
 }

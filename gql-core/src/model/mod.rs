@@ -125,6 +125,7 @@ impl Model {
     }
 
     /// The GraphQL type of a Rust object.
+    #[inline]
     pub fn object_type(&self, key: ObjectKey) -> Option<TypeId> {
         match self.objects.get(&key.address())?.as_slice() {
             [(_, only)] if !key.is_generic() => Some(*only),

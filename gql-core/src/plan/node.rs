@@ -137,6 +137,8 @@ pub(crate) enum Route {
     Direct,
     /// The same, after sync `before` hooks.
     Guarded,
+    /// A struct field of the object itself, after sync `before` hooks.
+    GuardedPlain(u32),
     /// A future owns the context and the arguments, and runs the hooks.
     Managed,
 }
@@ -159,6 +161,7 @@ impl Route {
                 .any(|argument| has_input_hooks(model, argument));
         match field.source.getter {
             _ if needs_future => Self::Managed,
+            Getter::Field(index) if is_own && !field.hooks.is_empty() => Self::GuardedPlain(index),
             _ if !field.hooks.is_empty() => Self::Guarded,
             Getter::None => Self::Constant,
             Getter::Field(index) if is_own => Self::Plain(index),

@@ -52,6 +52,7 @@ impl<'a> Planner<'a> {
     }
 
     /// The fields under `node` for a value of the type `object`, which must be one of its possible types.
+    #[inline]
     pub fn children(
         &self,
         node: &'a Node,

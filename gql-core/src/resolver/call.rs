@@ -113,11 +113,28 @@ impl<'a> Call<'a> {
         }
     }
 
-    #[inline]
+    /// For a resolver that takes the context.
     pub(crate) fn within(context: &'a Context<'a>) -> Self {
         Self {
+            arguments: context.field().arguments,
+            ..Self::of_hook(context)
+        }
+    }
+
+    /// A hook reads the field's arguments through its context.
+    #[inline]
+    pub(crate) fn of_hook(context: &'a Context<'a>) -> Self {
+        Self {
             context: Some(context),
-            ..Self::new(context.provided, context.arguments)
+            ..Self::new(context.provided, Arguments::default())
+        }
+    }
+
+    /// Drops it, without a call to its destructor in the usual case.
+    #[inline]
+    pub(crate) fn end(self) {
+        if self.rare.is_none() {
+            std::mem::forget(self);
         }
     }
 

@@ -1,7 +1,7 @@
 use std::fmt;
 
 use super::loader::{Batch, Loader, unregistered};
-use super::{Arguments, Merged, Provided, Selection, Selections};
+use super::{FieldSite, FieldUse, Object, Provided, Selection};
 use crate::base::cache_policy::CachePolicy;
 use crate::base::data::State;
 use crate::base::error::{PathSegment, Result};
@@ -34,25 +34,15 @@ use crate::model::caching;
 /// ```
 pub struct Context<'a> {
     pub(crate) provided: &'a Provided<'a>,
-    pub(crate) arguments: Arguments<'a>,
-    pub(crate) path: &'a dyn FieldPath,
-    pub(crate) parent: Option<&'a dyn super::Object>,
-    pub(crate) field: Merged<'a>,
-    pub(crate) selections: &'a dyn Selections,
-}
-
-/// A field's path. Most guards never look at it, so it may be made on demand.
-pub(crate) trait FieldPath: Sync {
-    fn segments(&self) -> &[PathSegment];
-}
-
-impl FieldPath for Vec<PathSegment> {
-    fn segments(&self) -> &[PathSegment] {
-        self
-    }
+    pub(crate) parent: Option<&'a dyn Object>,
+    pub(crate) site: &'a dyn FieldSite,
 }
 
 impl<'a> Context<'a> {
+    pub(crate) fn field(&self) -> FieldUse<'a> {
+        self.site.field()
+    }
+
     /// The request's data of type `T`.
     pub fn data<T: 'static>(&self) -> Option<&'a T> {
         self.provided.data.get()
@@ -75,7 +65,7 @@ impl<'a> Context<'a> {
 
     /// The name of the object type that has the field.
     pub fn parent_type(&self) -> &'a str {
-        &self.field.parent.name
+        &self.field().parent.name
     }
 
     /// The Rust value that has the field, if it is a `T` and `T` has no generic parameters.
@@ -85,12 +75,12 @@ impl<'a> Context<'a> {
 
     /// The field's name in the schema.
     pub fn field_name(&self) -> &'a str {
-        &self.field.definition.name
+        &self.field().definition.name
     }
 
     /// The field's path in the response.
     pub fn path(&self) -> &'a [PathSegment] {
-        self.path.segments()
+        self.site.path()
     }
 
     /// A coerced argument, with its default applied.
@@ -102,12 +92,13 @@ impl<'a> Context<'a> {
 
     /// The coerced arguments that are not absent, in the schema's order.
     pub fn arguments(&self) -> impl Iterator<Item = (&'a str, &'a Value)> + use<'a> {
-        self.arguments.iter()
+        self.field().arguments.iter()
     }
 
     /// The field as the client selected it, with its directives and sub-fields.
     pub fn selection(&self) -> Selection<'a> {
-        Selection::new(self.field.clone(), self.selections, self.provided.data)
+        let field = self.field();
+        Selection::new(field.merged(), field.selections, self.provided.data)
     }
 
     /// Makes the response's cache policy at least this strict.

@@ -14,6 +14,7 @@ mod resolved;
 #[cfg(feature = "dynamic")]
 mod run_time;
 mod selection;
+mod site;
 mod view;
 
 #[cfg(feature = "dynamic")]
@@ -25,7 +26,6 @@ pub(crate) use call::{Arguments, Binding, Provided};
 pub(crate) use code::Code;
 pub use code::Instantiate;
 pub use context::Context;
-pub(crate) use context::FieldPath;
 pub use hooks::{Hooks, Step, Verdict};
 pub(crate) use observer::{FieldObserver, FieldTimer, ObservedField};
 pub use outcome::{Answer, Outcome};
@@ -37,4 +37,5 @@ pub use run_time::Label;
 pub(crate) use run_time::{Bound, Labelled, RootValue, SyncFn};
 pub use selection::Selection;
 pub(crate) use selection::{Merged, Selections, Source, Subfield};
+pub(crate) use site::{FieldSite, FieldUse, KnownSite};
 pub use view::{Convert, List, Object, ToValue, View, Viewable, WithErrors};

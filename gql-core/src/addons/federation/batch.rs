@@ -9,7 +9,7 @@ use crate::base::value::Value;
 use crate::execution::calls::hooks::Chain;
 use crate::model::{FieldDef, Getter, InputValueDef};
 use crate::resolver::{
-    Arguments, Binding, Call, Context, FieldTimer, Merged, ObservedField, Resolved,
+    Arguments, Binding, Call, Context, FieldTimer, KnownSite, ObservedField, Resolved,
 };
 
 #[derive(Default)]
@@ -39,39 +39,31 @@ impl Batch {
             ObservedField {
                 model: entities.provided.model,
                 parent: entities.provided.model.query,
-                definition: entities.field.definition,
+                definition: entities.field().definition,
                 path: &|| entities.path().to_vec(),
             },
         );
         let argument = InputValueDef {
             name: "keys".into(),
-            ..entities.arguments.definitions[0].clone()
+            ..entities.field().arguments.definitions[0].clone()
         };
         let binding = Binding::Value(Value::List(self.values));
+        let arguments = Arguments {
+            definitions: slice::from_ref(&argument),
+            bindings: slice::from_ref(&binding),
+            variables: &[],
+        };
         let context = Context {
-            arguments: Arguments {
-                definitions: slice::from_ref(&argument),
-                bindings: slice::from_ref(&binding),
-                variables: &[],
-            },
+            provided: entities.provided,
             parent: entities.provided.root_part(def),
-            field: Merged {
-                definition: def,
-                ..entities.field.clone()
-            },
-            ..*entities
+            site: &KnownSite::in_place_of(entities, def, arguments),
         };
         let resolved = async {
             catch_async(resolve(def, self.keys, entities))
                 .await
                 .unwrap_or_else(Into::into)
         };
-        Chain {
-            context: &context,
-            client: &[],
-        }
-        .around(resolved)
-        .await
+        Chain::new(&context, &[]).around(resolved).await
     }
 }
 

@@ -8,7 +8,9 @@ use crate::base::value::Value;
 use crate::execution::calls::hooks::Chain;
 use crate::language::ast::SelectionId;
 use crate::model::{FieldDef, Getter, Model, TypeId};
-use crate::resolver::{Arguments, Binding, Call, Caller, Context, Lender, Merged, Resolved, View};
+use crate::resolver::{
+    Arguments, Binding, Call, Caller, Context, KnownSite, Lender, Resolved, View,
+};
 use crate::types::meta::TypeUse;
 use crate::types::{ID, Output};
 
@@ -77,19 +79,11 @@ impl<'a> Target<'a> {
             outer.limit_caching(policy);
         }
         let context = Context {
-            arguments: self.arguments(),
+            provided: outer.provided,
             parent: outer.provided.root_part(lookup),
-            field: Merged {
-                definition: lookup,
-                ..outer.field.clone()
-            },
-            ..*outer
+            site: &KnownSite::in_place_of(outer, lookup, self.arguments()),
         };
-        let chain = Chain {
-            context: &context,
-            client: &[],
-        };
-        chain
+        Chain::new(&context, &[])
             .around(async { self.join_batch().awaited().await })
             .await
     }
@@ -127,7 +121,7 @@ impl Caller for Target<'_> {
     }
 
     fn ids(&self) -> &[SelectionId] {
-        &self.outer.field.ids
+        self.outer.field().ids
     }
 
     fn has_fixed_arguments(&self) -> bool {

@@ -41,14 +41,9 @@ fn is_replaced_by(env: &Env<'_>, part: &dyn Object, returned: &dyn Object, node:
         && env.model().object_type(part.key()) == Some(node.parent)
 }
 
-/// [`fetch`] for a method of the object itself.
+/// The call for a method of the object itself, which needs nothing else of [`fetch`].
 #[inline]
-pub(crate) fn call_method<'a>(
-    env: &'a Env<'_>,
-    object: &'a dyn Object,
-    node: &'a Node,
-    (block, index): (u32, u32),
-) -> Resolved<'a> {
+pub(crate) fn method_call<'a>(env: &'a Env<'_>, node: &'a Node) -> Call<'a> {
     let arguments = match &*node.bindings {
         [] => Arguments::default(),
         bindings => Arguments {
@@ -57,9 +52,9 @@ pub(crate) fn call_method<'a>(
             variables: env.planner.variables.values(),
         },
     };
-    let call = &mut Call::new(&env.provided, arguments);
+    let mut call = Call::new(&env.provided, arguments);
     call.caller = Some(node);
-    catch(|| object.resolve(block, index, call)).unwrap_or_else(Resolved::from)
+    call
 }
 
 /// `ResolveFieldValue`

@@ -8,12 +8,13 @@ use std::ops::ControlFlow;
 
 use super::type_check::check_replacement;
 use crate::base::error::{Error, catch, catch_async};
-use crate::model::Hook;
+use crate::model::{FieldDef, Hook};
 use crate::resolver::{Call, Context, Hooks, Outcome, Resolved, Step, Verdict};
 
 pub(crate) struct Chain<'a> {
-    pub context: &'a Context<'a>,
-    pub client: &'a [Box<dyn Hooks>],
+    context: &'a Context<'a>,
+    definition: &'a FieldDef,
+    client: &'a [Box<dyn Hooks>],
 }
 
 /// What the `before` hooks decided.
@@ -24,9 +25,17 @@ struct Entry<'o> {
     entered: usize,
 }
 
-impl Chain<'_> {
+impl<'a> Chain<'a> {
+    pub fn new(context: &'a Context<'a>, client: &'a [Box<dyn Hooks>]) -> Self {
+        Self {
+            context,
+            definition: context.field().definition,
+            client,
+        }
+    }
+
     fn schema(&self) -> &[Hook] {
-        &self.context.field.definition.hooks
+        &self.definition.hooks
     }
 
     /// The schema's hooks come first, and then the client's.
@@ -48,13 +57,13 @@ impl Chain<'_> {
         self.check_answer(entry)
     }
 
-    /// Runs hooks that are all sync and all `before`. Returns their answer or refusal, if any.
-    #[inline]
-    pub fn before_now<'o>(&self) -> Option<Resolved<'o>> {
+    /// The rest of [`before_now`], once the hook at `index` has answered or refused.
+    #[cold]
+    fn finish_now<'o>(&self, index: usize, step: Result<Step<'_>, Error>) -> Option<Resolved<'o>> {
         let mut entry = self.new_entry();
-        for index in 0..self.schema().len() {
-            let verdict: Verdict = match self.start_before(index) {
-                Ok(Step::Ready(Ok(None))) => continue,
+        let later = (index + 1..self.schema().len()).map(|index| (index, self.start_before(index)));
+        for (index, step) in [(index, step)].into_iter().chain(later) {
+            let verdict: Verdict = match step {
                 Ok(Step::Ready(verdict)) => verdict,
                 Ok(Step::Pending(_)) => Err(Box::new(Error::masked(
                     "a hook that was declared sync had to wait",
@@ -65,7 +74,6 @@ impl Chain<'_> {
                 break;
             }
         }
-        entry.instead.as_ref()?;
         Some(self.check_answer(entry).instead?.resolved)
     }
 
@@ -78,7 +86,7 @@ impl Chain<'_> {
 
     #[inline]
     fn start_before(&self, index: usize) -> Result<Step<'_>, Error> {
-        catch(|| self.hook(index).before(&mut Call::within(self.context)))
+        catch(|| self.hook(index).before(&mut Call::of_hook(self.context)))
     }
 
     /// Takes one `before` hook's verdict. Only a refusal keeps the later hooks from running.
@@ -135,7 +143,7 @@ impl Chain<'_> {
             let hook = self.hook(index);
             outcome.dialect = self.context.provided.model.conventions.dialect;
             let seen = &mut outcome;
-            let step = catch(|| hook.after(seen, &mut Call::within(self.context)));
+            let step = catch(|| hook.after(seen, &mut Call::of_hook(self.context)));
             match decide(step).await {
                 Ok(None) => {}
                 Ok(Some(answer)) => outcome = answer.into(),
@@ -147,16 +155,34 @@ impl Chain<'_> {
     }
 
     fn check_type(&self, outcome: &mut Outcome<'_>) {
-        if self.context.field.definition.is_checked {
+        if self.definition.is_checked {
             // Every result of such a field is checked as it is written.
             return;
         }
-        check_replacement(
-            self.context.provided.model,
-            outcome,
-            self.context.field.definition.ty,
-        );
+        check_replacement(self.context.provided.model, outcome, self.definition.ty);
     }
+}
+
+/// Runs a field's hooks, which are all sync and all `before`. Returns their answer or refusal, if any.
+#[inline(always)]
+pub(crate) fn before_now<'o>(context: &Context<'_>, hooks: &[Hook]) -> Option<Resolved<'o>> {
+    for (index, hook) in hooks.iter().enumerate() {
+        let (hook, mut call) = (context.provided.code.hook(hook), Call::of_hook(context));
+        // Nearly always, it lets the field through. That verdict is not moved, which would stall the processor.
+        let other = catch(|| {
+            let step = hook.before(&mut call);
+            if let Step::Ready(Ok(None)) = step {
+                std::mem::forget(step);
+                return None;
+            }
+            Some(step)
+        });
+        call.end();
+        if let Some(step) = other.transpose() {
+            return Chain::new(context, &[]).finish_now(index, step);
+        }
+    }
+    None
 }
 
 async fn decide(step: Result<Step<'_>, Error>) -> Verdict {

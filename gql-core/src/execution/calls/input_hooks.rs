@@ -20,7 +20,7 @@ pub(crate) fn check_input(
         for hook in &input.hooks {
             let hook = context.provided.code.hook(hook);
             if !value.is_null() {
-                catch(|| hook.input(value, &mut Call::within(context)))??;
+                catch(|| hook.input(value, &mut Call::of_hook(context)))??;
             }
         }
         Ok(())

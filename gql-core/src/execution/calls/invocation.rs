@@ -11,10 +11,11 @@ use super::traced::fetch_traced;
 use crate::base::error::{Contained, Error, PathSegment, catch};
 use crate::base::value::Value;
 use crate::execution::env::Env;
+use crate::model::FieldDef;
 use crate::plan::coercion::Literals;
 use crate::plan::{Node, has_input_hooks};
 use crate::resolver::{
-    Arguments, Binding, Call, Context, FieldPath, Hooks, Merged, Object, Resolved,
+    Arguments, Binding, Call, Context, FieldSite, FieldUse, Hooks, Object, Resolved,
 };
 
 /// Arguments up to this size are free, since the limit on the response already bounds their number.
@@ -84,7 +85,7 @@ impl<'a> Invocation<'a> {
         {
             let context = self.context();
             let checked = definitions.iter().enumerate().map(|(index, argument)| {
-                let Some(mut value) = context.arguments.get(index).cloned() else {
+                let Some(mut value) = context.field().arguments.get(index).cloned() else {
                     return Ok(Binding::Default);
                 };
                 check_input(&context, argument, &mut value)
@@ -119,10 +120,20 @@ impl<'a> Invocation<'a> {
         Ok(())
     }
 
+    pub fn definition(&self) -> &'a FieldDef {
+        self.node.definition(self.env.model())
+    }
+
+    pub fn has_hooks(&self) -> bool {
+        !self.client.is_empty() || !self.definition().hooks.is_empty()
+    }
+
     pub fn context(&self) -> Context<'_> {
-        let Self { env, node, .. } = *self;
-        let bindings = self.bindings.as_deref().unwrap_or(&node.bindings);
-        context_of(env, node, self.object, bindings, &self.path)
+        Context {
+            provided: &self.env.provided,
+            parent: owner(self.env, self.object, self.node, self.definition()),
+            site: self,
+        }
     }
 
     /// Calls the resolver, and waits for it.
@@ -135,7 +146,7 @@ impl<'a> Invocation<'a> {
             if env.traces_fields {
                 fetch_traced(env, object, node, call, &|| context.path().to_vec())
             } else {
-                fetch(env, object, node, context.field.definition, call)
+                fetch(env, object, node, self.definition(), call)
             }
         };
         while let Resolved::Future(task) = resolved {
@@ -151,6 +162,17 @@ impl<'a> Invocation<'a> {
     }
 }
 
+impl FieldSite for Invocation<'_> {
+    fn field(&self) -> FieldUse<'_> {
+        let bindings = self.bindings.as_deref().unwrap_or(&self.node.bindings);
+        field_use(self.env, self.node, bindings)
+    }
+
+    fn path(&self) -> &[PathSegment] {
+        &self.path
+    }
+}
+
 pub(crate) fn path_weight(path: &[PathSegment]) -> usize {
     let keys = path.iter().map(|segment| match segment {
         PathSegment::Field(key) => key.len(),
@@ -159,29 +181,21 @@ pub(crate) fn path_weight(path: &[PathSegment]) -> usize {
     size_of_val(path) + keys.sum::<usize>()
 }
 
-#[inline(always)]
-pub(crate) fn context_of<'a>(
+pub(crate) fn field_use<'a>(
     env: &'a Env<'a>,
     node: &'a Node,
-    object: &'a dyn Object,
     bindings: &'a [Binding],
-    path: &'a dyn FieldPath,
-) -> Context<'a> {
+) -> FieldUse<'a> {
     let definition = node.definition(env.model());
-    Context {
-        provided: &env.provided,
+    FieldUse {
+        key: env.planner.prepared.document.text(node.key),
+        parent: env.model().get(node.parent),
+        definition,
+        ids: &node.ids,
         arguments: Arguments {
             definitions: &definition.arguments,
             bindings,
             variables: env.planner.variables.values(),
-        },
-        path,
-        parent: owner(env, object, node, definition),
-        field: Merged {
-            key: env.planner.prepared.document.text(node.key),
-            parent: env.model().get(node.parent),
-            definition,
-            ids: (*node.ids).into(),
         },
         selections: &env.planner,
     }

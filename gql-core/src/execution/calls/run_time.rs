@@ -67,11 +67,12 @@ pub(crate) fn sync_resolver<'a>(env: &'a Env<'_>, definition: &FieldDef) -> Opti
 }
 
 pub(crate) fn call_sync<'a>(resolve: &SyncFn, node: &Node, context: &Context<'_>) -> Resolved<'a> {
+    let field = context.field();
     check_arguments(
         context.provided.model,
         node,
-        context.field.definition,
-        context.arguments,
+        field.definition,
+        field.arguments,
     )
     .and_then(|()| catch(|| resolve(context, PhantomData)))
     .unwrap_or_else(Resolved::from)

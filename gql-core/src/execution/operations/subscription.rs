@@ -47,10 +47,7 @@ pub(crate) async fn run_subscription(
         Err(error) => return refuse(&error),
     };
     let context = invocation.context();
-    let chain = Chain {
-        context: &context,
-        client: &invocation.client,
-    };
+    let chain = Chain::new(&context, &invocation.client);
     let create = async {
         match chain.enter(invocation.resolve(&context)).await {
             // The `after` hooks run on each of its events.
@@ -73,7 +70,7 @@ pub(crate) async fn run_subscription(
         },
     };
 
-    let has_hooks = !invocation.client.is_empty() || !context.field.definition.hooks.is_empty();
+    let has_hooks = invocation.has_hooks();
     let has_spans = env.settings.tracing.events;
     if !has_hooks && !has_spans && !node.waits_below {
         return respond_to_each(env, node, source, deadline, outlet, sending, &place).await;
@@ -83,7 +80,7 @@ pub(crate) async fn run_subscription(
         let deadline = deadline.renewed();
         start_event(env);
         let span = match has_spans {
-            true => spans::event(&context.field.definition.name),
+            true => spans::event(context.field_name()),
             false => Span::none(),
         };
         if has_hooks {

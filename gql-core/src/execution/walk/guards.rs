@@ -2,61 +2,92 @@
 
 use std::sync::OnceLock;
 
+use super::values::write_simple;
 use super::writer::{PartContext, Writer};
 use crate::base::error::{Error, PathSegment};
-use crate::execution::calls::hooks::Chain;
-use crate::execution::calls::invocation::{context_of, spend_on_path};
-use crate::execution::output::buffer::Buffer;
-use crate::execution::output::position::{Parent, Position};
-use crate::resolver::{Context, FieldPath, Object, Resolved};
+use crate::execution::calls::hooks::before_now;
+use crate::execution::calls::invocation::{field_use, spend_on_path};
+use crate::execution::output::buffer::{Buffer, Flow};
+use crate::execution::output::position::{Parent, Position, Segment};
+use crate::plan::Node;
+use crate::resolver::{Context, FieldSite, FieldUse, Object, Resolved};
 
-/// Returns the guards' answer or refusal, if any.
-#[inline]
-pub(crate) fn run_guards<'a, 'e>(
-    writer: &Writer<'_, 'a, 'e>,
-    object: &'a dyn Object,
-    at: &Position<'_, 'e>,
-) -> Option<Resolved<'a>> {
-    let run = |context: &Context<'_>| {
-        Chain {
-            context,
-            client: &[],
-        }
-        .before_now()
-    };
-    in_context(writer, object, at, run).unwrap_or_else(|excess| Some(excess.into()))
+impl<'a, 'e> Writer<'_, 'a, 'e> {
+    #[inline(never)]
+    pub fn write_guarded_plain(
+        &mut self,
+        object: &'a dyn Object,
+        node: &'e Node,
+        index: u32,
+        parent: Parent<'_, 'e>,
+    ) -> Flow {
+        self.at(parent, Segment::field(node), |writer, at| {
+            if writer.is_late() {
+                return writer.fail_or_abort(&writer.part.deadline.error(), at);
+            }
+            if let Some(instead) = writer.run_guards(Some(object), at) {
+                return writer.write_resolved(instead, at);
+            }
+            let view = object.field(index);
+            if write_simple(&mut writer.buffer.data, &view) {
+                return Ok(());
+            }
+            writer.write_view(view, at)
+        })
+    }
+
+    /// Returns the guards' answer or refusal, if any. `owner` is the Rust value that has the field.
+    #[inline(always)]
+    pub fn run_guards(
+        &self,
+        owner: Option<&dyn Object>,
+        at: &Position<'_, 'e>,
+    ) -> Option<Resolved<'a>> {
+        let hooks = &at.segment.node.definition(self.part.env.model()).hooks;
+        self.in_context(owner, at, |context| before_now(context, hooks))
+            .unwrap_or_else(|excess| Some(excess.into()))
+    }
+
+    /// Runs sync code with the field's context on the stack.
+    #[inline(always)]
+    pub fn in_context<T>(
+        &self,
+        owner: Option<&dyn Object>,
+        at: &Position<'_, 'e>,
+        run: impl FnOnce(&Context<'_>) -> T,
+    ) -> Result<T, Error> {
+        let env = self.part.env;
+        let site = StackSite {
+            part: self.part,
+            buffer: self.buffer,
+            at,
+            path: OnceLock::new(),
+        };
+        let result = run(&Context {
+            provided: &env.provided,
+            parent: owner,
+            site: &site,
+        });
+        // If lookahead ran out of allowance, the code was told too little.
+        env.planner.allowance.check().map(|()| result)
+    }
 }
 
-/// Runs sync code with the field's context on the stack.
-#[inline]
-pub(crate) fn in_context<'e, T>(
-    writer: &Writer<'_, '_, 'e>,
-    object: &dyn Object,
-    at: &Position<'_, 'e>,
-    run: impl FnOnce(&Context<'_>) -> T,
-) -> Result<T, Error> {
-    let (env, node) = (writer.part.env, at.segment.node);
-    let path = LazyPath {
-        part: writer.part,
-        buffer: writer.buffer,
-        at,
-        segments: OnceLock::new(),
-    };
-    let result = run(&context_of(env, node, object, &node.bindings, &path));
-    // If lookahead ran out of allowance, the code was told too little.
-    env.planner.allowance.check().map(|()| result)
-}
-
-struct LazyPath<'p, 'e> {
+struct StackSite<'p, 'e> {
     part: &'p PartContext<'e>,
     buffer: &'p Buffer<'e>,
     at: &'p Position<'p, 'e>,
-    segments: OnceLock<Vec<PathSegment>>,
+    path: OnceLock<Vec<PathSegment>>,
 }
 
-impl FieldPath for LazyPath<'_, '_> {
-    fn segments(&self) -> &[PathSegment] {
-        self.segments.get_or_init(|| {
+impl FieldSite for StackSite<'_, '_> {
+    fn field(&self) -> FieldUse<'_> {
+        let node = self.at.segment.node;
+        field_use(self.part.env, node, &node.bindings)
+    }
+
+    fn path(&self) -> &[PathSegment] {
+        self.path.get_or_init(|| {
             let PartContext { env, base, .. } = self.part;
             let document = &env.planner.prepared.document;
             let path = self.buffer.path(base, document, Parent::Stack(self.at));

@@ -1,14 +1,14 @@
 //! `ExecuteCollectedFields` and `ExecuteField`: writes an object.
 
-use super::guards::run_guards;
 use super::postponing::defer;
 use super::scopes::run_invocation;
 use super::values::write_simple;
 use super::work::Work;
 use super::writer::Writer;
-use crate::base::error::Error;
+use crate::base::error::{Error, catch};
 use crate::base::stack;
-use crate::execution::calls::fetch::{call_method, fetch};
+use crate::base::value::json;
+use crate::execution::calls::fetch::{fetch, method_call, owner};
 use crate::execution::calls::invocation::{FREE_ARGUMENT_WEIGHT, Invocation, path_weight};
 #[cfg(feature = "dynamic")]
 use crate::execution::calls::run_time;
@@ -139,6 +139,9 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
             {
                 (block, index)
             }
+            Route::GuardedPlain(index) if !env.traces_fields => {
+                return self.write_guarded_plain(object, node, index, parent);
+            }
             _ => return self.at(parent, segment, |writer, at| writer.write_field(object, at)),
         };
         self.write_method(object, node, method, parent)
@@ -150,7 +153,7 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
         &mut self,
         object: &'a dyn Object,
         node: &'e Node,
-        method: (u32, u32),
+        (block, index): (u32, u32),
         parent: Parent<'_, 'e>,
     ) -> Flow {
         let (env, segment) = (self.part.env, Segment::field(node));
@@ -159,9 +162,24 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
                 writer.fail_or_abort(&error, at)
             });
         }
-        match call_method(env, object, node, method) {
-            Resolved::Borrowed(ref view) if write_simple(&mut self.buffer.data, view) => Ok(()),
-            resolved => self.at(parent, segment, |writer, at| {
+        let mut call = method_call(env, node);
+        // A scalar is written inside `catch`, because moving it out would stall the processor.
+        let other = catch(|| {
+            let resolved = object.resolve(block, index, &mut call);
+            match &resolved {
+                // It owns nothing, and its destructor would be a call.
+                Resolved::Borrowed(view) if write_simple(&mut self.buffer.data, view) => {
+                    std::mem::forget(resolved);
+                }
+                Resolved::Text(text) => json::write_str(&mut self.buffer.data, text),
+                _ => return Some(resolved),
+            }
+            None
+        });
+        call.end();
+        match other.unwrap_or_else(|panic| Some(panic.into())) {
+            None => Ok(()),
+            Some(resolved) => self.at(parent, segment, |writer, at| {
                 writer.write_resolved(resolved, at)
             }),
         }
@@ -248,22 +266,24 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
     #[inline(never)]
     fn resolve(&mut self, object: &'a dyn Object, at: &Position<'_, 'e>) -> Resolved<'a> {
         let (env, node) = (self.part.env, at.segment.node);
-        if node.route == Route::Guarded
-            && let Some(instead) = run_guards(self, object, at)
+        let definition = node.definition(env.model());
+        let owner = || owner(env, object, node, definition);
+        if matches!(node.route, Route::Guarded | Route::GuardedPlain(_))
+            && let Some(instead) = self.run_guards(owner(), at)
         {
             return instead;
         }
-        let definition = node.definition(env.model());
         #[cfg(feature = "dynamic")]
         if let Some(resolve) = run_time::sync_resolver(env, definition) {
             let path = || self.path(Parent::Stack(at));
             let _timer = env
                 .traces_fields
                 .then(|| traced::start_timer(env, node, &path));
-            return super::guards::in_context(self, object, at, |context| {
-                run_time::call_sync(resolve, node, context)
-            })
-            .unwrap_or_else(Resolved::from);
+            return self
+                .in_context(owner(), at, |context| {
+                    run_time::call_sync(resolve, node, context)
+                })
+                .unwrap_or_else(Resolved::from);
         }
         let arguments = Arguments {
             definitions: &definition.arguments,

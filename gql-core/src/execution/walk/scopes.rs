@@ -54,7 +54,7 @@ pub(crate) async fn run_invocation<'a>(
     weight: usize,
 ) {
     let context = invocation.context();
-    let resolved = if invocation.client.is_empty() && context.field.definition.hooks.is_empty() {
+    let resolved = if !invocation.has_hooks() {
         invocation.resolve(&context).await
     } else {
         resolve_within_hooks(&part.env.work, &invocation, &context).await
@@ -89,8 +89,9 @@ fn resolve_within_hooks<'c>(
             poll_fn(|cx| budget.poll_field(depth, cx)).await;
             invocation.resolve(context).await
         };
-        let client = &invocation.client;
-        Chain { context, client }.around(resolve).await
+        Chain::new(context, &invocation.client)
+            .around(resolve)
+            .await
     })
 }
 

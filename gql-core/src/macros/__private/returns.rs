@@ -79,12 +79,18 @@ impl<T: Output> Returned<Plain> for T {
     }
 }
 
-/// It is not generic, so that it is not compiled again for each resolver.
+/// It is not generic, so that a debug build compiles it only once. An optimized one inlines the resolver through it.
+#[inline]
 fn poll_once<'a>(task: Pin<&mut (dyn Task<'a> + 'a)>) -> Resolved<'a> {
     match task.poll_task(&mut Context::from_waker(Waker::noop())) {
         Poll::Ready(resolved) => resolved,
-        Poll::Pending => Error::masked("a resolver with no `await` is waiting").into(),
+        Poll::Pending => unexpected_wait(),
     }
+}
+
+#[cold]
+fn unexpected_wait<'a>() -> Resolved<'a> {
+    Error::masked("a resolver with no `await` is waiting").into()
 }
 
 #[diagnostic::do_not_recommend]

@@ -11,7 +11,9 @@ use crate::base::error::{PathSegment, catch_async};
 use crate::language::ast::SelectionId;
 use crate::model::TypeId;
 use crate::resolver::loader::{BatchWatch, Claim, Fetch, Promise, Waves};
-use crate::resolver::{Arguments, Binding, Call, Context, Merged, Provided, Selections};
+use crate::resolver::{
+    Arguments, Binding, Call, Context, FieldUse, KnownSite, Provided, Selections,
+};
 
 /// What a call gave.
 pub(super) struct Answered {
@@ -49,7 +51,7 @@ impl Group {
                 .map(|value| value.map_or(Binding::Default, Binding::Value))
                 .collect(),
             ids: Vec::new(),
-            key: call.context.map_or("", |it| it.field.key).to_owned(),
+            key: call.context.map_or("", |it| it.field().key).to_owned(),
             path: call.context.map_or(&[][..], |it| it.path()).to_vec(),
         });
         site.ids.extend(caller.ids());
@@ -111,29 +113,30 @@ impl Site {
         let definition = definition.expect("the name is from this model");
         let mut seen = foldhash::HashSet::default();
         self.ids.retain(|id| seen.insert(id.0));
-        let context = Context {
-            provided,
+        let field = FieldUse {
+            key: &self.key,
+            parent: provided.model.get(self.parent),
+            definition,
+            ids: &self.ids,
             arguments: Arguments {
                 definitions: &definition.arguments,
                 bindings: &self.bindings,
                 variables: &[],
             },
-            path: &self.path,
-            parent: None,
-            field: Merged {
-                key: &self.key,
-                parent: provided.model.get(self.parent),
-                definition,
-                ids: (*self.ids).into(),
-            },
             selections,
+        };
+        let path = &self.path;
+        let context = Context {
+            provided,
+            parent: None,
+            site: &KnownSite { field, path },
         };
         let places = keys.remove_repeats();
         let span = provided
             .state
             .get::<BatchWatch>()
             .map_or_else(Span::none, |watch| {
-                let name = format!("{}.{}", context.field.parent.name, self.name);
+                let name = format!("{}.{}", field.parent.name, self.name);
                 watch.start(&name, keys.len())
             });
         let call = catch_async(async {
