@@ -35,7 +35,7 @@ impl Prefix {
     #[inline]
     pub fn write(&self, out: &mut Vec<u8>) {
         match self {
-            Self::Short(padded, length) => _ = json::append(out, padded, usize::from(*length)),
+            Self::Short(padded, length) => json::append(out, padded, usize::from(*length)),
             Self::Long(bytes) => out.extend_from_slice(bytes),
         }
     }

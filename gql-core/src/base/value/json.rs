@@ -2,8 +2,6 @@
 
 use super::{Map, Value};
 
-/// The longest string that is written without a call to copy it.
-const SHORT: usize = 30;
 /// The escaper reserves six times the text that it is given, so it is given no more than this at once.
 const PIECE: usize = 4096;
 
@@ -37,12 +35,38 @@ pub(crate) fn write_bool(out: &mut Vec<u8>, value: bool) {
 #[inline]
 pub(crate) fn write_str(out: &mut Vec<u8>, text: &str) {
     let bytes = text.as_bytes();
-    if bytes.len() <= SHORT && !needs_escaping(bytes) {
-        // This appends only quotes, and then copies the text over all but the first and the last.
-        let place = append(out, &[b'"'; SHORT + 2], bytes.len() + 2);
-        return copy_short(&mut place[1..=bytes.len()], bytes);
+    let is_written = match bytes.len() {
+        33.. => false,
+        16.. => write_short::<16>(out, bytes),
+        8.. => write_short::<8>(out, bytes),
+        4.. => write_short::<4>(out, bytes),
+        2.. => write_short::<2>(out, bytes),
+        1 => write_short::<1>(out, bytes),
+        0 => write_short::<0>(out, bytes),
+    };
+    if !is_written {
+        write_escaped(out, text);
     }
-    write_escaped(out, text);
+}
+
+/// Writes a text of `N` to `2 * N` bytes, unless it needs escaping, and says whether it did.
+///
+/// Its two ends, which may overlap, have a fixed length. So they are checked and copied without a loop or a call.
+#[inline(always)]
+fn write_short<const N: usize>(out: &mut Vec<u8>, bytes: &[u8]) -> bool {
+    let (start, last) = (out.len(), bytes.len() - N);
+    let (head, tail) = (&bytes[..N], &bytes[last..][..N]);
+    let any_special = |end: &[u8]| end.iter().fold(false, |any, byte| any | is_special(*byte));
+    if any_special(head) | any_special(tail) {
+        return false;
+    }
+    // This appends only quotes, and then copies the text over all but the first and the last.
+    out.extend_from_slice(&[b'"'; 34][..2 * N + 2]);
+    let place = &mut out[start + 1..][..2 * N];
+    place[..N].copy_from_slice(head);
+    place[last..][..N].copy_from_slice(tail);
+    out.truncate(start + bytes.len() + 2);
+    true
 }
 
 #[inline(never)]
@@ -64,38 +88,12 @@ fn write_escaped(out: &mut Vec<u8>, text: &str) {
     }
 }
 
-/// Appends the first `length` bytes of `padded`, and returns them.
-///
-/// A copy of a fixed length is a few instructions, where any other is a call.
+/// Appends the first `length` bytes of `padded`. A copy of a fixed length is a few instructions, where any other is a call.
 #[inline(always)]
-pub(crate) fn append<'o, const N: usize>(
-    out: &'o mut Vec<u8>,
-    padded: &[u8; N],
-    length: usize,
-) -> &'o mut [u8] {
+pub(crate) fn append<const N: usize>(out: &mut Vec<u8>, padded: &[u8; N], length: usize) {
     let start = out.len();
     out.extend_from_slice(padded);
     out.truncate(start + length);
-    &mut out[start..]
-}
-
-/// Copies up to [`SHORT`] bytes as two pieces of a fixed length, which may overlap.
-#[inline(always)]
-fn copy_short(to: &mut [u8], from: &[u8]) {
-    #[inline(always)]
-    fn ends<const N: usize>(to: &mut [u8], from: &[u8]) {
-        let last = from.len() - N;
-        to[..N].copy_from_slice(&from[..N]);
-        to[last..][..N].copy_from_slice(&from[last..][..N]);
-    }
-    match from.len() {
-        16.. => ends::<16>(to, from),
-        8.. => ends::<8>(to, from),
-        4.. => ends::<4>(to, from),
-        2.. => ends::<2>(to, from),
-        1 => to[0] = from[0],
-        0 => {}
-    }
 }
 
 /// Writes each item with `write`, between brackets.
@@ -155,29 +153,9 @@ pub(crate) fn write_value(out: &mut Vec<u8>, value: &Value) {
     }
 }
 
-/// Looks at eight bytes at a time; the last word overlaps the one before it.
-#[inline]
-fn needs_escaping(bytes: &[u8]) -> bool {
-    if let Some(last) = bytes.last_chunk::<8>() {
-        let (words, _) = bytes.as_chunks::<8>();
-        has_special(*last) || words.iter().any(|word| has_special(*word))
-    } else if let (Some(&[a, b, c, d]), Some(&[e, f, g, h])) =
-        (bytes.first_chunk(), bytes.last_chunk())
-    {
-        has_special([a, b, c, d, e, f, g, h])
-    } else {
-        bytes.iter().any(|byte| is_special(*byte))
-    }
-}
-
 #[inline]
 fn is_special(byte: u8) -> bool {
-    byte < 0x20 || byte == b'"' || byte == b'\\'
-}
-
-#[inline]
-fn has_special(bytes: [u8; 8]) -> bool {
-    special_bits(bytes) != 0
+    (byte < 0x20) | (byte == b'"') | (byte == b'\\')
 }
 
 /// [`is_special`] for eight bytes at once: subtracting borrows into the top bit of a smaller byte.
