@@ -27,6 +27,8 @@ impl Buffer<'_> {
                 |out| self.write_errors(out),
                 |out| self.write_data(out),
             )
+        } else if self.reorder_in_place() {
+            Response::of_data(std::mem::take(&mut self.data))
         } else {
             let mut bytes = Vec::with_capacity(self.data.len() + 1);
             bytes.extend_from_slice(DATA_PREFIX);
@@ -35,6 +37,22 @@ impl Buffer<'_> {
         };
         (self.data, self.errors) = Default::default();
         response
+    }
+
+    /// If just one resolver waited, as a root's often does, its run only has to change places with the few bytes after
+    /// its hole. Says whether that was so.
+    fn reorder_in_place(&mut self) -> bool {
+        let [hole] = &self.holes[..] else {
+            return false;
+        };
+        let start = self.frames.iter().find(|frame| frame.hole.is_some());
+        let has_null = self.is_null || self.frames.iter().any(|frame| frame.is_nulled);
+        let is_last_run = hole.run.data == (self.root.data.end..self.data.len() as u32);
+        let Some(frame) = start.filter(|it| it.data.is_empty() && is_last_run && !has_null) else {
+            return false;
+        };
+        self.data[frame.data.start as usize..].rotate_right(hole.run.data.len());
+        true
     }
 
     pub fn write_data(&self, out: &mut Vec<u8>) {
@@ -50,11 +68,12 @@ impl Buffer<'_> {
                 }
                 out.extend_from_slice(slice(&self.data, run.data.start..frame.data.start));
                 (run.data.start, run.frames.start) = (frame.data.end, frame.last);
-                match frame.hole.filter(|_| !frame.is_nulled) {
-                    Some(hole) => outer.push(std::mem::replace(
-                        &mut run,
-                        self.holes[hole as usize].run.clone(),
-                    )),
+                let hole = frame.hole.filter(|_| !frame.is_nulled);
+                match hole.map(|hole| self.holes[hole as usize].run.clone()) {
+                    Some(inner) if inner.frames.is_empty() => {
+                        out.extend_from_slice(slice(&self.data, inner.data));
+                    }
+                    Some(inner) => outer.push(std::mem::replace(&mut run, inner)),
                     None => out.extend_from_slice(b"null"),
                 }
             }
