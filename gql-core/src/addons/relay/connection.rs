@@ -1,5 +1,6 @@
 //! A connection whose nodes and count are nullable.
 
+use super::cursor_text::Cursor;
 use super::{Edges, PageInfo};
 use crate::base::error::{Error, Result};
 use crate::macros::{Object, resolvers};
@@ -31,13 +32,13 @@ impl<T: Output> Connection<T> {
 
 impl<T> From<Edges<T>> for Connection<T> {
     fn from(page: Edges<T>) -> Self {
-        let (edges, page_info) = page.into_parts();
+        let (edges, page_info) = page.into_cursors();
         let edge = |(cursor, node)| Edge {
             cursor,
             node: Node(Ok(node)),
         };
         Self {
-            edges: edges.into_iter().map(edge).collect(),
+            edges: edges.map(edge).collect(),
             page_info,
             total_count: None,
         }
@@ -90,7 +91,7 @@ impl<T> Connection<T> {
 #[derive(Clone, Debug, Object)]
 pub struct Edge<T> {
     /// The item's place in the list, for `after` and `before`.
-    cursor: String,
+    cursor: Cursor,
     /// The item, or null if it failed.
     node: Node<T>,
 }
@@ -110,7 +111,7 @@ impl<T: Output> Output for Node<T> {
 impl<T> Edge<T> {
     /// The item's place in the list.
     pub fn cursor(&self) -> &str {
-        &self.cursor
+        self.cursor.as_str()
     }
 
     /// The item, or its error.

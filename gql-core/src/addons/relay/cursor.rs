@@ -5,6 +5,7 @@ use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use super::cursor_text::Cursor;
 use crate::base::error::{Error, Result};
 use crate::base::value::Value;
 
@@ -56,7 +57,7 @@ pub struct OpaqueCursors {
     note = "a key implements `Serialize`, or is the `Key` of the pager's `CursorFormat`"
 )]
 pub trait Encode<K> {
-    fn cursor_of(&self, key: &K) -> Result<String>;
+    fn cursor_of(&self, key: &K) -> Result<Cursor>;
 }
 
 #[diagnostic::on_unimplemented(
@@ -69,9 +70,8 @@ pub trait Decode<K> {
 
 /// A cursor is the JSON `[list, key]` in URL-safe Base64.
 impl<K: Serialize> Encode<K> for OpaqueCursors {
-    fn cursor_of(&self, key: &K) -> Result<String> {
-        let json = serde_json::to_vec(&(self.list, key)).map_err(Error::internal)?;
-        Ok(URL_SAFE_NO_PAD.encode(json))
+    fn cursor_of(&self, key: &K) -> Result<Cursor> {
+        Cursor::of_json(&(self.list, key)).map_err(Error::internal)
     }
 }
 
@@ -86,8 +86,8 @@ impl<K: DeserializeOwned> Decode<K> for OpaqueCursors {
 }
 
 impl<F: CursorFormat> Encode<F::Key> for F {
-    fn cursor_of(&self, key: &F::Key) -> Result<String> {
-        Ok(self.encode(key))
+    fn cursor_of(&self, key: &F::Key) -> Result<Cursor> {
+        Ok(self.encode(key).into())
     }
 }
 

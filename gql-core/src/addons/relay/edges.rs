@@ -3,6 +3,7 @@
 use std::marker::PhantomData;
 
 use super::PageInfo;
+use super::cursor_text::Cursor;
 use crate::macros::{Object, resolvers};
 use crate::types::{ObjectType, Output};
 
@@ -74,6 +75,14 @@ impl<T: Output, F: ObjectType + Output> Edges<T, F> {
 impl<T> Edges<T> {
     /// A page of items with their cursors, for a list that another service has paged already.
     pub fn new(edges: impl IntoIterator<Item = (String, T)>, page_info: PageInfo) -> Self {
+        let edges = edges.into_iter().map(|(text, node)| (text.into(), node));
+        Self::of_cursors(edges, page_info)
+    }
+
+    pub(super) fn of_cursors(
+        edges: impl IntoIterator<Item = (Cursor, T)>,
+        page_info: PageInfo,
+    ) -> Self {
         let edge = |(cursor, node)| Edge {
             cursor,
             node,
@@ -103,8 +112,14 @@ impl<T> Edges<T> {
 
     /// The items with their cursors, and the page's place, for connection types that are all your own.
     pub fn into_parts(self) -> (Vec<(String, T)>, PageInfo) {
+        let (edges, page_info) = self.into_cursors();
+        let edges = edges.map(|(cursor, node)| (cursor.as_str().to_owned(), node));
+        (edges.collect(), page_info)
+    }
+
+    pub(super) fn into_cursors(self) -> (impl Iterator<Item = (Cursor, T)>, PageInfo) {
         let edges = self.edges.into_iter().map(|edge| (edge.cursor, edge.node));
-        (edges.collect(), self.page_info)
+        (edges, self.page_info)
     }
 }
 
@@ -120,7 +135,7 @@ impl<T, F> Edges<T, F> {
 #[gql(name = "{F}")]
 struct Edge<T, F> {
     /// The item's place in the list, for `after` and `before`.
-    cursor: String,
+    cursor: Cursor,
     /// The item.
     node: T,
     #[gql(flatten)]

@@ -41,6 +41,7 @@
 
 mod connection;
 mod cursor;
+mod cursor_text;
 mod edges;
 mod found;
 mod nodes;

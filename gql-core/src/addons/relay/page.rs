@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::hash::Hash;
 
 use super::cursor::{CursorFormat, Decode, Encode, OpaqueCursors};
+use super::cursor_text::Cursor;
 use super::{Connection, Edges, PageInfo};
 use crate::base::error::{Error, InputError, Result};
 
@@ -204,18 +205,18 @@ impl<K, C: Encode<K>> Page<K, C> {
         lists.into_iter().map(page).collect()
     }
 
-    fn with_cursors<T>(&self, rows: impl Iterator<Item = (K, T)>) -> Result<Vec<(String, T)>> {
+    fn with_cursors<T>(&self, rows: impl Iterator<Item = (K, T)>) -> Result<Vec<(Cursor, T)>> {
         rows.map(|(key, node)| Ok((self.cursors.cursor_of(&key)?, node)))
             .collect()
     }
 }
 
-fn between<T>(edges: Vec<(String, T)>, has_previous: bool, has_next: bool) -> Edges<T> {
-    let cursor = |(cursor, _): &(String, T)| cursor.clone();
-    let page_info = PageInfo::new(edges.first().map(cursor), edges.last().map(cursor))
+fn between<T>(edges: Vec<(Cursor, T)>, has_previous: bool, has_next: bool) -> Edges<T> {
+    let cursor = |(cursor, _): &(Cursor, T)| cursor.clone();
+    let page_info = PageInfo::between(edges.first().map(cursor), edges.last().map(cursor))
         .with_previous_page(has_previous)
         .with_next_page(has_next);
-    Edges::new(edges, page_info)
+    Edges::of_cursors(edges, page_info)
 }
 
 impl<C: Encode<usize>> Page<usize, C> {

@@ -1,5 +1,6 @@
 //! The one type that all connections share.
 
+use super::cursor_text::Cursor;
 use crate::macros::Object;
 
 /// Where a page lies in its list.
@@ -13,14 +14,18 @@ pub struct PageInfo {
     /// Whether items come after this page.
     has_next_page: bool,
     /// The cursor of the first item, unless the page is empty.
-    start_cursor: Option<String>,
+    start_cursor: Option<Cursor>,
     /// The cursor of the last item, unless the page is empty.
-    end_cursor: Option<String>,
+    end_cursor: Option<Cursor>,
 }
 
 impl PageInfo {
     /// A page with these cursors on its first and last items, and with no page before or after it.
     pub fn new(start_cursor: Option<String>, end_cursor: Option<String>) -> Self {
+        Self::between(start_cursor.map(Cursor::from), end_cursor.map(Cursor::from))
+    }
+
+    pub(super) fn between(start_cursor: Option<Cursor>, end_cursor: Option<Cursor>) -> Self {
         Self {
             start_cursor,
             end_cursor,
@@ -54,11 +59,11 @@ impl PageInfo {
 
     /// The cursor of the first item, unless the page is empty.
     pub fn start_cursor(&self) -> Option<&str> {
-        self.start_cursor.as_deref()
+        self.start_cursor.as_ref().map(Cursor::as_str)
     }
 
     /// The cursor of the last item, unless the page is empty.
     pub fn end_cursor(&self) -> Option<&str> {
-        self.end_cursor.as_deref()
+        self.end_cursor.as_ref().map(Cursor::as_str)
     }
 }
