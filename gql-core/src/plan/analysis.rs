@@ -19,6 +19,8 @@ pub(super) struct Analysis {
     /// The variables that decide which fields run, and when.
     pub switches: Vec<u32>,
     pub has_increments: bool,
+    /// How many of its fields may call a resolver or a hook.
+    pub calling_fields: usize,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -61,6 +63,7 @@ impl Analysis {
                 waits_below: vec![false; document.selections.len()],
                 switches: Vec::new(),
                 has_increments: false,
+                calling_fields: 0,
             },
         };
         let mut root = walk.selections(&operation.selections, root);
@@ -132,7 +135,12 @@ impl Walk<'_> {
         };
         let below = self.selections(&field.selections, definition.ty.named);
         self.found.waits_below[id.0 as usize] = below.waits;
-        let waits = if model.get(parent).is_object() {
+        let is_on_object = model.get(parent).is_object();
+        let route = Route::of(model, definition, false);
+        let only_reads =
+            is_on_object && matches!(route, Route::Plain(_)) || definition.name == "__typename";
+        self.found.calling_fields += usize::from(!only_reads);
+        let waits = if is_on_object {
             field_waits(model, definition)
         } else {
             *self

@@ -122,6 +122,11 @@ impl Prepared {
         self.analysis.root.waits
     }
 
+    /// Whether a subscription's events may call a resolver or a hook, besides those of its root field.
+    pub fn calls_code_in_events(&self) -> bool {
+        self.analysis.calling_fields > 1
+    }
+
     /// How a response may be cached, as far as the schema and the document tell.
     pub fn cache_policy(&self) -> Option<CachePolicy> {
         self.analysis.root.cache

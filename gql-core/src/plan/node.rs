@@ -88,6 +88,12 @@ impl Node {
         self.depth > 12
     }
 
+    /// Whether an owned value must be kept after it has been written.
+    #[inline]
+    pub fn needs_scope(&self) -> bool {
+        self.waits_below || self.is_streamed
+    }
+
     #[inline]
     pub fn definition<'m>(&self, model: &'m Model) -> &'m FieldDef {
         let definition = match self.field_ref {

@@ -3,10 +3,10 @@
 use std::time::Duration;
 
 use futures_util::{Stream, StreamExt, stream};
-use gql_core::{Object, Request, Result, Schema, resolvers};
+use gql_core::{Object, Request, Result, Schema, resolvers, subscriptions};
 use serde_json::{Value, json};
 
-use crate::support::{Tally, faults, run};
+use crate::support::{Tally, faults, run, run_all};
 
 const LIMIT: Duration = Duration::from_secs(5);
 
@@ -108,4 +108,42 @@ async fn a_mutation_that_was_cut_short_is_reported_before_those_that_never_start
         faults(&response),
         json!([[["rows", 1], "TIMEOUT"], [["note"], "TIMEOUT"]])
     );
+}
+
+#[derive(Object)]
+struct Event {
+    ok: bool,
+}
+
+#[resolvers]
+impl Event {
+    fn note(&self) -> Option<i32> {
+        Some(1)
+    }
+}
+
+struct Subscription;
+
+#[subscriptions]
+impl Subscription {
+    fn events(&self) -> impl Stream<Item = Event> {
+        stream::iter([true, false].map(|ok| Event { ok }))
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn only_an_event_that_calls_resolvers_can_be_late() {
+    let root = Root {
+        ok: true,
+        drops: Tally::default(),
+    };
+    let schema = Schema::builder(root).subscription(Subscription);
+    let schema = schema.build().unwrap();
+    for (field, code) in [("note", json!("TIMEOUT")), ("ok", Value::Null)] {
+        let fields: String = (0..40).map(|alias| format!("a{alias}: {field} ")).collect();
+        let request = Request::new(format!("subscription {{ events {{ {fields} }} }}"));
+        let events = run_all(&schema, request.with_timeout(Duration::ZERO)).await;
+        let codes: Vec<_> = events.iter().map(|it| faults(it)[0][1].clone()).collect();
+        assert_eq!(codes, [code.clone(), code]);
+    }
 }

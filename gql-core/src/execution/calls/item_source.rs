@@ -94,7 +94,11 @@ impl Drop for ItemSource<'_> {
 
 #[inline(always)]
 pub(crate) fn is_terminal(resolved: &Resolved<'_>) -> bool {
-    !matches!(resolved, Resolved::Borrowed(View::Object(_))) && has_terminal_error(resolved)
+    match resolved {
+        Resolved::Borrowed(View::Object(_)) => false,
+        Resolved::Owned(value) if matches!(value.as_view(), View::Object(_)) => false,
+        _ => has_terminal_error(resolved),
+    }
 }
 
 fn has_terminal_error(resolved: &Resolved<'_>) -> bool {

@@ -142,6 +142,11 @@ fn respond_to_each<'a>(
     mut sending: Sending<'a>,
     place: &'a (dyn Fn() -> (Vec<Location>, Vec<PathSegment>) + Sync),
 ) -> impl Future<Output = Option<Response>> {
+    // Reading the time is a tenth of a small event, and one that only reads struct fields cannot be late.
+    let deadline = match env.planner.prepared.calls_code_in_events() {
+        true => deadline,
+        false => Deadline::default(),
+    };
     poll_fn(move |cx| {
         while ready!(sending.poll(cx)) {
             let mut event = None;
@@ -186,6 +191,7 @@ fn respond_now(env: &Env<'_>, node: &Node, event: &Resolved<'_>, deadline: Deadl
         _ if node.is_checked => writer.write_view(event.view().unwrap_or(View::Null), at),
         // Reads it in place, where `view` would copy what the source has only just written.
         Resolved::Borrowed(View::Object(object)) => writer.write_object(*object, at),
+        Resolved::Owned(value) => writer.write_view(value.as_view(), at),
         _ => writer.write_view(event.view().unwrap_or(View::Null), at),
     });
     pending.buffer.take_response()
