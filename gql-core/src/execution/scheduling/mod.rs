@@ -6,5 +6,6 @@ pub(crate) mod grace;
 pub(crate) mod outlet;
 pub(crate) mod turn;
 pub(crate) mod wake_set;
+mod wakers;
 
 pub(crate) type BoxFuture<'a, T> = std::pin::Pin<Box<dyn Future<Output = T> + Send + 'a>>;

@@ -2,26 +2,12 @@
 //!
 //! Most scopes park one future. So a scope's first entry lies in place and shares the scope's own waker, and such
 //! a scope allocates nothing. The price is that this entry is polled whenever the scope is.
-//!
-//! The many entries of a list mostly wake together, as they do when they wait for one batch. So they are first polled
-//! with the waker of their *group*, which has all of the group polled. Only an entry that is still waiting then gets a
-//! waker of its own. It stays in its group, because some futures never replace the waker that they got first.
 
 use std::collections::VecDeque;
-use std::sync::atomic::AtomicU32;
-use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, Mutex};
-use std::task::{Context, Wake, Waker};
+use std::task::{Context, Waker};
 
+use super::wakers::{Wakers, Woken};
 use crate::base::error::discard;
-use crate::base::sync::lock;
-
-/// This many entries have their own wakers from the start, since so few are likely to be different fields.
-const UNGROUPED: usize = 2;
-/// It bounds the entries that one wake can have polled for nothing.
-const GROUP_SIZE: usize = 32;
-/// Marks a name in the queue as that of a group.
-const GROUP_BIT: u32 = 1 << 31;
 
 pub(crate) struct WakeSet<T> {
     /// Present in a scope.
@@ -32,21 +18,12 @@ pub(crate) struct WakeSet<T> {
 
 struct Others<T> {
     entries: Vec<Entry<T>>,
-    /// By entry. A vacant entry keeps its waker, so that the next work there needs no new one.
-    own_wakers: Vec<Option<Waker>>,
-    groups: Vec<Group>,
-    /// What an entry without a waker of its own is polled with again. It keeps it if it has to wait on.
-    spare: Option<(Arc<EntryWaker>, Waker)>,
-    vacant: Vec<u32>,
+    wakers: Wakers,
+    /// The first of the vacant entries, which form a list.
+    vacant: Option<u32>,
+    occupied: usize,
     /// The entries still to poll in this round.
     due: VecDeque<u32>,
-    queue: Arc<Mutex<Queue>>,
-}
-
-struct Group {
-    waker: Waker,
-    /// Whether one of its entries has waited longer than the group. From then on, no new work joins it.
-    has_split: bool,
 }
 
 struct Entry<T> {
@@ -54,6 +31,7 @@ struct Entry<T> {
     is_due: bool,
     /// Whether its work has been given the waker of its group.
     is_in_group: bool,
+    next_vacant: Option<u32>,
 }
 
 /// Each piece of work is dropped by itself, so that a panic in one destructor cannot meet another.
@@ -62,43 +40,6 @@ impl<T> Drop for Entry<T> {
         if self.work.is_some() {
             discard(self.work.take());
         }
-    }
-}
-
-#[derive(Default)]
-struct Queue {
-    woken: Vec<u32>,
-    owner: Option<Waker>,
-}
-
-struct EntryWaker {
-    queue: Arc<Mutex<Queue>>,
-    /// An entry or a group. Only the spare's changes, and a late wake through that one merely causes a poll.
-    name: AtomicU32,
-}
-
-impl EntryWaker {
-    fn new(queue: &Arc<Mutex<Queue>>, name: u32) -> Arc<Self> {
-        Arc::new(Self {
-            queue: queue.clone(),
-            name: name.into(),
-        })
-    }
-}
-
-impl Wake for EntryWaker {
-    fn wake(self: Arc<Self>) {
-        self.wake_by_ref();
-    }
-
-    fn wake_by_ref(self: &Arc<Self>) {
-        let (name, mut queue) = (self.name.load(Relaxed), lock(&self.queue));
-        if queue.woken.last() != Some(&name) {
-            queue.woken.push(name);
-        }
-        let owner = queue.owner.take();
-        drop(queue);
-        owner.into_iter().for_each(Waker::wake);
     }
 }
 
@@ -113,6 +54,7 @@ impl<T> Entry<T> {
         work: None,
         is_due: false,
         is_in_group: false,
+        next_vacant: None,
     };
 }
 
@@ -152,7 +94,7 @@ impl<T> WakeSet<T> {
 
     #[inline]
     pub fn len(&self) -> usize {
-        let others = (self.others.as_ref()).map_or(0, |it| it.entries.len() - it.vacant.len());
+        let others = (self.others.as_ref()).map_or(0, |it| it.occupied);
         others + usize::from(self.first.as_ref().is_some_and(|it| it.0.work.is_some()))
     }
 
@@ -167,7 +109,10 @@ impl<T> WakeSet<T> {
     pub fn next_waker(&mut self) -> &Waker {
         match &self.first {
             Some((first, waker)) if first.work.is_none() => waker,
-            _ => self.others.get_or_insert_with(Others::new).next_waker(true),
+            _ => {
+                let others = self.others.get_or_insert_with(Others::new);
+                others.wakers.for_first_poll(others.next_index())
+            }
         }
     }
 
@@ -175,10 +120,10 @@ impl<T> WakeSet<T> {
     pub fn next_own_waker(&mut self) -> &Waker {
         match &self.first {
             Some((first, waker)) if first.work.is_none() => waker,
-            _ => self
-                .others
-                .get_or_insert_with(Others::new)
-                .next_waker(false),
+            _ => {
+                let others = self.others.get_or_insert_with(Others::new);
+                others.wakers.own(others.next_index())
+            }
         }
     }
 
@@ -235,7 +180,10 @@ impl<T> WakeSet<T> {
     pub fn get(&mut self, id: EntryId) -> (&mut T, Context<'_>) {
         let found = match id.0 {
             FIRST => self.first.as_mut().map(|(entry, waker)| (entry, &*waker)),
-            index => self.others.as_mut().map(|others| others.get(index)),
+            index => self.others.as_mut().map(|others| {
+                let waker = others.wakers.for_later_poll(index as usize);
+                (&mut others.entries[index as usize], waker)
+            }),
         };
         let (entry, waker) = found.expect("the id is from this set");
         let work = entry.work.as_mut().expect("only an entry with work is due");
@@ -246,7 +194,7 @@ impl<T> WakeSet<T> {
     #[inline]
     pub fn keep(&mut self, id: EntryId) {
         if let Some(others) = self.others.as_mut().filter(|_| id.0 != FIRST) {
-            others.keep(id.0 as usize);
+            others.wakers.keep(id.0 as usize);
         }
     }
 
@@ -255,8 +203,10 @@ impl<T> WakeSet<T> {
         let entry = match id.0 {
             FIRST => self.first.as_mut().map(|(entry, _)| entry),
             index => self.others.as_mut().map(|others| {
-                others.vacant.push(index);
-                &mut others.entries[index as usize]
+                let entry = &mut others.entries[index as usize];
+                entry.next_vacant = others.vacant.replace(index);
+                others.occupied -= 1;
+                entry
             }),
         };
         let work = entry.and_then(|entry| entry.work.take());
@@ -267,14 +217,18 @@ impl<T> WakeSet<T> {
         if let Some((_, waker)) = self.first.as_ref().filter(|it| it.0.work.is_some()) {
             waker.wake_by_ref();
         }
-        self.others.iter().for_each(|others| others.wake_all());
+        self.others
+            .iter()
+            .for_each(|others| others.wakers.wake_all());
     }
 
     /// Has `cx` woken as soon as any of the work is.
     #[inline]
     pub fn wake_on_progress(&self, cx: &Context<'_>) {
-        if let Some(others) = &self.others {
-            others.wake_on_progress(cx);
+        match &self.others {
+            Some(others) if others.due.is_empty() => others.wakers.forward_to(cx),
+            Some(_) => cx.waker().wake_by_ref(),
+            None => {}
         }
     }
 }
@@ -284,129 +238,46 @@ impl<T> Others<T> {
     fn new() -> Box<Self> {
         Box::new(Self {
             entries: Vec::new(),
-            own_wakers: Vec::new(),
-            groups: Vec::new(),
-            spare: None,
-            vacant: Vec::new(),
+            wakers: Wakers::default(),
+            vacant: None,
+            occupied: 0,
             due: VecDeque::new(),
-            queue: Arc::default(),
         })
     }
 
     /// The entry that the next work goes to.
     #[inline]
     fn next_index(&self) -> usize {
-        (self.vacant.last()).map_or(self.entries.len(), |index| *index as usize)
-    }
-
-    #[inline]
-    fn has_own_waker(&self, index: usize) -> bool {
-        self.own_wakers.get(index).is_some_and(Option::is_some)
-    }
-
-    #[inline]
-    fn next_waker(&mut self, may_share: bool) -> &Waker {
-        let index = self.next_index();
-        let group = index / GROUP_SIZE;
-        let has_split = self.groups.get(group).is_some_and(|it| it.has_split);
-        if !may_share || index < UNGROUPED || has_split || self.has_own_waker(index) {
-            return self.own_waker(index);
-        }
-        if group >= self.groups.len() {
-            self.add_groups(group);
-        }
-        &self.groups[group].waker
-    }
-
-    #[inline(never)]
-    fn add_groups(&mut self, last: usize) {
-        let group = |number| Group {
-            waker: EntryWaker::new(&self.queue, number as u32 | GROUP_BIT).into(),
-            has_split: false,
-        };
-        self.groups.extend((self.groups.len()..=last).map(group));
-    }
-
-    #[inline(never)]
-    fn own_waker(&mut self, index: usize) -> &Waker {
-        place_of(&mut self.own_wakers, index)
-            .get_or_insert_with(|| EntryWaker::new(&self.queue, index as u32).into())
+        (self.vacant).map_or(self.entries.len(), |index| index as usize)
     }
 
     #[inline]
     fn insert(&mut self, work: T) {
         let index = self.next_index();
-        if self.vacant.pop().is_none() {
-            self.entries.push(Entry::VACANT);
+        match self.vacant {
+            Some(_) => self.vacant = self.entries[index].next_vacant,
+            None => self.entries.push(Entry::VACANT),
         }
-        self.entries[index].is_in_group = !self.has_own_waker(index);
+        self.occupied += 1;
+        self.entries[index].is_in_group = !self.wakers.has_own(index);
         // There is no work to drop here, and an assignment would look for some.
         std::mem::forget(self.entries[index].work.replace(work));
     }
 
-    #[inline]
-    fn get(&mut self, index: u32) -> (&mut Entry<T>, &Waker) {
-        let waker = match self.own_wakers.get(index as usize) {
-            Some(Some(own)) => own,
-            _ => {
-                let (spare, waker) = self.spare.get_or_insert_with(|| {
-                    let spare = EntryWaker::new(&self.queue, index);
-                    (spare.clone(), spare.into())
-                });
-                spare.name.store(index, Relaxed);
-                waker
-            }
-        };
-        (&mut self.entries[index as usize], waker)
-    }
-
-    #[inline]
-    fn keep(&mut self, index: usize) {
-        if !self.has_own_waker(index) {
-            *place_of(&mut self.own_wakers, index) = self.spare.take().map(|(_, waker)| waker);
-            self.groups[index / GROUP_SIZE].has_split = true;
-        }
-    }
-
-    fn wake_all(&self) {
-        let own = self.own_wakers.iter().flatten();
-        let groups = self.groups.iter().map(|group| &group.waker);
-        own.chain(groups).for_each(Waker::wake_by_ref);
-    }
-
     fn start_round(&mut self) {
-        let mut queue = lock(&self.queue);
-        queue.owner = None;
-        for name in queue.woken.drain(..) {
-            let (is_group, number) = (name & GROUP_BIT != 0, (name & !GROUP_BIT) as usize);
-            let (start, length) = match is_group {
-                true => (number * GROUP_SIZE, GROUP_SIZE),
-                false => (number, 1),
+        self.wakers.take_woken(|woken| {
+            let (indices, is_group) = match woken {
+                Woken::Entry(index) => (index..index + 1, false),
+                Woken::Group(indices) => (indices, true),
             };
-            self.due.reserve(length);
-            for (index, entry) in self.entries.iter_mut().enumerate().skip(start).take(length) {
+            self.due.reserve(indices.len());
+            let entries = self.entries.iter_mut().skip(indices.start);
+            for (index, entry) in indices.zip(entries) {
                 let is_woken = entry.work.is_some() && (entry.is_in_group || !is_group);
                 if is_woken && !std::mem::replace(&mut entry.is_due, true) {
                     self.due.push_back(index as u32);
                 }
             }
-        }
+        });
     }
-
-    fn wake_on_progress(&self, cx: &Context<'_>) {
-        let mut queue = lock(&self.queue);
-        if self.due.is_empty() && queue.woken.is_empty() {
-            queue.owner = Some(cx.waker().clone());
-        } else {
-            drop(queue);
-            cx.waker().wake_by_ref();
-        }
-    }
-}
-
-fn place_of(wakers: &mut Vec<Option<Waker>>, index: usize) -> &mut Option<Waker> {
-    if index >= wakers.len() {
-        wakers.resize(index + 1, None);
-    }
-    &mut wakers[index]
 }
