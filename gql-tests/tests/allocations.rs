@@ -2,11 +2,16 @@
 //!
 //! It is a binary of its own, because it replaces the allocator.
 
+use std::collections::HashMap;
 use std::sync::LazyLock;
 
 use allocation_counter::AllocationInfo;
 use futures_util::FutureExt;
-use gql_core::{Input, Limits, Object, Request, Schema, resolvers};
+use gql_core::relay::{Edges, Pager};
+use gql_core::{
+    Batch, Context, Error, Input, Limits, Loader, Object, Request, RequestData, Result, Schema,
+    SchemaBuilder, resolvers,
+};
 
 #[derive(Default, Object)]
 struct Item {
@@ -20,6 +25,8 @@ struct Item {
     city: String,
     role: String,
     note: Option<String>,
+    #[gql(guard = is_open)]
+    salary: i32,
 }
 
 static ITEMS: LazyLock<Vec<Item>> = LazyLock::new(|| {
@@ -40,6 +47,44 @@ impl Item {
 
     async fn title(&self) -> &str {
         &self.name
+    }
+
+    async fn slow(&self) -> i32 {
+        tokio::task::yield_now().await;
+        self.id
+    }
+
+    #[gql(guard = is_open)]
+    fn secret(&self) -> i32 {
+        self.id
+    }
+
+    async fn loaded(&self, doubles: Loader<Doubles>) -> Result<Option<i32>> {
+        doubles.load(self.id).await
+    }
+
+    #[gql(batch = |item| item.id)]
+    fn manager(ids: &[i32]) -> HashMap<i32, &'static Item> {
+        let manager = |id: &i32| (*id, &ITEMS[*id as usize + 1000]);
+        ids.iter().map(manager).collect()
+    }
+}
+
+fn is_open(context: &Context<'_>) -> Result<()> {
+    match context.data::<bool>() {
+        Some(false) => Err(Error::new("closed")),
+        _ => Ok(()),
+    }
+}
+
+struct Doubles;
+
+impl Batch for Doubles {
+    type Key = i32;
+    type Value = i32;
+
+    async fn load(&self, keys: &[i32], _: &RequestData) -> Result<HashMap<i32, Result<i32>>> {
+        Ok(keys.iter().map(|key| (*key, Ok(2 * key))).collect())
     }
 }
 
@@ -71,15 +116,27 @@ impl Query {
         points.iter().filter(is_set).count() as i32
     }
 
+    fn page(&self) -> Result<Edges<i32>> {
+        let page = Pager::new("numbers").page::<i32>(Some(100), None, None, None)?;
+        page.edges((0..).map(|number| (number, number)))
+    }
+
     fn items(&self, n: u16) -> &'static [Item] {
         &ITEMS[..n.into()]
     }
 }
 
+fn schema() -> SchemaBuilder {
+    Schema::builder(Query).loader(Doubles)
+}
+
 /// What a query with a warm plan allocates, and the size of its response.
 fn measure(query: &str) -> (AllocationInfo, u64) {
-    let schema = Schema::builder(Query).build().unwrap();
-    let answer = || schema.execute(query).now_or_never().unwrap();
+    let schema = schema().build().unwrap();
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .build()
+        .unwrap();
+    let answer = || runtime.block_on(schema.execute(query));
     // The first run plans, and the second gives this thread its own handle on the plan.
     assert!(!answer().has_errors());
     let size = answer().as_bytes().len() as u64;
@@ -149,7 +206,7 @@ fn prose_is_escaped_straight_into_the_response() {
 
 #[test]
 fn a_new_literal_is_not_parsed_or_planned_and_leaves_nothing_behind() {
-    let schema = Schema::builder(Query).build().unwrap();
+    let schema = schema().build().unwrap();
     let answer = |query: &str| assert!(!schema.execute(query).now_or_never().unwrap().has_errors());
     let queries = [1001, 1002, 1003, 1004].map(|id| format!("{{item(id:{id}){{id name email}}}}"));
     // The second makes the template, and the third gives this thread its own handle on it.
@@ -162,7 +219,7 @@ fn a_new_literal_is_not_parsed_or_planned_and_leaves_nothing_behind() {
 #[test]
 fn a_flood_of_new_texts_stops_filling_the_cache() {
     let limits = Limits::default().with_plan_cache_bytes(1 << 20);
-    let schema = Schema::builder(Query).limits(limits).build().unwrap();
+    let schema = schema().limits(limits).build().unwrap();
     let flood = |numbers: std::ops::Range<i32>| {
         for number in numbers {
             let query = format!("query Q{number}{{prose@skip(if:true)}}");
@@ -176,7 +233,7 @@ fn a_flood_of_new_texts_stops_filling_the_cache() {
 
 #[test]
 fn inputs_allocate_for_objects_and_strings_and_not_for_keys() {
-    let schema = Schema::builder(Query).build().unwrap();
+    let schema = schema().build().unwrap();
     let points = vec![r#"{"label":"a","y":1.5,"x":1}"#; 1000].join(",");
     let body = format!(
         r#"{{"query":"query($p:[Point!]!){{count(points:$p)}}","variables":{{"p":[{points}]}}}}"#
@@ -196,4 +253,30 @@ fn inputs_allocate_for_objects_and_strings_and_not_for_keys() {
 fn an_async_getter_allocates_nothing() {
     let heap = measure("{items(n:1000){title}}").0;
     assert!(heap.count_total <= 20, "{heap:?}");
+}
+
+#[test]
+fn a_guard_allocates_nothing() {
+    let heap = measure("{items(n:1000){salary secret}}").0;
+    assert!(heap.count_total <= 20, "{heap:?}");
+}
+
+#[test]
+fn a_resolver_that_waits_with_its_neighbours_allocates_only_its_future() {
+    for field in ["slow", "loaded"] {
+        let heap = measure(&format!("{{items(n:1000){{{field}}}}}")).0;
+        assert!(heap.count_total <= 1000 + 200, "{field}: {heap:?}");
+    }
+}
+
+#[test]
+fn a_value_of_a_batch_needs_no_box_or_scope_of_its_own() {
+    let heap = measure("{items(n:500){manager{manager{id}}}}").0;
+    assert!(heap.count_total <= 1000 + 250, "{heap:?}");
+}
+
+#[test]
+fn a_cursor_that_is_not_selected_allocates_nothing() {
+    let heap = measure("{page{nodes}}").0;
+    assert!(heap.count_total <= 30, "{heap:?}");
 }

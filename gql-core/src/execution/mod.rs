@@ -13,8 +13,8 @@
 //! | frame | A position that is saved in the buffer, because something at or under it outlives the walk. |
 //! | hole | A frame whose value is still to come. It is *open* until it is filled or cancelled. |
 //! | run | Bytes that were written in one go: first the root's, and then one run for each hole. |
-//! | parked work | The future or stream that will fill a hole. Each has its own waker in a `WakeSet`. |
-//! | scope | A future that owns a resolver's result, and drives the parked work that borrows from it. |
+//! | parked work | The future or stream that will fill a hole. It lies in a `WakeSet`, which knows what was woken. |
+//! | scope | A future that owns a resolver's result, or several values of one batch, and drives the parked work that borrows from it. |
 //! | bubble | A failure on its way up to the nearest position that can be null. The frames under that null are *dead*. |
 //! | task | Postponed work that writes a deferred group or a streamed list. It waits at a `Gate`, whose `Ticket` the publisher holds. |
 //! | slice | What a request does in one poll. A long one is cut short, to give other tasks a turn. |

@@ -19,7 +19,7 @@ mod view;
 
 #[cfg(feature = "dynamic")]
 pub(crate) use batches::BatchFn;
-pub use batches::{BatchFuture, BatchPointer, BatchResult, BatchValues};
+pub use batches::{BatchFuture, BatchPointer, BatchResult, BatchValue, BatchValues};
 pub(crate) use batches::{Batches, Caller};
 pub use call::Call;
 pub(crate) use call::{Arguments, Binding, Provided};

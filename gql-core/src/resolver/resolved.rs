@@ -3,7 +3,7 @@
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
-use super::{View, Viewable};
+use super::{BatchValue, View, Viewable};
 use crate::base::error::{Error, Failure, catch};
 
 /// A resolver's result. Only an owned object or list needs a box.
@@ -14,6 +14,8 @@ pub enum Resolved<'a> {
     Text(String),
     /// Any other owned value.
     Owned(Box<dyn Viewable + 'a>),
+    /// One of the values of a batch.
+    Batched(BatchValue),
     /// `Err`
     Failed(Box<dyn Failure + 'a>),
     /// The future of an async resolver.
@@ -47,6 +49,7 @@ impl<'a> Resolved<'a> {
             Self::Borrowed(view) => Some(*view),
             Self::Text(text) => Some(View::Str(text)),
             Self::Owned(value) => Some(value.as_view()),
+            Self::Batched(value) => Some(value.as_view()),
             Self::Failed(failure) => Some(View::Failed(&**failure)),
             Self::Future(_) | Self::Stream(_) | Self::Lender(_) => None,
         }

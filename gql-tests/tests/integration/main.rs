@@ -24,6 +24,7 @@ mod layers;
 mod loader;
 mod loader_access;
 mod logs;
+mod long_lists;
 mod lookahead;
 mod lookahead_coverage;
 mod macros;

@@ -207,6 +207,7 @@ impl<'a> Held<'a> {
         match resolved {
             Resolved::Borrowed(view) => Self::Borrowed(view),
             Resolved::Owned(value) => Self::Owned(value),
+            Resolved::Batched(value) => Self::Owned(Box::new(value)),
             Resolved::Failed(failure) => Self::Failed(failure),
             _ => Self::Failed(Box::new(Error::masked(
                 "an entity resolver gave something that is no entity",

@@ -169,14 +169,17 @@ pub(crate) fn before_now<'o>(context: &Context<'_>, hooks: &[Hook]) -> Option<Re
     for (index, hook) in hooks.iter().enumerate() {
         let (hook, mut call) = (context.provided.code.hook(hook), Call::of_hook(context));
         // Nearly always, it lets the field through. That verdict is not moved, which would stall the processor.
-        let other = catch(|| {
-            let step = hook.before(&mut call);
-            if let Step::Ready(Ok(None)) = step {
-                std::mem::forget(step);
-                return None;
-            }
-            Some(step)
-        });
+        let other = catch(
+            #[inline(always)]
+            || {
+                let step = hook.before(&mut call);
+                if let Step::Ready(Ok(None)) = step {
+                    std::mem::forget(step);
+                    return None;
+                }
+                Some(step)
+            },
+        );
         call.end();
         if let Some(step) = other.transpose() {
             return Chain::new(context, &[]).finish_now(index, step);

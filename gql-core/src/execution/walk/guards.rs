@@ -2,40 +2,15 @@
 
 use std::sync::OnceLock;
 
-use super::values::write_simple;
 use super::writer::{PartContext, Writer};
 use crate::base::error::{Error, PathSegment};
 use crate::execution::calls::hooks::before_now;
 use crate::execution::calls::invocation::{field_use, spend_on_path};
-use crate::execution::output::buffer::{Buffer, Flow};
-use crate::execution::output::position::{Parent, Position, Segment};
-use crate::plan::Node;
+use crate::execution::output::buffer::Buffer;
+use crate::execution::output::position::{Parent, Position};
 use crate::resolver::{Context, FieldSite, FieldUse, Object, Resolved};
 
 impl<'a, 'e> Writer<'_, 'a, 'e> {
-    #[inline(never)]
-    pub fn write_guarded_plain(
-        &mut self,
-        object: &'a dyn Object,
-        node: &'e Node,
-        index: u32,
-        parent: Parent<'_, 'e>,
-    ) -> Flow {
-        self.at(parent, Segment::field(node), |writer, at| {
-            if writer.is_late() {
-                return writer.fail_or_abort(&writer.part.deadline.error(), at);
-            }
-            if let Some(instead) = writer.run_guards(Some(object), at) {
-                return writer.write_resolved(instead, at);
-            }
-            let view = object.field(index);
-            if write_simple(&mut writer.buffer.data, &view) {
-                return Ok(());
-            }
-            writer.write_view(view, at)
-        })
-    }
-
     /// Returns the guards' answer or refusal, if any. `owner` is the Rust value that has the field.
     #[inline(always)]
     pub fn run_guards(
@@ -44,8 +19,13 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
         at: &Position<'_, 'e>,
     ) -> Option<Resolved<'a>> {
         let hooks = &at.segment.node.definition(self.part.env.model()).hooks;
-        self.in_context(owner, at, |context| before_now(context, hooks))
-            .unwrap_or_else(|excess| Some(excess.into()))
+        self.in_context(
+            owner,
+            at,
+            #[inline(always)]
+            |context| before_now(context, hooks),
+        )
+        .unwrap_or_else(|excess| Some(excess.into()))
     }
 
     /// Runs sync code with the field's context on the stack.

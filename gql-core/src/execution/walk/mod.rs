@@ -3,6 +3,7 @@
 //! [`writer::Writer`] holds the state. Its methods are in `objects`, `lists` and `values`, which call each other as the
 //! response nests, and in `parking`, for what has to wait.
 
+pub(crate) mod batch_values;
 #[cfg(feature = "dynamic")]
 pub(crate) mod checked;
 pub(crate) mod deferred_group;

@@ -185,6 +185,29 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
         }
     }
 
+    #[inline(never)]
+    fn write_guarded_plain(
+        &mut self,
+        object: &'a dyn Object,
+        node: &'e Node,
+        index: u32,
+        parent: Parent<'_, 'e>,
+    ) -> Flow {
+        self.at(parent, Segment::field(node), |writer, at| {
+            if writer.is_late() {
+                return writer.fail_or_abort(&writer.part.deadline.error(), at);
+            }
+            if let Some(instead) = writer.run_guards(Some(object), at) {
+                return writer.write_resolved(instead, at);
+            }
+            let view = object.field(index);
+            if write_simple(&mut writer.buffer.data, &view) {
+                return Ok(());
+            }
+            writer.write_view(view, at)
+        })
+    }
+
     /// Resolves a field, or leaves a hole for it if there is no memory for one more running resolver.
     #[inline]
     pub fn write_field(&mut self, object: &'a dyn Object, at: &Position<'_, 'e>) -> Flow {

@@ -3,6 +3,7 @@
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
+use super::batch_values::Arrivals;
 use super::work::{ParkedWork, Waiting, Work};
 use super::writer::{PartContext, Writer};
 use crate::base::error::{catch, discard};
@@ -55,7 +56,7 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
         });
     }
 
-    fn wait(&mut self, frame: Option<FrameId>, work: Work<'a>, depth: usize) {
+    pub fn wait(&mut self, frame: Option<FrameId>, work: Work<'a>, depth: usize) {
         self.part.env.provided.loaders.count_blocked();
         let budget = &self.part.env.work;
         let weight = ParkedWork::ENTRY_WEIGHT
@@ -85,9 +86,10 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
     pub fn resume(&mut self) {
         let _stack = stack::Start::of_request();
         let PartContext { env, deadline, .. } = *self.part;
+        let mut arrivals = Arrivals::new();
         self.parked.start_round();
         while let Some(id) = self.parked.next_due() {
-            self.resume_entry(id);
+            self.resume_entry(id, &mut arrivals);
             // An entry that shares its scope's waker is polled in every round, so it must not end the round each time.
             if !ParkedWork::is_shared(id)
                 && env.clock.count_resumed(deadline)
@@ -95,6 +97,9 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
             {
                 break;
             }
+        }
+        if !arrivals.is_empty() {
+            self.write_arrivals(arrivals);
         }
     }
 
@@ -106,7 +111,7 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
     }
 
     #[inline(always)]
-    fn resume_entry(&mut self, id: EntryId) {
+    fn resume_entry(&mut self, id: EntryId, arrivals: &mut Arrivals) {
         let (waiting, cx) = &mut self.parked.get(id);
         let frame = waiting.frame;
         let is_cancelled = frame.is_some_and(|frame| self.buffer.is_cancelled(frame));
@@ -134,14 +139,20 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
         self.buffer.budget.release(waiting.reserved as usize);
         drop(waiting._charge);
         match frame.filter(|_| !is_cancelled) {
-            Some(frame) => self.write_finished(frame, waiting.work, resolved),
+            Some(frame) => self.write_finished(frame, waiting.work, resolved, arrivals),
             None => discard(waiting.work),
         }
     }
 
     /// Fills the hole of work that has ended, with the value that it gave.
     #[inline(always)]
-    fn write_finished(&mut self, frame: FrameId, work: Work<'a>, value: Option<Resolved<'a>>) {
+    fn write_finished(
+        &mut self,
+        frame: FrameId,
+        work: Work<'a>,
+        value: Option<Resolved<'a>>,
+        arrivals: &mut Arrivals,
+    ) {
         let is_dead = self.buffer.is_dead(frame);
         match (work, value) {
             (Work::Items(source), first) if is_dead => {
@@ -157,14 +168,29 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
             }
             (work, value) => {
                 discard(work);
-                if let Some(value) = value {
-                    self.fill(frame, |writer, at| match is_dead {
-                        true => writer.finish_under_null(value, at),
-                        false => writer.write_resolved(value, at),
-                    });
+                match value {
+                    Some(Resolved::Batched(value))
+                        if self.buffer.frame(frame).segment.node.needs_scope() =>
+                    {
+                        self.add_arrival(arrivals, frame, value);
+                    }
+                    Some(value) => self.fill_unless_cancelled(frame, value),
+                    None => {}
                 }
             }
         }
+    }
+
+    #[inline]
+    pub fn fill_unless_cancelled(&mut self, frame: FrameId, value: Resolved<'a>) {
+        if self.buffer.is_cancelled(frame) {
+            return discard(value);
+        }
+        let is_dead = self.buffer.is_dead(frame);
+        self.fill(frame, |writer, at| match is_dead {
+            true => writer.finish_under_null(value, at),
+            false => writer.write_resolved(value, at),
+        });
     }
 
     /// Takes the result of a write that ended under a null. Its errors are reported, and its data is dropped.

@@ -13,7 +13,7 @@ use crate::execution::calls::hooks::Chain;
 use crate::execution::calls::invocation::Invocation;
 use crate::execution::output::position::FrameId;
 use crate::execution::scheduling::BoxFuture;
-use crate::resolver::{Context, Lender, Resolved, Viewable};
+use crate::resolver::{BatchValue, Context, Lender, Resolved, Viewable};
 
 /// Roughly what a field takes while its hooks wait.
 const HOOK_WEIGHT: usize = 1024;
@@ -28,6 +28,18 @@ pub(crate) async fn keep_value<'a>(
     let mut parked = new_parked_work().await;
     part.borrow(&mut parked, |writer| {
         writer.fill(frame, |writer, at| writer.write_view(value.as_view(), at))
+    });
+    finish_scope(part, &mut parked).await;
+}
+
+/// The scope of several values of one batch, each of which fills a hole.
+pub(crate) async fn keep_batch_values(part: &PartContext<'_>, values: Vec<(FrameId, BatchValue)>) {
+    let values = Contained::new(values);
+    let mut parked = new_parked_work().await;
+    part.borrow(&mut parked, |writer| {
+        for (frame, value) in values.iter() {
+            writer.fill_unless_cancelled(*frame, Resolved::Borrowed(value.as_view()));
+        }
     });
     finish_scope(part, &mut parked).await;
 }

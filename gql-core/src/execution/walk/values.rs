@@ -53,13 +53,23 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
                 Ok(())
             }
             Resolved::Failed(failure) => self.fail(&*failure, at),
-            Resolved::Owned(value)
-                if at.segment.node.waits_below || at.segment.node.is_streamed =>
-            {
+            Resolved::Owned(value) if at.segment.node.needs_scope() => {
                 let part = self.part;
                 self.enter(at, |frame| Box::pin(keep_value(part, frame, value)))
             }
-            Resolved::Owned(value) => self.write_at_once(value, at),
+            Resolved::Batched(value) if at.segment.node.needs_scope() => {
+                self.write_resolved(Resolved::Owned(Box::new(value)), at)
+            }
+            Resolved::Owned(value) => {
+                let flow = self.write_at_once(&*value, at);
+                discard(value);
+                flow
+            }
+            Resolved::Batched(value) => {
+                let flow = self.write_at_once(&value, at);
+                discard(value);
+                flow
+            }
             Resolved::Lender(lender) => {
                 let part = self.part;
                 self.enter(at, |frame| Box::pin(keep_lender(part, frame, lender)))
@@ -71,7 +81,7 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
 
     /// Nothing under `value` can wait, so nothing will borrow it after this call.
     #[inline]
-    fn write_at_once(&mut self, value: Box<dyn Viewable + 'a>, at: &Position<'_, 'e>) -> Flow {
+    fn write_at_once(&mut self, value: &dyn Viewable, at: &Position<'_, 'e>) -> Flow {
         let mut parked = ParkedWork::new();
         let flow = Writer {
             part: self.part,
@@ -84,8 +94,6 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
             parked.is_empty(),
             "the plan said that nothing under this field waits"
         );
-        drop(parked);
-        discard(value);
         flow
     }
 

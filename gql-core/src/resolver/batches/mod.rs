@@ -12,6 +12,7 @@ use std::sync::Mutex;
 use foldhash::HashMap;
 
 use self::group::Group;
+pub use self::waiter::BatchValue;
 use self::waiter::Waiter;
 use super::loader::Fetch;
 use super::{Call, Provided, Resolved, Selections, View};

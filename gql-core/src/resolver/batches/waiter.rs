@@ -36,7 +36,7 @@ impl<'a> Task<'a> for Waiter<'a> {
         Poll::Ready(match this.claim.take().filter(|it| it.result().is_some()) {
             None => Error::masked("a batch was dropped before its end").into(),
             Some(claim) if view(&claim).is_none() => left_out(this.definition),
-            Some(claim) => Resolved::Owned(Box::new(SharedValue(claim))),
+            Some(claim) => Resolved::Batched(BatchValue(claim)),
         })
     }
 }
@@ -50,9 +50,15 @@ fn view(claim: &Claim<Answered>) -> Option<View<'_>> {
 }
 
 /// Keeps the whole batch alive, so that its values need not be cloned.
-struct SharedValue(Claim<Answered>);
+pub struct BatchValue(Claim<Answered>);
 
-impl Viewable for SharedValue {
+impl BatchValue {
+    pub(crate) fn has_batch_of(&self, other: &Self) -> bool {
+        self.0.has_round_of(&other.0)
+    }
+}
+
+impl Viewable for BatchValue {
     fn as_view(&self) -> View<'_> {
         view(&self.0).unwrap_or(View::Null)
     }

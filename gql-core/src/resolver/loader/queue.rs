@@ -17,6 +17,9 @@ use crate::base::data::{RequestData, State};
 use crate::base::error::{Result, catch_async, discard};
 use crate::base::sync::lock;
 
+/// A page of rows fits, so that neither the keys nor the cache grow step by step for it.
+const LIKELY_KEYS: usize = 28;
+
 /// What a batch gave for each of its keys, in their order.
 pub(super) type Loaded<B> = Result<Vec<Result<Option<<B as Batch>::Value>>>>;
 
@@ -98,6 +101,9 @@ impl<B: Batch> Queue<B> {
             ..
         } = &mut *lock(&self.keys);
         *is_urgent |= is_nested;
+        if cache.capacity() == 0 {
+            cache.reserve(LIKELY_KEYS);
+        }
         let entry = cache.entry(key);
         // A batch never waits for one that is in flight, because that could be itself, or be waiting for it.
         if let Entry::Occupied(known) = &entry
@@ -108,7 +114,7 @@ impl<B: Batch> Queue<B> {
         }
         if (waiting.last()).is_none_or(|last| last.keys.len() >= B::MAX_KEYS) {
             waiting.push(Waiting {
-                keys: Vec::new(),
+                keys: Vec::with_capacity(LIKELY_KEYS),
                 promise: Promise::new(),
             });
         }

@@ -123,6 +123,10 @@ impl<T> Claim<T> {
         }
     }
 
+    pub fn has_round_of(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.round, &other.round)
+    }
+
     /// `None` until it is settled, and if the call was dropped.
     #[inline]
     pub fn result(&self) -> Option<&T> {
