@@ -162,9 +162,9 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
                 writer.fail_or_abort(&error, at)
             });
         }
-        let mut call = method_call(env, node);
+        let (mut call, mut other) = (method_call(env, node), None);
         // A scalar is written inside `catch`, because moving it out would stall the processor.
-        let other = catch(|| {
+        let called = catch(|| {
             let resolved = object.resolve(block, index, &mut call);
             match &resolved {
                 // It owns nothing, and its destructor would be a call.
@@ -172,12 +172,14 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
                     std::mem::forget(resolved);
                 }
                 Resolved::Text(text) => json::write_str(&mut self.buffer.data, text),
-                _ => return Some(resolved),
+                _ => other = Some(resolved),
             }
-            None
         });
         call.end();
-        match other.unwrap_or_else(|panic| Some(panic.into())) {
+        if let Err(panic) = called {
+            other = Some(panic.into());
+        }
+        match other {
             None => Ok(()),
             Some(resolved) => self.at(parent, segment, |writer, at| {
                 writer.write_resolved(resolved, at)

@@ -32,11 +32,13 @@ impl<'a> Task<'a> for Waiter<'a> {
         let this = self.get_mut();
         if let Some(claim) = &mut this.claim {
             ready!(this.demand.poll_claim(claim, cx));
+            if claim.result().is_some() && view(claim).is_none() {
+                return Poll::Ready(left_out(this.definition));
+            }
         }
-        Poll::Ready(match this.claim.take().filter(|it| it.result().is_some()) {
-            None => Error::masked("a batch was dropped before its end").into(),
-            Some(claim) if view(&claim).is_none() => left_out(this.definition),
-            Some(claim) => Resolved::Batched(BatchValue(claim)),
+        Poll::Ready(match this.claim.take() {
+            Some(claim) if claim.result().is_some() => Resolved::Batched(BatchValue(claim)),
+            _ => Error::masked("a batch was dropped before its end").into(),
         })
     }
 }

@@ -99,9 +99,11 @@ pub(crate) struct Claim<T> {
     round: Arc<Round<T>>,
     /// The key's place in the round.
     pub index: u32,
-    /// Its waker's place, once it has waited.
-    waker: Option<u32>,
+    /// Its waker's place, or [`NO_PLACE`] until it has waited. An `Option` would make it a word longer.
+    waker: u32,
 }
+
+const NO_PLACE: u32 = u32::MAX;
 
 /// What became of a poll of a [`Claim`].
 pub(crate) enum Polled {
@@ -119,7 +121,7 @@ impl<T> Claim<T> {
         Self {
             round: round.clone(),
             index,
-            waker: None,
+            waker: NO_PLACE,
         }
     }
 
@@ -143,14 +145,13 @@ impl<T> Claim<T> {
             return Polled::Settled;
         }
         let is_this_task = |waker: &Waker| waker.will_wake(cx.waker());
-        let known = self.waker.and_then(|place| wakers.get(place as usize));
-        if known.is_some_and(is_this_task) {
+        if wakers.get(self.waker as usize).is_some_and(is_this_task) {
             return Polled::Waiting;
         }
         if !wakers.last().is_some_and(is_this_task) {
             wakers.push(cx.waker().clone());
         }
-        let is_first_wait = self.waker.replace(wakers.len() as u32 - 1).is_none();
+        let is_first_wait = std::mem::replace(&mut self.waker, wakers.len() as u32 - 1) == NO_PLACE;
         match is_first_wait && !self.round.is_started() {
             true => Polled::Blocked,
             false => Polled::Waiting,
