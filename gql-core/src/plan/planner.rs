@@ -156,7 +156,9 @@ impl<'a> Planner<'a> {
         } else {
             match Route::of(model, definition, depth == 1) {
                 #[cfg(feature = "dynamic")]
-                Route::Method { .. } if definition.is_checked => Route::Direct,
+                Route::Method { .. } | Route::Plain(_) if definition.is_checked => Route::Direct,
+                #[cfg(feature = "dynamic")]
+                Route::GuardedPlain(_) if definition.is_checked => Route::Guarded,
                 Route::Plain(_) if self.plan.is_observed => Route::Direct,
                 #[cfg(feature = "dynamic")]
                 Route::Read if self.plan.is_observed => Route::Direct,

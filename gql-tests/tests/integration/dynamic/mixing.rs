@@ -248,3 +248,38 @@ fn what_cannot_mix_is_a_fault() {
         &["Wrap it in a `Named`"],
     );
 }
+
+struct Color;
+
+impl TypeMarker for Color {
+    const NAME: &'static str = "Color";
+}
+
+#[derive(Object)]
+struct Paint {
+    plain: Option<Named<Color, String>>,
+    #[gql(guard = not_banned)]
+    guarded: Option<Named<Color, String>>,
+}
+
+#[derive(Object)]
+struct Shop {
+    paints: [Paint; 2],
+}
+
+#[tokio::test]
+async fn a_struct_field_of_a_run_time_type_is_checked_too() {
+    let paints = ["RED", "PURPLE"].map(|color| Paint {
+        plain: Some(Named::new(color.into())),
+        guarded: Some(Named::new(color.into())),
+    });
+    let schema = Schema::builder(Shop { paints }).define_sdl("enum Color { RED }");
+    let response = run(&schema.build().unwrap(), "{ paints { plain guarded } }").await;
+    let expected = [json!("RED"), json!(null)].map(|it| json!({ "plain": it, "guarded": it }));
+    assert_eq!(response["data"]["paints"], json!(expected));
+    let paths = [0, 1].map(|index| response["errors"][index]["path"].clone());
+    assert_eq!(
+        paths,
+        ["plain", "guarded"].map(|key| json!(["paints", 1, key]))
+    );
+}
