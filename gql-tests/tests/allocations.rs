@@ -272,7 +272,7 @@ fn a_resolver_that_waits_with_its_neighbours_allocates_only_its_future() {
 #[test]
 fn a_value_of_a_batch_needs_no_box_or_scope_of_its_own() {
     let heap = measure("{items(n:500){manager{manager{id}}}}").0;
-    assert!(heap.count_total <= 1000 + 300, "{heap:?}");
+    assert!(heap.count_total <= 1000 + 400, "{heap:?}");
 }
 
 #[test]

@@ -88,7 +88,7 @@ impl WorkBudget {
     }
 
     #[inline]
-    fn has_room(&self) -> bool {
+    pub fn has_room(&self) -> bool {
         self.running.load(Relaxed) < self.limit
     }
 

@@ -9,8 +9,8 @@ use crate::execution::output::position::FrameId;
 use crate::execution::scheduling::BoxFuture;
 use crate::resolver::BatchValue;
 
-/// Nothing measures the time while one scope's values are written, so it takes only this many.
-const VALUES_PER_SCOPE: usize = 128;
+/// Nothing measures the slice's time while arrivals are written, so only this many gather.
+const MAX_ARRIVALS: usize = 64;
 
 /// The values that have arrived in this round, with their holes. There is one list for each batch.
 pub(crate) type Arrivals = Vec<Vec<(FrameId, BatchValue)>>;
@@ -25,8 +25,8 @@ impl<'a> Writer<'_, 'a, '_> {
             arrivals.len() - 1
         });
         arrivals[index].push((frame, value));
-        if arrivals[index].len() == VALUES_PER_SCOPE {
-            self.start_scope(arrivals.remove(index));
+        if arrivals.iter().map(Vec::len).sum::<usize>() == MAX_ARRIVALS {
+            self.write_arrivals(std::mem::take(arrivals));
         }
     }
 

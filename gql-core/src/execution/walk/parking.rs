@@ -33,7 +33,11 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
     ) -> Flow {
         let frame = self.buffer.save(at);
         let mut scope = scope(frame);
-        let cx = &mut Context::from_waker(self.parked.next_waker());
+        // A field that is held back is woken by itself, and shares the waker of its scope.
+        let cx = &mut Context::from_waker(match self.part.env.work.has_room() {
+            true => self.parked.next_waker(),
+            false => self.parked.next_own_waker(),
+        });
         let polled = self.part.lend(self.buffer, || scope.as_mut().poll(cx));
         let progress = self.buffer.frame(frame).progress;
         if progress == Progress::Unwritten {

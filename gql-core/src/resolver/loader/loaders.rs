@@ -2,8 +2,8 @@
 
 use std::any::{Any, TypeId, type_name};
 use std::marker::PhantomData;
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
+use std::sync::atomic::{AtomicBool, fence};
 use std::sync::{Arc, OnceLock, Weak};
 
 use super::demand::Demand;
@@ -82,6 +82,8 @@ impl Loaders {
                         queue: self.new_queue::<B>(skips_cache)?,
                         next: Box::default(),
                     });
+                    // Either `close` sees this queue, or its first load sees that the request is over.
+                    fence(SeqCst);
                 }
             }
         }
@@ -116,6 +118,7 @@ impl Loaders {
     #[inline(never)]
     pub(super) fn close(&self) {
         self.demand.close();
+        fence(SeqCst);
         self.queues().for_each(|queue| queue.clear());
     }
 

@@ -114,7 +114,7 @@ impl<B: Batch> Queue<B> {
         }
         if (waiting.last()).is_none_or(|last| last.keys.len() >= B::MAX_KEYS) {
             waiting.push(Waiting {
-                keys: Vec::with_capacity(LIKELY_KEYS),
+                keys: Vec::with_capacity(LIKELY_KEYS.min(B::MAX_KEYS)),
                 promise: Promise::new(),
             });
         }
