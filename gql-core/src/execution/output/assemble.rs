@@ -1,4 +1,4 @@
-//! Puts a finished buffer in response order. Each byte is copied at most once.
+//! Puts a finished buffer in response order. It takes one pass over the bytes.
 
 use std::ops::Range;
 

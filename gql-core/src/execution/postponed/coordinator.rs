@@ -127,7 +127,7 @@ struct Queue {
 pub(crate) struct Joined(Option<u64>);
 
 impl Waiters {
-    /// A task's waker never changes, so a task that still waits keeps its place.
+    /// Every waker that a task has had goes on waking it, so one that still waits keeps its place.
     pub fn join(&self, joined: &mut Joined, cx: &Context<'_>) {
         let Queue { woken, wakers } = &mut *lock(&self.0);
         if joined.0.is_none_or(|place| place < *woken) {

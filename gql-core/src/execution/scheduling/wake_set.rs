@@ -1,4 +1,4 @@
-//! A set of waiting work, which polls little but what was woken.
+//! A set of waiting work, which keeps track of what was woken, so that the rest need not be polled.
 //!
 //! Most scopes park one future. So a scope's first entry lies in place and shares the scope's own waker, and such
 //! a scope allocates nothing. The price is that this entry is polled whenever the scope is.

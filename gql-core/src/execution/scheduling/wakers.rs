@@ -12,7 +12,7 @@ use std::task::{Context, Wake, Waker};
 
 use crate::base::sync::lock;
 
-/// This many entries have their own wakers from the start, since so few are likely to be different fields.
+/// This many entries have their own wakers from the start, because a small set mostly holds different fields.
 const UNGROUPED: usize = 2;
 /// It bounds the entries that one wake can have polled for nothing.
 const GROUP_SIZE: usize = 32;

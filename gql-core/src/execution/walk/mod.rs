@@ -1,7 +1,7 @@
 //! Follows the plan through a value, and writes it.
 //!
 //! [`writer::Writer`] holds the state. Its methods are in `objects`, `lists` and `values`, which call each other as the
-//! response nests, and in `parking`, for what has to wait.
+//! response nests, in `guards`, and in `parking` and `batch_values`, for what has to wait.
 
 pub(crate) mod batch_values;
 #[cfg(feature = "dynamic")]
