@@ -14,7 +14,8 @@ static SCHEMA: LazyLock<Schema> = LazyLock::new(gql_fuzz::schema);
 static RUNTIME: LazyLock<Runtime> = LazyLock::new(gql_fuzz::runtime);
 
 const MODES: [ErrorMode; 3] = [ErrorMode::Propagate, ErrorMode::Null, ErrorMode::Halt];
-const FORMATS: [IncrementalFormat; 3] = [
+const FORMATS: [IncrementalFormat; 4] = [
+    IncrementalFormat::Compatible,
     IncrementalFormat::Draft2026,
     IncrementalFormat::Draft2022,
     IncrementalFormat::Off,
@@ -27,7 +28,7 @@ libfuzzer_sys::fuzz_target!(|input: &str| -> Corpus {
     let (query, variables) = input.split_once('~').unwrap_or((input, "{}"));
     let mut request = Request::new(query)
         .with_error_mode(MODES[input.len() % 3])
-        .with_incremental_format(FORMATS[input.len() / 3 % 3]);
+        .with_incremental_format(FORMATS[input.len() / 3 % 4]);
     if let Ok(Value::Object(variables)) = Value::from_json(variables.as_bytes()) {
         request = request.with_variables(variables);
     }
