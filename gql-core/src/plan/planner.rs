@@ -160,6 +160,7 @@ impl<'a> Planner<'a> {
                 #[cfg(feature = "dynamic")]
                 Route::GuardedPlain(_) if definition.is_checked => Route::Guarded,
                 Route::Plain(_) if self.plan.is_observed => Route::Direct,
+                Route::GuardedPlain(_) if self.plan.is_observed => Route::Guarded,
                 #[cfg(feature = "dynamic")]
                 Route::Read if self.plan.is_observed => Route::Direct,
                 route => route,

@@ -99,6 +99,8 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
                 if !write_simple(&mut self.buffer.data, &view) {
                     self.at(parent, segment, |writer, at| writer.write_view(view, at))?;
                 }
+            } else if let Route::GuardedPlain(index) = node.route {
+                self.write_guarded_plain(object, node, index, &parent)?;
             } else {
                 self.write_computed(object, node, &parent)?;
             }
@@ -138,9 +140,6 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
                 if !env.traces_fields && (!node.may_wait || env.work.admits_field(node.depth)) =>
             {
                 (block, index)
-            }
-            Route::GuardedPlain(index) if !env.traces_fields => {
-                return self.write_guarded_plain(object, node, index, parent);
             }
             _ => return self.at(parent, segment, |writer, at| writer.write_field(object, at)),
         };
@@ -193,7 +192,7 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
         object: &'a dyn Object,
         node: &'e Node,
         index: u32,
-        parent: Parent<'_, 'e>,
+        &parent: &Parent<'_, 'e>,
     ) -> Flow {
         self.at(parent, Segment::field(node), |writer, at| {
             if writer.is_late() {
