@@ -59,7 +59,11 @@ impl<'a> Chain<'a> {
 
     /// The rest of [`before_now`], once the hook at `index` has answered or refused.
     #[cold]
-    fn finish_now<'o>(&self, index: usize, step: Result<Step<'_>, Error>) -> Option<Resolved<'o>> {
+    fn finish_now<'o>(
+        &self,
+        index: usize,
+        step: Result<Step<'_>, Error>,
+    ) -> Option<Box<Resolved<'o>>> {
         let mut entry = self.new_entry();
         let later = (index + 1..self.schema().len()).map(|index| (index, self.start_before(index)));
         for (index, step) in [(index, step)].into_iter().chain(later) {
@@ -74,7 +78,7 @@ impl<'a> Chain<'a> {
                 break;
             }
         }
-        Some(self.check_answer(entry).instead?.resolved)
+        Some(Box::new(self.check_answer(entry).instead?.resolved))
     }
 
     fn new_entry<'o>(&self) -> Entry<'o> {
@@ -164,8 +168,10 @@ impl<'a> Chain<'a> {
 }
 
 /// Runs a field's hooks, which are all sync and all `before`. Returns their answer or refusal, if any.
+///
+/// That is boxed, so that the usual `None` fits a register.
 #[inline(always)]
-pub(crate) fn before_now<'o>(context: &Context<'_>, hooks: &[Hook]) -> Option<Resolved<'o>> {
+pub(crate) fn before_now<'o>(context: &Context<'_>, hooks: &[Hook]) -> Option<Box<Resolved<'o>>> {
     for (index, hook) in hooks.iter().enumerate() {
         let (hook, mut call) = (context.provided.code.hook(hook), Call::of_hook(context));
         // Nearly always, it lets the field through. That verdict is not moved, which would stall the processor.

@@ -17,7 +17,7 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
         &self,
         owner: Option<&dyn Object>,
         at: &Position<'_, 'e>,
-    ) -> Option<Resolved<'a>> {
+    ) -> Option<Box<Resolved<'a>>> {
         let hooks = &at.segment.node.definition(self.part.env.model()).hooks;
         self.in_context(
             owner,
@@ -25,7 +25,7 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
             #[inline(always)]
             |context| before_now(context, hooks),
         )
-        .unwrap_or_else(|excess| Some(excess.into()))
+        .unwrap_or_else(|excess| Some(Box::new(excess.into())))
     }
 
     /// Runs sync code with the field's context on the stack.

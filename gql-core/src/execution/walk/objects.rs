@@ -199,7 +199,7 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
                 return writer.fail_or_abort(&writer.part.deadline.error(), at);
             }
             if let Some(instead) = writer.run_guards(Some(object), at) {
-                return writer.write_resolved(instead, at);
+                return writer.write_resolved(*instead, at);
             }
             let view = object.field(index);
             if write_simple(&mut writer.buffer.data, &view) {
@@ -295,7 +295,7 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
         if matches!(node.route, Route::Guarded | Route::GuardedPlain(_))
             && let Some(instead) = self.run_guards(owner(), at)
         {
-            return instead;
+            return *instead;
         }
         #[cfg(feature = "dynamic")]
         if let Some(resolve) = run_time::sync_resolver(env, definition) {
