@@ -96,7 +96,7 @@ impl<'a> Sender<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn deliver(&self, mut response: Response) {
         self.observation.respond(&mut response);
         self.has_sent.store(true, Relaxed);

@@ -46,7 +46,7 @@ impl Response {
             return Ok(());
         };
         let is_fatal = self.has_next().is_some() || failed.errors.iter().any(Error::is_terminal);
-        if is_fatal && !self.is_last {
+        if is_fatal && self.ending().is_none() {
             return Err(failed.errors);
         }
         self.rewrite(&failed.earlier, reporter, &failed.errors);

@@ -35,7 +35,7 @@ pub struct Response {
     bytes: Vec<u8>,
     /// This is absent if the response has only data, which keeps the usual response small and quick to move.
     details: Option<Box<Details>>,
-    is_last: bool,
+    order: Order,
 }
 
 /// How an operation ended, from [`Response::ending`].
@@ -46,6 +46,14 @@ pub enum Ending {
     Succeeded,
     /// It had an error: in its last response, in an earlier one, or within an increment of either.
     Failed,
+}
+
+/// Whether more responses follow. It fills a word, because moving a byte that was just written stalls the processor.
+#[derive(Clone, Copy, PartialEq)]
+#[repr(usize)]
+enum Order {
+    Earlier,
+    Last,
 }
 
 #[derive(Clone, Default)]
@@ -105,7 +113,7 @@ impl Response {
 
     #[inline]
     pub(crate) fn set_not_last(&mut self) {
-        self.is_last = false;
+        self.order = Order::Earlier;
     }
 
     /// Notes errors of the operation that are not among the top-level ones.
@@ -124,7 +132,7 @@ impl Response {
         Self {
             bytes,
             details: None,
-            is_last: true,
+            order: Order::Last,
         }
     }
 
@@ -251,7 +259,7 @@ impl Response {
     /// # Ok(()) }
     /// ```
     pub fn ending(&self) -> Option<Ending> {
-        self.is_last.then(|| match self.has_errors_so_far() {
+        (self.order == Order::Last).then(|| match self.has_errors_so_far() {
             true => Ending::Failed,
             false => Ending::Succeeded,
         })
