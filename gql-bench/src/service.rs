@@ -16,8 +16,9 @@ const PAGE: &str = "query($after:String){issues(first:20,after:$after)\
 const NEXT: &str = "query($after:String){issues(first:20,after:$after){pageInfo{endCursor}}}";
 /// Requests ask for different pages, since a loader that they share would merge equal ones.
 const PAGES: usize = 50;
-const ROUNDS: usize = 3;
-const SECONDS: u32 = 5;
+/// The rounds are short and many, so that a busy spell of the host falls on all the servers alike.
+const ROUNDS: usize = 9;
+const SECONDS: u32 = 2;
 
 pub fn measure() -> Result<Vec<Check>> {
     // It makes tables and fills them, so it leaves the database of `DATABASE_URL` alone.
