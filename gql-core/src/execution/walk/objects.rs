@@ -227,18 +227,13 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
     }
 
     pub fn start_field(&mut self, object: &'a dyn Object, at: &Position<'_, 'e>) -> Flow {
-        let resolved = match self.admit(at.segment.node) {
-            Err(error) => return self.fail_or_abort(&error, at),
-            Ok(()) if at.segment.node.route == Route::Managed => {
-                return self.write_managed(object, at);
+        match self.admit(at.segment.node) {
+            Err(error) => self.fail_or_abort(&error, at),
+            Ok(()) if at.segment.node.route == Route::Managed => self.write_managed(object, at),
+            Ok(()) => {
+                let resolved = self.resolve(object, at);
+                self.write_resolved(resolved, at)
             }
-            Ok(()) => self.resolve(object, at),
-        };
-        match resolved {
-            #[cfg(feature = "dynamic")]
-            _ if at.segment.node.is_checked => self.write_resolved(resolved, at),
-            Resolved::Borrowed(ref view) if write_simple(&mut self.buffer.data, view) => Ok(()),
-            _ => self.write_resolved(resolved, at),
         }
     }
 

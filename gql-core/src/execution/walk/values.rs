@@ -41,6 +41,9 @@ fn write_less_common(out: &mut Vec<u8>, view: &View<'_>) -> bool {
 impl<'a, 'e> Writer<'_, 'a, 'e> {
     pub fn write_resolved(&mut self, resolved: Resolved<'a>, at: &Position<'_, 'e>) -> Flow {
         match resolved {
+            #[cfg(feature = "dynamic")]
+            Resolved::Borrowed(view) if at.segment.node.is_checked => self.write_view(view, at),
+            Resolved::Borrowed(ref view) if write_simple(&mut self.buffer.data, view) => Ok(()),
             Resolved::Borrowed(view) => self.write_view(view, at),
             #[cfg(feature = "dynamic")]
             Resolved::Text(text) if at.segment.node.is_checked => self.write_checked_text(text, at),
