@@ -1,6 +1,8 @@
 //! `#[gql(batch = ...)]`
 
 use std::collections::{BTreeMap, HashMap};
+use std::future::poll_fn;
+use std::pin::pin;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
@@ -397,4 +399,17 @@ async fn a_level_of_thousands_is_still_one_call() {
         4999
     );
     assert_eq!(database.take().len(), 2);
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_call_that_ends_costs_the_task_one_poll() {
+    let (schema, database) = setup();
+    let mut response = pin!(schema.execute("{ authors(ids: [1, 4]) { books { author { id } } } }"));
+    let mut polls = 0;
+    let counted = poll_fn(|cx| {
+        polls += 1;
+        response.as_mut().poll(cx)
+    });
+    assert!(!counted.await.has_errors());
+    assert_eq!((database.take().len(), polls), (2, 1 + 2));
 }

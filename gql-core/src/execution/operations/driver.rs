@@ -69,6 +69,7 @@ impl<'a> IdleWork<'a> {
     fn new(env: &'a Env<'_>) -> Box<Self> {
         let activity = Arc::new(Activity {
             was_woken: AtomicBool::new(false),
+            is_about_to_run: AtomicBool::new(false),
             task: Mutex::new(Waker::noop().clone()),
         });
         Box::new(Self {
@@ -86,7 +87,9 @@ impl<'a> IdleWork<'a> {
     #[inline(never)]
     fn observe<T>(&mut self, cx: &mut Context<'_>, poll: impl FnOnce(&mut Context<'_>) -> T) -> T {
         lock(&self.activity.task).clone_from(cx.waker());
+        self.activity.is_about_to_run.store(true, Ordering::SeqCst);
         self.batches.poll(cx);
+        self.activity.is_about_to_run.store(false, Ordering::SeqCst);
         self.has_run = self.activity.was_woken.swap(false, Ordering::SeqCst);
         poll(&mut Context::from_waker(&self.waker))
     }
@@ -144,6 +147,9 @@ impl<'a> IdleWork<'a> {
 /// A waker that notes whether the request has more to run.
 struct Activity {
     was_woken: AtomicBool,
+    /// Whether the operation is polled next in any case. Waking the task then would cost one more poll, for which
+    /// Tokio also wakes another thread.
+    is_about_to_run: AtomicBool,
     task: Mutex<Waker>,
 }
 
@@ -153,7 +159,9 @@ impl Wake for Activity {
     }
 
     fn wake_by_ref(self: &Arc<Self>) {
-        if !self.was_woken.swap(true, Ordering::SeqCst) {
+        if !self.was_woken.swap(true, Ordering::SeqCst)
+            && !self.is_about_to_run.load(Ordering::SeqCst)
+        {
             let task = lock(&self.task).clone();
             task.wake();
         }
