@@ -121,6 +121,14 @@ impl Query {
         page.edges((0..).map(|number| (number, number)))
     }
 
+    fn pages(&self) -> Result<Vec<Edges<i32>>> {
+        let page = Pager::new("numbers").page::<i32>(Some(3), None, None, None)?;
+        let parents = Vec::from_iter(0..100);
+        let rows = (0..400).map(|number| (number % 100, number, number));
+        let pages = page.edges_by_parent(&parents, rows)?;
+        Ok(pages.into_values().collect())
+    }
+
     fn items(&self, n: u16) -> &'static [Item] {
         &ITEMS[..n.into()]
     }
@@ -279,4 +287,10 @@ fn a_value_of_a_batch_needs_no_box_or_scope_of_its_own() {
 fn a_cursor_that_is_not_selected_allocates_nothing() {
     let heap = measure("{page{nodes}}").0;
     assert!(heap.count_total <= 30, "{heap:?}");
+}
+
+#[test]
+fn a_nested_page_allocates_only_its_edges() {
+    let heap = measure("{pages{nodes}}").0;
+    assert!(heap.count_total <= 100 + 20, "{heap:?}");
 }

@@ -176,6 +176,20 @@ fn each_parent_gets_its_own_page() {
 }
 
 #[test]
+fn a_page_by_parent_is_the_page_of_that_parents_rows() {
+    let pager = Pager::new("nested");
+    for (size, count) in (0..4).flat_map(|size| (0..5).map(move |count| (size, count))) {
+        for (first, last) in [(Some(size), None), (None, Some(size))] {
+            let page: Page<i32> = pager.page(first, None, last, None).unwrap();
+            let rows = (0..count).flat_map(|key| [('a', key, key), ('b', -key, key)]);
+            let mut pages = page.edges_by_parent(&['a', 'b'], rows).unwrap();
+            let alone = page.edges((0..count).map(|key| (key, key))).unwrap();
+            assert_eq!(pages.remove(&'a').unwrap().into_parts(), alone.into_parts());
+        }
+    }
+}
+
+#[test]
 fn the_default_cursors_keep_their_text() {
     let page: Page<i32> = Pager::new("users").page(None, None, None, None).unwrap();
     let (edges, _) = page.edges([(7, "Ada")]).unwrap().into_parts();

@@ -1,6 +1,7 @@
 //! A connection whose nodes and count are nullable.
 
 use super::cursor_text::Cursor;
+use super::edge_list::{EdgeList, HasNode, Nodes};
 use super::{Edges, PageInfo};
 use crate::base::error::{Error, Result};
 use crate::macros::{Object, resolvers};
@@ -15,7 +16,7 @@ use crate::types::meta::TypeUse;
 #[gql(description = "One page of a list.")]
 pub struct Connection<T> {
     /// The items of this page, with their cursors.
-    edges: Vec<Edge<T>>,
+    edges: EdgeList<Edge<T>>,
     /// Where this page lies in the list.
     page_info: PageInfo,
     /// The size of the whole list, if it is known.
@@ -25,8 +26,8 @@ pub struct Connection<T> {
 #[resolvers]
 impl<T: Output> Connection<T> {
     /// The items of this page.
-    fn nodes(&self) -> Vec<&Node<T>> {
-        self.edges.iter().map(|edge| &edge.node).collect()
+    fn nodes(&self) -> &Nodes<Edge<T>> {
+        self.edges.nodes()
     }
 }
 
@@ -105,6 +106,14 @@ impl<T: Output> Output for Node<T> {
 
     fn view(&self) -> View<'_> {
         self.0.view()
+    }
+}
+
+impl<T: Output> HasNode for Edge<T> {
+    const NODE_TYPE: TypeUse = Node::<T>::OUTPUT_TYPE;
+
+    fn view_node(&self) -> View<'_> {
+        self.node.view()
     }
 }
 

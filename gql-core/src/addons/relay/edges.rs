@@ -4,7 +4,10 @@ use std::marker::PhantomData;
 
 use super::PageInfo;
 use super::cursor_text::Cursor;
+use super::edge_list::{EdgeList, HasNode, Nodes};
 use crate::macros::{Object, resolvers};
+use crate::resolver::View;
+use crate::types::meta::TypeUse;
 use crate::types::{ObjectType, Output};
 
 /// The fields `edges`, `nodes` and `pageInfo` of one page. [`Page::edges`](super::Page::edges) makes it.
@@ -59,7 +62,7 @@ use crate::types::{ObjectType, Output};
 )]
 pub struct Edges<T, F = NoEdgeFields<T>> {
     /// The items of this page, with their cursors.
-    edges: Vec<Edge<T, F>>,
+    edges: EdgeList<Edge<T, F>>,
     /// Where this page lies in the list.
     page_info: PageInfo,
 }
@@ -67,8 +70,9 @@ pub struct Edges<T, F = NoEdgeFields<T>> {
 #[resolvers]
 impl<T: Output, F: ObjectType + Output> Edges<T, F> {
     /// The items of this page.
-    pub fn nodes(&self) -> Vec<&T> {
-        self.edges.iter().map(|edge| &edge.node).collect()
+    #[gql(name = "nodes")]
+    fn lend_nodes(&self) -> &Nodes<Edge<T, F>> {
+        self.edges.nodes()
     }
 }
 
@@ -124,6 +128,11 @@ impl<T> Edges<T> {
 }
 
 impl<T, F> Edges<T, F> {
+    /// The items of this page.
+    pub fn nodes(&self) -> Vec<&T> {
+        self.edges.iter().map(|edge| &edge.node).collect()
+    }
+
     /// Where this page lies in the list.
     pub fn page_info(&self) -> &PageInfo {
         &self.page_info
@@ -140,6 +149,14 @@ struct Edge<T, F> {
     node: T,
     #[gql(flatten)]
     fields: F,
+}
+
+impl<T: Output, F: Send + Sync> HasNode for Edge<T, F> {
+    const NODE_TYPE: TypeUse = T::OUTPUT_TYPE;
+
+    fn view_node(&self) -> View<'_> {
+        self.node.view()
+    }
 }
 
 /// The edges of an [`Edges`] that have only `cursor` and `node`. They are named after the node, as in `UserEdge`.

@@ -42,6 +42,7 @@
 mod connection;
 mod cursor;
 mod cursor_text;
+mod edge_list;
 mod edges;
 mod found;
 mod nodes;

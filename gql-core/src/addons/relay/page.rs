@@ -174,14 +174,8 @@ impl<K, C: Encode<K>> Page<K, C> {
     /// As [`Self::connect`].
     pub fn edges<T>(&self, rows: impl IntoIterator<Item = (K, T)>) -> Result<Edges<T>> {
         let mut rows = rows.into_iter().fuse();
-        let mut edges = self.with_cursors(rows.by_ref().take(self.size))?;
-        let has_more = rows.next().is_some();
-        if self.is_backward {
-            edges.reverse();
-            Ok(between(edges, has_more, self.before.is_some()))
-        } else {
-            Ok(between(edges, self.after.is_some(), has_more))
-        }
+        let edges = self.with_cursors(rows.by_ref().take(self.size))?;
+        Ok(self.in_list_order(edges, rows.next().is_some()))
     }
 
     /// Makes this page of each parent's list, for a batch resolver. A row is its parent, its key and its node.
@@ -196,18 +190,37 @@ impl<K, C: Encode<K>> Page<K, C> {
         parents: &[P],
         rows: impl IntoIterator<Item = (P, K, T)>,
     ) -> Result<HashMap<P, Edges<T>>> {
-        let empty = |parent: &P| (parent.clone(), Vec::new());
-        let mut lists: HashMap<_, _> = parents.iter().map(empty).collect();
+        let empty = |parent: &P| (parent.clone(), (Vec::new(), false));
+        let mut lists: foldhash::HashMap<_, _> = parents.iter().map(empty).collect();
         for (parent, key, node) in rows {
-            lists.entry(parent).or_default().push((key, node));
+            let (edges, has_more) = lists.entry(parent).or_default();
+            if edges.len() < self.size {
+                edges.push((self.cursors.cursor_of(&key)?, node));
+            } else {
+                *has_more = true;
+            }
         }
-        let page = |(parent, rows)| Ok((parent, self.edges(rows)?));
-        lists.into_iter().map(page).collect()
+        let page = |(parent, (edges, has_more))| (parent, self.in_list_order(edges, has_more));
+        Ok(lists.into_iter().map(page).collect())
     }
 
     fn with_cursors<T>(&self, rows: impl Iterator<Item = (K, T)>) -> Result<Vec<(Cursor, T)>> {
-        rows.map(|(key, node)| Ok((self.cursors.cursor_of(&key)?, node)))
-            .collect()
+        // Collecting a `Result` would lose the number of rows, and grow step by step.
+        let mut edges = Vec::with_capacity(rows.size_hint().0);
+        for (key, node) in rows {
+            edges.push((self.cursors.cursor_of(&key)?, node));
+        }
+        Ok(edges)
+    }
+
+    /// Takes the edges in the order in which they were fetched. `has_more` says whether another row followed them.
+    fn in_list_order<T>(&self, mut edges: Vec<(Cursor, T)>, has_more: bool) -> Edges<T> {
+        if self.is_backward {
+            edges.reverse();
+            between(edges, has_more, self.before.is_some())
+        } else {
+            between(edges, self.after.is_some(), has_more)
+        }
     }
 }
 
