@@ -141,7 +141,7 @@ impl Walk<'_> {
             is_on_object && matches!(route, Route::Plain(_)) || definition.name == "__typename";
         self.found.calling_fields += usize::from(!only_reads);
         let waits = if is_on_object {
-            field_waits(model, definition)
+            field_waits(definition, route)
         } else {
             *self
                 .abstract_fields
@@ -151,7 +151,7 @@ impl Walk<'_> {
                         .possible_types(parent)
                         .iter()
                         .filter_map(|object| model.field(*object, &definition.name));
-                    implementations.any(|field| field_waits(model, field))
+                    implementations.any(|field| field_waits(field, Route::of(model, field, false)))
                 })
         };
         below.and(Traits {
@@ -184,6 +184,6 @@ impl Walk<'_> {
     }
 }
 
-fn field_waits(model: &Model, field: &FieldDef) -> bool {
-    field.is_async || Route::of(model, field, false) == Route::Managed
+fn field_waits(field: &FieldDef, route: Route) -> bool {
+    field.is_async || route == Route::Managed
 }

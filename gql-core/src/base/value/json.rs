@@ -153,22 +153,10 @@ pub(crate) fn write_value(out: &mut Vec<u8>, value: &Value) {
     }
 }
 
+/// Whether a string must escape it.
 #[inline]
-fn is_special(byte: u8) -> bool {
+pub(super) fn is_special(byte: u8) -> bool {
     (byte < 0x20) | (byte == b'"') | (byte == b'\\')
-}
-
-/// [`is_special`] for eight bytes at once: subtracting borrows into the top bit of a smaller byte.
-///
-/// The lowest bit that is set belongs to the first special byte. Higher ones may be wrong.
-#[inline]
-pub(super) fn special_bits(bytes: [u8; 8]) -> u64 {
-    const EACH: u64 = u64::MAX / 255;
-    let word = u64::from_le_bytes(bytes);
-    let control = word.wrapping_sub(EACH * 0x20);
-    let quote = (word ^ (EACH * b'"' as u64)).wrapping_sub(EACH);
-    let backslash = (word ^ (EACH * b'\\' as u64)).wrapping_sub(EACH);
-    (control | quote | backslash) & !word & (EACH * 0x80)
 }
 
 #[cfg(test)]

@@ -6,7 +6,7 @@
 use smol_str::SmolStr;
 
 use super::deserialize::{push_sparingly, through_serde};
-use super::json::special_bits;
+use super::json::is_special;
 use super::map::is_same_bytes;
 use super::{Map, Value};
 
@@ -179,7 +179,7 @@ impl<'a> Reader<'a> {
         loop {
             let rest = bytes.get(at..)?;
             let Some(word) = rest.first_chunk() else {
-                let place = rest.iter().position(|byte| special_bits([*byte; 8]) != 0);
+                let place = rest.iter().position(|byte| is_special(*byte));
                 return Some(at + place?);
             };
             match special_bits(*word) {
@@ -217,6 +217,19 @@ impl<'a> Reader<'a> {
 
 fn continues_number(byte: u8) -> bool {
     matches!(byte, b'0'..=b'9' | b'.' | b'e' | b'E' | b'-' | b'+')
+}
+
+/// [`is_special`] for eight bytes at once: subtracting borrows into the top bit of a smaller byte.
+///
+/// The lowest bit that is set belongs to the first special byte. Higher ones may be wrong.
+#[inline]
+fn special_bits(bytes: [u8; 8]) -> u64 {
+    const EACH: u64 = u64::MAX / 255;
+    let word = u64::from_le_bytes(bytes);
+    let control = word.wrapping_sub(EACH * 0x20);
+    let quote = (word ^ (EACH * b'"' as u64)).wrapping_sub(EACH);
+    let backslash = (word ^ (EACH * b'\\' as u64)).wrapping_sub(EACH);
+    (control | quote | backslash) & !word & (EACH * 0x80)
 }
 
 #[cfg(test)]
