@@ -21,6 +21,7 @@ mod incremental_formats;
 mod json_features;
 mod language;
 mod layers;
+mod links;
 mod loader;
 mod loader_access;
 mod logs;
