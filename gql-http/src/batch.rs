@@ -21,10 +21,8 @@ where
     F: Future<Output = Response>,
 {
     let schema = endpoint.schema();
-    let only_reads = requests
-        .iter()
-        .flatten()
-        .all(|request| schema.operation_kind(request) == Some(OperationKind::Query));
+    let is_query = |request: &Request| schema.operation_kind(request) == Some(OperationKind::Query);
+    let only_reads = requests.iter().flatten().all(is_query);
     let budget = Budget {
         endpoint,
         start: Instant::now(),
@@ -32,13 +30,16 @@ where
     };
     let (budget, execute) = (&budget, &execute);
     let answer = |request: Result<Request, Error>| async move {
-        let response = match request.and_then(|request| budget.admit(request)) {
-            Ok(request) => execute(request).await,
+        let request = match request.and_then(|request| budget.admit(request)) {
+            Ok(request) => request,
             Err(error) => return schema.refuse(error),
         };
+        let may_write = !only_reads && !is_query(&request);
+        let response = execute(request).await;
         match budget.spend(response.as_bytes().len()) {
-            Ok(()) => response,
-            Err(error) => schema.refuse(error),
+            // A refusal in place of a mutation's answer would tell the client that it never ran.
+            Err(error) if !may_write => schema.refuse(error),
+            _ => response,
         }
     };
     let answers: Vec<_> = requests.into_iter().map(answer).collect();

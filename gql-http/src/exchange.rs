@@ -1,8 +1,10 @@
 //! One HTTP request, from its head to its response.
 
+use std::future::poll_fn;
 use std::sync::Mutex;
+use std::task::Poll;
 
-use futures_util::{FutureExt, StreamExt, stream};
+use futures_util::{StreamExt, stream};
 use gql_core::{Error, IncrementalFormat, OperationKind, Request, RequestData, Response, Value};
 use http::request::Parts;
 
@@ -228,14 +230,20 @@ async fn execute_as_stream(
         responder.accept.events(),
         responder.accept.increments(),
     ) {
-        // An operation of no kind may yet be a subscription, once a request hook has changed it.
+        // An operation of no kind may yet be a subscription or a mutation, once a request hook has changed it.
         (Some(OperationKind::Subscription) | None, Some(framing), _) => {
             let mut events = start(request, IncrementalFormat::Off);
             // The head cannot wait for an event. One poll still lets the resolver set headers, and
             // subscribe to its source before the client hears that it has.
-            match events.next().now_or_never().flatten() {
-                Some(refusal) if kind.is_none() && refusal.refusal_code().is_some() => {
-                    responder.single(refusal)
+            let first = poll_fn(|cx| match events.poll_next_unpin(cx) {
+                Poll::Pending if !events.may_write() || kind.is_some() => Poll::Ready(None),
+                polled => polled,
+            });
+            match first.await {
+                Some(whole)
+                    if kind.is_none() && (whole.refusal_code().is_some() || events.may_write()) =>
+                {
+                    responder.single(whole)
                 }
                 first => responder.subscription(framing, stream::iter(first).chain(events), expiry),
             }

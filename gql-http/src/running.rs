@@ -6,6 +6,7 @@ use std::task::{Context, Poll};
 
 use futures_util::stream::FusedStream;
 use futures_util::{Stream, StreamExt};
+use gql_core::__private::may_write;
 use gql_core::ResponseStream;
 use tokio_util::task::task_tracker::TaskTrackerToken;
 
@@ -46,6 +47,11 @@ impl Running {
     pub fn counted_in(mut self, tally: &Tally) -> Self {
         self.tally = Some(tally.clone());
         self
+    }
+
+    /// Whether it is a mutation, or its request hooks have yet to show that it is none.
+    pub fn may_write(&self) -> bool {
+        self.responses.as_ref().is_some_and(may_write)
     }
 }
 

@@ -29,7 +29,7 @@ pub use replaceable::Replaceable;
 use request_hook::AnyRequestHook;
 pub use request_hook::RequestHook;
 use running::Started;
-pub use stream::{ResponseStream, execute_as_stream};
+pub use stream::{ResponseStream, execute_as_stream, may_write};
 
 use tracing::Span;
 

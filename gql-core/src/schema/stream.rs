@@ -36,6 +36,11 @@ pub fn execute_as_stream(schema: &Schema, request: Request) -> ResponseStream {
     ResponseStream::new(schema.0.get().into_owned(), request, false)
 }
 
+/// Whether the operation is a mutation, or its request hooks have yet to show that it is none.
+pub fn may_write(responses: &ResponseStream) -> bool {
+    responses.mailbox.may_write()
+}
+
 impl ResponseStream {
     pub(super) fn new(schema: Arc<Shared>, request: Request, is_streamed: bool) -> Self {
         let mailbox = Arc::new(Mailbox::default());

@@ -70,7 +70,9 @@ impl Caching {
         }
         if !headers.contains_key(header::CACHE_CONTROL) {
             let value = match self {
-                Self::Unspecified => None,
+                // A cache with a lifetime of its own would store a response that says nothing.
+                Self::Unspecified => (credentials.are_present())
+                    .then(|| HeaderValue::from_static("no-cache, private")),
                 Self::Never | Self::Forbidden => Some(HeaderValue::from_static("no-store")),
                 Self::For {
                     seconds,

@@ -159,15 +159,17 @@ impl Operations {
 }
 
 impl Operation {
-    /// One of no kind may yet be a subscription, once a request hook has changed it.
+    /// One of no kind is whatever the request hooks make of it.
     fn is_subscription(&self) -> bool {
-        matches!(
-            self.stage,
-            Stage::Running {
-                kind: None | Some(OperationKind::Subscription),
-                ..
-            }
-        )
+        let Stage::Running {
+            kind, responses, ..
+        } = &self.stage
+        else {
+            return false;
+        };
+        kind.map_or(!responses.may_write(), |kind| {
+            kind == OperationKind::Subscription
+        })
     }
 
     fn is_counted_as_mutation(&self) -> bool {

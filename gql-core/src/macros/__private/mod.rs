@@ -40,7 +40,7 @@ pub use crate::base::value::{Map, Value};
 pub use crate::language::printer::reprint;
 pub use crate::model::{Cost, DirectiveLocation, HookSet, Identity, ObjectKey};
 pub use crate::resolver::{Call, Object, Outcome, Resolved, Step, ToValue, View};
-pub use crate::schema::{Replaceable, execute_as_stream, wanted_headers};
+pub use crate::schema::{Replaceable, execute_as_stream, may_write, wanted_headers};
 pub use crate::types::meta::*;
 pub use crate::types::scalars::{check, parse_text};
 pub use crate::types::user_error::{MESSAGE_FIELD, USER_ERROR_TYPE};

@@ -164,6 +164,40 @@ async fn a_write_outlives_its_client() {
 }
 
 #[tokio::test]
+async fn the_documented_shutdown_waits_for_a_write_whose_client_has_left() {
+    let (endpoint, bank) = Bank::open();
+    let (signal, signalled) = tokio::sync::oneshot::channel();
+    let stopping = endpoint.clone();
+    let app = move || App::new().route("/graphql", gql_http::actix::route(endpoint.clone()));
+    let server = HttpServer::new(app)
+        .workers(1)
+        .h1_allow_half_closed(false)
+        .shutdown_signal(async move {
+            _ = signalled.await;
+            stopping.shutdown().await;
+        })
+        .bind("127.0.0.1:0")
+        .unwrap();
+    let address = server.addrs()[0];
+    let server = tokio::spawn(server.run());
+
+    let mut client = TcpStream::connect(address).await.unwrap();
+    client
+        .write_all(&raw_query("*/*", "mutation { transfer }"))
+        .await
+        .unwrap();
+    until(|| bank.log() == "debit").await;
+    client.shutdown().await.unwrap();
+    _ = tokio::io::copy(&mut client, &mut tokio::io::sink()).await;
+    signal.send(()).unwrap();
+    // This gives a server that does not wait the time to stop its worker.
+    tokio::time::sleep(Duration::from_millis(200)).await;
+    bank.release();
+    server.await.unwrap().unwrap();
+    assert_eq!(bank.log(), "debit credit after");
+}
+
+#[tokio::test]
 async fn a_refused_body_is_read_to_its_end() {
     let address = serve(limited(|limits| limits.with_body_bytes(1000)));
     // More than the sockets' buffers hold, so the write ends only if the server reads on.

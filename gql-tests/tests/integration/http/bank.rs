@@ -63,7 +63,18 @@ impl Bank {
 
 struct Audit(Arc<Bank>);
 
+/// No valid document, until the request hook has replaced it.
+pub const STORED_TRANSFER: &str = "the stored mutation";
+
 impl RequestHook for Audit {
+    async fn before(&self, request: &mut Request) -> gql_core::Result<()> {
+        if request.query() == STORED_TRANSFER {
+            tokio::task::yield_now().await;
+            *request = Request::new("mutation { transfer }");
+        }
+        Ok(())
+    }
+
     async fn after(&self, request: &Request, _: &mut Response) {
         if request.query().starts_with("mutation") {
             self.0.note("after");

@@ -62,3 +62,21 @@ async fn a_batch_shares_one_limit_on_response_size() {
         );
     }
 }
+
+#[tokio::test]
+async fn a_mutation_that_passes_the_size_of_a_batch_keeps_its_answer() {
+    let limits = Limits::default().with_response_bytes(2500);
+    let schema = gql_tests::transport::builder().0.limits(limits);
+    let endpoint = Endpoint::new(schema.build().unwrap());
+    let count = json!({"query": "mutation{count}"});
+    let half = json!({"query": "{padding(bytes:1222)}"});
+    let batch = json!([half, half, count, count]);
+    let answers = send(batch).to(&endpoint).await.json();
+    assert_eq!(answers[2], json!({"data": {"count": 1}}));
+    assert_error(
+        &answers[3]["errors"][0],
+        "LIMIT_EXCEEDED",
+        "with_response_bytes",
+    );
+    assert_eq!(send(count).to(&endpoint).await.data()["count"], 2);
+}

@@ -55,6 +55,16 @@ async fn credentials_make_a_response_private() {
 }
 
 #[tokio::test]
+async fn credentials_make_a_response_without_hints_private_too() {
+    for endpoint in [plain(), plain().with_public_caching_for_credentials()] {
+        for text in ["query={user}", "query={inbox user}"] {
+            let reply = get(text).header("authorization", "x").to(&endpoint).await;
+            assert_eq!(reply.header("cache-control"), "no-cache, private", "{text}");
+        }
+    }
+}
+
+#[tokio::test]
 async fn a_server_can_share_responses_among_its_users() {
     let endpoint = endpoint().with_public_caching_for_credentials();
     let shared = news(&endpoint, "user").await;

@@ -12,7 +12,7 @@ use tokio::io::{AsyncWriteExt, DuplexStream};
 use tokio::time::sleep;
 use tokio_tungstenite::tungstenite::Message;
 
-use super::bank::Bank;
+use super::bank::{Bank, STORED_TRANSFER};
 use super::harness::*;
 
 const TRANSFER: &str = "mutation { transfer fee }";
@@ -190,4 +190,25 @@ async fn the_timeout_ends_an_abandoned_write() {
     drop(client);
     endpoint.shutdown().await;
     assert_eq!(bank.log(), "debit after");
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_mutation_that_a_hook_supplies_is_answered_at_shutdown() {
+    let (endpoint, bank) = Bank::open();
+    let mut socket = Socket::ready(&endpoint, MODERN).await;
+    socket.start("1", STORED_TRANSFER).await;
+    let call = query(STORED_TRANSFER).accept("application/json, text/event-stream");
+    let stop = async {
+        settle().await;
+        assert_eq!(bank.log(), "debit debit");
+        let finish = async {
+            settle().await;
+            bank.release();
+            bank.release();
+        };
+        tokio::join!(endpoint.shutdown(), finish);
+    };
+    let (reply, messages, ()) = tokio::join!(call.to(&endpoint), socket.rest(), stop);
+    assert_eq!(reply.data(), json!({"transfer": true}));
+    assert_eq!(messages[0]["payload"]["data"], json!({"transfer": true}));
 }
