@@ -245,6 +245,21 @@ async fn deferred_fields_run_in_the_transaction() {
 }
 
 #[tokio::test(start_paused = true)]
+async fn a_rollback_keeps_the_error_of_a_deferred_field() {
+    use gql_core::IncrementalFormat::{Compatible, Draft2022, Draft2026};
+
+    for format in [Draft2026, Compatible, Draft2022] {
+        let request = Request::new("mutation { insert(id: 2) { id ... @defer { broken } } }");
+        let payloads = run_all(&schema(), request.with_incremental_format(format)).await;
+        assert_eq!(
+            faults(payloads.last().unwrap()),
+            json!([[["insert", "broken"], "BROKEN"], [null, "ROLLED_BACK"]]),
+            "{format:?}"
+        );
+    }
+}
+
+#[tokio::test(start_paused = true)]
 async fn a_reader_that_stops_before_the_last_payload_gives_the_connection_back() {
     let schema = schema();
     let mut payloads =

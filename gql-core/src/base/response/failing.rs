@@ -1,8 +1,10 @@
 //! Turns a finished response into a failure, at a request hook's word.
 
-use super::{Kind, Response, open_with_errors};
+use foldhash::HashSet;
+
+use super::{Kind, Response, open_with_errors, parse};
 use crate::base::error::{Error, Reporter, without_secrets};
-use crate::base::value::json;
+use crate::base::value::{Value, json};
 
 /// What [`Response::fail`] was told, until the schema has reported it.
 #[derive(Clone)]
@@ -23,9 +25,8 @@ impl Response {
     /// the hooks get a last one that has the error.
     pub fn fail(&mut self, error: impl Into<Error>) {
         let mut failed = self.details_mut().failed.take().unwrap_or_else(|| {
-            let entries = self.error_entries();
             Box::new(Failed {
-                earlier: entries.map_or(Vec::new(), |entries| [b",", entries].concat()),
+                earlier: self.errors_at_any_depth(),
                 errors: Vec::new(),
             })
         });
@@ -34,6 +35,27 @@ impl Response {
         let errors: Vec<_> = failed.errors.iter().map(without_secrets).collect();
         self.rewrite(&failed.earlier, &Reporter::default(), &errors);
         self.details_mut().failed = Some(failed);
+    }
+
+    /// Each has a comma before it. A payload has errors in its entries too, where one error can stand several times.
+    fn errors_at_any_depth(&self) -> Vec<u8> {
+        let mut all = (self.error_entries()).map_or(Vec::new(), |entries| [b",", entries].concat());
+        if self.has_next().is_none() {
+            return all;
+        }
+        fn list<'v>(object: &'v Value, key: &str) -> &'v [Value] {
+            object.get(key).and_then(Value::as_list).unwrap_or_default()
+        }
+        let (payload, mut seen) = (parse(&self.bytes), HashSet::default());
+        let entries = (list(&payload, "incremental").iter()).chain(list(&payload, "completed"));
+        for error in entries.flat_map(|entry| list(entry, "errors")) {
+            let mut written = vec![b','];
+            json::write_value(&mut written, error);
+            if seen.insert(written.clone()) {
+                all.append(&mut written);
+            }
+        }
+        all
     }
 
     /// Passes what [`Self::fail`] was given through the schema's reporter.
