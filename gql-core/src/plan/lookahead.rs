@@ -5,6 +5,7 @@ use foldhash::{HashMap, HashSet};
 use super::{Planner, Prepared};
 use crate::base::value::Map;
 use crate::language::ast::{Field, SelectionId, SelectionKind, SelectionSet, Span};
+use crate::language::printer::canonical;
 use crate::model::{FieldDef, TypeId};
 use crate::resolver::{Merged, Selections, Source, Subfield};
 
@@ -27,6 +28,7 @@ impl Selections for Planner<'_> {
             visited: HashSet::default(),
             found: Vec::new(),
             steps: sources.len(),
+            tells_arguments_apart: sources.len() > 1,
         };
         for source in sources {
             if object.is_none_or(|object| model.is_possible_type(source.ty, object)) {
@@ -75,12 +77,16 @@ struct Search<'a> {
     visited: HashSet<(u32, TypeId)>,
     found: Vec<Found<'a>>,
     steps: usize,
+    /// Validation does not compare the fields under different positions, but a batch resolver sees them together.
+    tells_arguments_apart: bool,
 }
 
 /// A field of the document, as one type defines it.
 struct Found<'a> {
     id: SelectionId,
     key: &'a str,
+    /// In a form that is the same for equal ones. Empty unless they have to be told apart.
+    arguments: Vec<u8>,
     parent: TypeId,
     definition: &'a FieldDef,
 }
@@ -120,11 +126,16 @@ impl<'a> Search<'a> {
             model, document, ..
         } = self.planner.prepared;
         let key = document.text(field.key);
-        self.steps += key.len() / 64;
+        let arguments = match self.tells_arguments_apart && !field.arguments.is_empty() {
+            true => canonical(document, field.name, &field.arguments),
+            false => Vec::new(),
+        };
+        self.steps += key.len() / 64 + arguments.len() / STEP_WEIGHT;
         if let Some(definition) = model.field(parent, document.text(field.name)) {
             self.found.push(Found {
                 id,
                 key,
+                arguments,
                 parent,
                 definition,
             });
@@ -162,7 +173,7 @@ impl<'a> Search<'a> {
         for found in &self.found {
             let owner = (!shared.contains(&label(found))).then_some(found.parent);
             let place = *places
-                .entry((label(found), owner))
+                .entry((label(found), &found.arguments, owner))
                 .or_insert(subfields.len());
             if place == subfields.len() {
                 let field = Merged {
@@ -170,6 +181,7 @@ impl<'a> Search<'a> {
                     parent: model.get(found.parent),
                     definition: found.definition,
                     ids: Vec::new().into(),
+                    given: None,
                 };
                 subfields.push(Subfield {
                     field,

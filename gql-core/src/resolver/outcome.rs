@@ -28,6 +28,9 @@ impl Outcome<'_> {
     }
 
     /// The result, if it is an object of the Rust type `T` and `T` has no generic parameters.
+    ///
+    /// A [`ToOutput`](crate::ToOutput) value counts as what it converts to, unless it is inside a `Partial`, a lock's
+    /// guard or an [`AsOutput`](crate::AsOutput) value. So a hook that checks access must refuse what it cannot read.
     pub fn object<T: 'static>(&self) -> Option<&T> {
         match self.result()?.without_errors() {
             View::Object(object) => object.as_any()?.downcast_ref(),

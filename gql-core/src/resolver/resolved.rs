@@ -38,6 +38,11 @@ impl<'a> Resolved<'a> {
             Self::Borrowed(View::Converted(value)) => {
                 catch(|| value.convert()).map_or_else(Self::from, Self::converted)
             }
+            Self::Batched(value) => match catch(|| value.converted()) {
+                Ok(None) => Self::Batched(value),
+                Ok(Some(converted)) => converted.converted(),
+                Err(panic) => panic.into(),
+            },
             other => other,
         }
     }

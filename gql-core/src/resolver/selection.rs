@@ -5,6 +5,7 @@ use std::fmt;
 
 use smallvec::SmallVec;
 
+use super::Arguments;
 use crate::base::data::RequestData;
 use crate::base::value::Map;
 use crate::language::ast::SelectionId;
@@ -17,6 +18,8 @@ pub(crate) struct Merged<'a> {
     pub parent: &'a TypeDef,
     pub definition: &'a FieldDef,
     pub ids: Cow<'a, [SelectionId]>,
+    /// Its arguments, if the document has those of another field.
+    pub given: Option<Arguments<'a>>,
 }
 
 /// A field of the document, with the type that its sub-fields are selected on.
@@ -103,7 +106,10 @@ impl<'a> Selection<'a> {
 
     /// The coerced arguments, with defaults applied. Input hooks have not run on them.
     pub fn arguments(&self) -> Map {
-        self.operation.arguments(&self.field)
+        match self.field.given {
+            Some(given) => (given.iter().map(|(name, value)| (name, value.clone()))).collect(),
+            None => self.operation.arguments(&self.field),
+        }
     }
 
     /// The sub-fields, in response order. Under an interface or a union, those for any of its types.

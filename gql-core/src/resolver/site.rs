@@ -20,6 +20,8 @@ pub(crate) struct FieldUse<'a> {
     pub ids: &'a [SelectionId],
     pub arguments: Arguments<'a>,
     pub selections: &'a dyn Selections,
+    /// Whether it answers in the place of the field that the document has.
+    pub stands_in: bool,
 }
 
 impl<'a> FieldUse<'a> {
@@ -29,6 +31,7 @@ impl<'a> FieldUse<'a> {
             parent: self.parent,
             definition: self.definition,
             ids: self.ids.into(),
+            given: self.stands_in.then_some(self.arguments),
         }
     }
 }
@@ -50,6 +53,7 @@ impl<'a> KnownSite<'a> {
             field: FieldUse {
                 definition,
                 arguments,
+                stands_in: true,
                 ..outer.field()
             },
             path: outer.path(),

@@ -27,6 +27,15 @@ pub trait Output: Send + Sync {
     {
         Resolved::Owned(Box::new(self))
     }
+
+    /// If its view is [`View::Converted`], the value that takes its place, which does not borrow it.
+    #[doc(hidden)]
+    fn converted<'a>(&self) -> Option<Resolved<'a>>
+    where
+        Self: 'a,
+    {
+        None
+    }
 }
 
 impl<T: Output> Viewable for T {

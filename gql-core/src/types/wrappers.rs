@@ -29,6 +29,13 @@ impl<T: Output> Output for Option<T> {
             None => Resolved::Borrowed(View::Null),
         }
     }
+
+    fn converted<'a>(&self) -> Option<Resolved<'a>>
+    where
+        Self: 'a,
+    {
+        self.as_ref()?.converted()
+    }
 }
 
 impl<T: Input> Input for Option<T> {
@@ -69,6 +76,13 @@ impl<T: Output, E: Failure> Output for Result<T, E> {
             Err(failure) => failed(failure),
         }
     }
+
+    fn converted<'a>(&self) -> Option<Resolved<'a>>
+    where
+        Self: 'a,
+    {
+        self.as_ref().ok()?.converted()
+    }
 }
 
 /// This is not part of `into_resolved`, so that it is compiled only once for each error type.
@@ -89,6 +103,13 @@ impl<T: Output + ?Sized> Output for &T {
     {
         Resolved::Borrowed(T::view(self))
     }
+
+    fn converted<'a>(&self) -> Option<Resolved<'a>>
+    where
+        Self: 'a,
+    {
+        T::converted(self)
+    }
 }
 
 impl<T: Output + ToOwned<Owned: Send + Sync> + ?Sized> Output for Cow<'_, T> {
@@ -104,8 +125,23 @@ impl<T: Output + ToOwned<Owned: Send + Sync> + ?Sized> Output for Cow<'_, T> {
     {
         match self {
             Cow::Borrowed(value) => value.into_resolved(),
-            owned @ Cow::Owned(_) => Resolved::Owned(Box::new(owned)),
+            owned @ Cow::Owned(_) => converted_or_owned(owned),
         }
+    }
+
+    fn converted<'a>(&self) -> Option<Resolved<'a>>
+    where
+        Self: 'a,
+    {
+        T::converted(self)
+    }
+}
+
+/// Hooks must see the value that clients get, and cannot convert one that a box hides.
+fn converted_or_owned<'a>(value: impl Output + 'a) -> Resolved<'a> {
+    match value.converted() {
+        Some(converted) => converted,
+        None => Resolved::Owned(Box::new(value)),
     }
 }
 
@@ -116,6 +152,20 @@ macro_rules! pointers {
 
             fn view(&self) -> View<'_> {
                 T::view(self)
+            }
+
+            fn into_resolved<'a>(self) -> Resolved<'a>
+            where
+                Self: 'a,
+            {
+                converted_or_owned(self)
+            }
+
+            fn converted<'a>(&self) -> Option<Resolved<'a>>
+            where
+                Self: 'a,
+            {
+                T::converted(self)
             }
         }
 

@@ -60,6 +60,10 @@ fn by_conversion() -> TokenStream {
         fn into_resolved<'__a>(self) -> __gql::Resolved<'__a> where Self: '__a {
             __gql::convert_output(&self)
         }
+
+        fn converted<'__a>(&self) -> __gql::Option<__gql::Resolved<'__a>> where Self: '__a {
+            __gql::Some(__gql::convert_output(self))
+        }
     }
 }
 

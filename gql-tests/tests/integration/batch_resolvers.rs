@@ -333,6 +333,60 @@ async fn lookahead_covers_every_position_of_the_call() {
     );
 }
 
+#[tokio::test]
+async fn a_call_sees_the_arguments_and_directives_of_each_position() {
+    #[derive(Directive)]
+    #[gql(on(field))]
+    struct Lang {
+        to: String,
+    }
+
+    #[hooks]
+    impl Lang {}
+
+    #[derive(Object)]
+    struct Shelf {
+        /// What lookahead showed.
+        seen: String,
+    }
+
+    #[resolvers]
+    impl Shelf {
+        fn books(&self, first: i32, skip: Option<i32>) -> i32 {
+            first + skip.unwrap_or(0)
+        }
+
+        #[gql(batch = |_| 0)]
+        fn next(ids: &[i32], context: &Context<'_>) -> HashMap<i32, Shelf> {
+            let selection = context.selection();
+            let arguments = selection.fields().into_iter().map(|it| it.arguments());
+            let firsts: Vec<_> = arguments
+                .filter_map(|it| it.get("first")?.as_i64())
+                .collect();
+            let languages = selection.directives::<Lang>().into_iter().map(|it| it.to);
+            let seen = format!("{firsts:?}{}", String::from_iter(languages));
+            each(ids, |_| Shelf { seen: seen.clone() })
+        }
+    }
+
+    let builder = Schema::builder(Shelf {
+        seen: String::new(),
+    });
+    let schema = builder.register_directive::<Lang>().build().unwrap();
+    let query = "{
+        a: next { seen books(first: 1, skip: 0) }
+        b: next { books(first: 5) }
+        c: next { books(skip: 0, first: 1) }
+    }";
+    assert_eq!(data(&schema, query).await["a"]["seen"], "[1, 5]");
+    let query =
+        r#"{ a: next @lang(to: "fr") { seen } b: next @lang(to: "de") { seen } c: next { seen } }"#;
+    assert_eq!(
+        data(&schema, query).await,
+        json!({"a": {"seen": "[]fr"}, "b": {"seen": "[]de"}, "c": {"seen": "[]"}})
+    );
+}
+
 #[tokio::test(start_paused = true)]
 async fn a_call_outlives_the_null_of_its_first_parent() {
     let (schema, database) = setup();

@@ -198,6 +198,7 @@ pub(crate) fn field_use<'a>(
             variables: env.planner.variables.values(),
         },
         selections: &env.planner,
+        stands_in: false,
     }
 }
 

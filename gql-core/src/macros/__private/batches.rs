@@ -71,9 +71,13 @@ pub trait BatchOutput<K> {
     fn into_values(self, keys: &[K]) -> BatchResult;
 }
 
-impl<V: Output> BatchValues for Vec<Option<V>> {
+impl<V: Output + 'static> BatchValues for Vec<Option<V>> {
     fn value(&self, index: usize) -> Option<View<'_>> {
         self[index].as_ref().map(V::view)
+    }
+
+    fn converted<'a>(&self, index: usize) -> Option<Resolved<'a>> {
+        self[index].converted()
     }
 }
 

@@ -124,6 +124,7 @@ impl Site {
                 variables: &[],
             },
             selections,
+            stands_in: false,
         };
         let path = &self.path;
         let context = Context {

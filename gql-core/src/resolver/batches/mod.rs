@@ -15,12 +15,12 @@ use self::group::Group;
 pub use self::waiter::BatchValue;
 use self::waiter::Waiter;
 use super::loader::Fetch;
-use super::{Call, Provided, Resolved, Selections, View};
+use super::{Call, Context, Provided, Resolved, Selections, View};
 use crate::base::error::{Error, Failure};
 use crate::base::sync::lock;
-use crate::base::value::json;
+use crate::base::value::{Value, json};
 use crate::language::ast::SelectionId;
-use crate::model::{FieldDef, Model, TypeId};
+use crate::model::{DirectiveDef, DirectiveLocation, FieldDef, Model, TypeId};
 
 /// A batch resolver, with its result erased.
 pub trait BatchFn<K>: Send + Sync + 'static {
@@ -47,6 +47,9 @@ pub type BatchResult = Result<Box<dyn BatchValues>, Box<dyn Failure>>;
 pub trait BatchValues: Send + Sync {
     /// `None` if the key was left out.
     fn value(&self, index: usize) -> Option<View<'_>>;
+
+    /// What takes the value's place, if it is one that has to be converted.
+    fn converted<'a>(&self, index: usize) -> Option<Resolved<'a>>;
 }
 
 /// The place in a plan that calls a resolver.
@@ -72,7 +75,7 @@ struct Groups {
     by_caller: HashMap<usize, usize>,
 }
 
-/// The address of a field's definition, and its arguments as JSON.
+/// The address of a field's definition, and as JSON its arguments and the client's directives that it can read.
 type GroupName = (usize, Vec<u8>);
 
 impl<'a> Call<'a> {
@@ -124,11 +127,27 @@ impl Groups {
             json::write_value(&mut arguments, value);
         }
         let definition = caller.definition(call.provided.model);
+        if let Some(context) = call.context.filter(|_| definition.takes_context) {
+            write_client_directives(&mut arguments, context);
+        }
         let name = (std::ptr::from_ref(definition).addr(), arguments);
         *self.by_name.entry(name).or_insert_with(|| {
             self.list.push(Group::default());
             self.list.len() - 1
         })
+    }
+}
+
+/// A resolver can read these through its context, so they set calls apart as arguments do.
+fn write_client_directives(out: &mut Vec<u8>, context: &Context<'_>) {
+    let field = context.field();
+    let directives = context.provided.model.directives.iter();
+    let on_fields = |def: &&DirectiveDef| def.locations.contains(&DirectiveLocation::Field);
+    for def in directives.filter(|def| !def.is_builtin).filter(on_fields) {
+        for arguments in field.selections.directives(&field.merged(), &def.name) {
+            json::write_str(out, &def.name);
+            json::write_value(out, &Value::Object(arguments));
+        }
     }
 }
 

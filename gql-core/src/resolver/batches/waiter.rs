@@ -58,6 +58,12 @@ impl BatchValue {
     pub(crate) fn has_batch_of(&self, other: &Self) -> bool {
         self.0.has_round_of(&other.0)
     }
+
+    /// What takes its place, if it is a value that has to be converted.
+    pub(crate) fn converted<'a>(&self) -> Option<Resolved<'a>> {
+        let Answered { places, result } = self.0.result()?;
+        (result.as_ref().ok()?).converted(places[self.0.index as usize] as usize)
+    }
 }
 
 impl Viewable for BatchValue {

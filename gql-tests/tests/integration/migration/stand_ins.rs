@@ -1,5 +1,6 @@
 //! Types that stand for others.
 
+use std::collections::HashMap;
 use std::sync::{Arc, Weak};
 use std::time::Duration;
 
@@ -94,6 +95,15 @@ impl Query {
     async fn owned(&self) -> Row {
         Row(7)
     }
+
+    fn shared(&self) -> Arc<Row> {
+        Row(3).into()
+    }
+
+    #[gql(batch = |_| 4)]
+    fn batched(ids: &[i32]) -> HashMap<i32, Option<Box<Row>>> {
+        ids.iter().map(|id| (*id, Some(Row(*id).into()))).collect()
+    }
 }
 
 #[subscriptions(name = "Subscription")]
@@ -176,9 +186,10 @@ async fn a_hook_sees_the_converted_value() {
     }
 
     let schema = Schema::builder(query()).register_directive::<Double>();
+    let query = "{ row @double { id } shared @double { id } batched @double { id } }";
     assert_eq!(
-        data(&schema.build().unwrap(), "{ row @double { id } }").await,
-        json!({"row": {"id": 2}})
+        data(&schema.build().unwrap(), query).await,
+        json!({"row": {"id": 2}, "shared": {"id": 6}, "batched": {"id": 8}})
     );
 }
 
