@@ -25,6 +25,8 @@ pub(crate) struct Blueprint {
     /// In place of `UserError`.
     pub user_error_name: Option<String>,
     pub conventions: Conventions,
+    /// See [`Model::access_rules`].
+    pub access_rules: Vec<&'static str>,
     addons: Vec<Box<dyn Addon>>,
     roots: Vec<Box<dyn Object>>,
     parts: Vec<(OperationKind, RootPart)>,
@@ -86,7 +88,7 @@ impl Blueprint {
         Some(types::TypeNames(&self.conventions).of(part.meta))
     }
 
-    /// Puts a part before the others of a root type, and gives that type `name`.
+    /// Puts a part without fields before the others of a root type, and gives that type `name`.
     #[cfg(feature = "dynamic")]
     pub fn lead_root(
         &mut self,
@@ -95,6 +97,9 @@ impl Blueprint {
         meta: MetaFn,
         root: Box<dyn Object>,
     ) {
+        if let Some((_, first)) = self.parts.iter_mut().find(|(other, _)| *other == kind) {
+            first.was_first = true;
+        }
         let part = self.keep(meta, root);
         self.parts.insert(0, (kind, part));
         self.root_names.push((kind, name));
@@ -124,6 +129,7 @@ impl Blueprint {
         }
         let mut registry = Registry::new(state, self.conventions.clone());
         registry.user_error_name = self.user_error_name.take().map(Into::into);
+        registry.access_rules = std::mem::take(&mut self.access_rules);
         let query = self.root_type(OperationKind::Query, &mut registry);
         let mutation = self.root_type(OperationKind::Mutation, &mut registry);
         let subscription = self.root_type(OperationKind::Subscription, &mut registry);
@@ -154,6 +160,7 @@ impl Blueprint {
             objects: registry.objects,
             directives: registry.directives,
             applied: header.applied,
+            access_rules: registry.access_rules,
             query: header.query,
             mutation: header.mutation,
             subscription: header.subscription,
@@ -193,6 +200,7 @@ impl Blueprint {
         RootPart {
             meta: meta(),
             index,
+            was_first: false,
         }
     }
 

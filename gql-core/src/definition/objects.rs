@@ -19,6 +19,8 @@ use crate::types::meta::{Block, Body, Member, Method, ObjectMeta, TypeMeta};
 pub(crate) struct RootPart {
     pub meta: &'static TypeMeta,
     pub index: u32,
+    /// Whether its guards and directives are the whole type's, although an empty part has been put before it.
+    pub was_first: bool,
 }
 
 /// The way from an object to one of its parts, and what covers the fields there.
@@ -75,14 +77,19 @@ impl Registry<'_> {
             },
         );
         for part in parts.iter().skip(1) {
-            gatherer.add_part(
-                part.meta,
-                PartPath {
-                    root: Some(part.index),
-                    cache,
-                    ..PartPath::default()
-                },
-            );
+            let mut path = PartPath {
+                root: Some(part.index),
+                cache,
+                ..PartPath::default()
+            };
+            if part.was_first {
+                let mut annotations = gatherer.annotate_part(part.meta);
+                (gatherer.draft.annotations.layers).append(&mut annotations.layers);
+                path.pass(annotations);
+                gatherer.add_type(part.meta, path);
+            } else {
+                gatherer.add_part(part.meta, path);
+            }
         }
         gatherer.add_fallbacks();
     }
@@ -129,21 +136,27 @@ impl<'r, 'a> Gatherer<'r, 'a> {
         }
     }
 
-    fn add_part(&mut self, meta: &'static TypeMeta, mut path: PartPath) {
-        let owner = Owner {
+    fn part_owner(&self, meta: &TypeMeta) -> Owner {
+        Owner {
             name: self.owner.name.clone(),
             rust_name: (meta.rust_name)(),
-        };
+        }
+    }
+
+    fn annotate_part(&mut self, meta: &'static TypeMeta) -> Annotations {
+        let site = self.part_owner(meta).site(&meta.body);
+        self.registry.annotate(meta.annotations, &site)
+    }
+
+    fn add_part(&mut self, meta: &'static TypeMeta, mut path: PartPath) {
+        let owner = self.part_owner(meta);
         if path.rust_names.contains(&owner.rust_name) {
             return self
                 .registry
                 .faults
                 .push(format!("{owner} is flattened into itself."));
         }
-        path.pass(
-            self.registry
-                .annotate(meta.annotations, &owner.site(&meta.body)),
-        );
+        path.pass(self.annotate_part(meta));
         self.add_type(meta, path);
     }
 
@@ -268,7 +281,15 @@ impl<'r, 'a> Gatherer<'r, 'a> {
         def.hooks.extend(field_hooks(&path.layers));
         let outer_hooks = def.hooks.len();
         def.hooks.extend(field_hooks(&inner));
-        def.directives = shown_on_field(path.layers.iter().chain(&inner));
+        let layers = path.layers.iter().chain(&inner);
+        def.directives = shown_on_field(layers.clone());
+        let rules = &self.registry.access_rules;
+        for name in layers.filter_map(|layer| hidden_rule(layer, rules, &def.directives)) {
+            self.registry.faults.push(format!(
+                "{} is under two different uses of `@{name}`, but SDL can show a router only one. Combine them on the field.",
+                owner.member(&def.name),
+            ));
+        }
         self.draft.fields.push(FieldDraft {
             outer_hooks,
             part_cache: path.cache,
@@ -290,4 +311,11 @@ fn shown_on_field<'l>(layers: impl Iterator<Item = &'l Layer>) -> Vec<Applied> {
         }
     }
     shown
+}
+
+/// The name of the layer's directive, if it is among the `rules`, which nothing enforces unless they are shown.
+fn hidden_rule(layer: &Layer, rules: &[&str], shown: &[Applied]) -> Option<&'static str> {
+    let (meta, _) = layer.directive.as_ref()?;
+    let is_rule = rules.contains(&(meta.rust_name)());
+    (is_rule && !shown.contains(&layer.applied()?)).then_some(meta.name)
 }

@@ -29,6 +29,7 @@ pub(crate) struct Registry<'a> {
     pub faults: Vec<String>,
     /// In place of `UserError`.
     pub user_error_name: Option<SmolStr>,
+    pub access_rules: Vec<&'static str>,
     /// The directives that Rust types define.
     pub(super) directive_kinds: Vec<DirectiveKind>,
     /// The types that have been named, but not defined.
@@ -64,6 +65,7 @@ impl<'a> Registry<'a> {
             code: Code::default(),
             faults: Vec::new(),
             user_error_name: None,
+            access_rules: Vec::new(),
             directive_kinds: Vec::new(),
             unresolved: BTreeSet::new(),
             known: HashMap::default(),

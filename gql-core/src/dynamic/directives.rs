@@ -21,8 +21,8 @@ impl<'d> Definer<'d, '_> {
             let place = format_args!("@{}", name.text);
             match self.directive_index(&name.text) {
                 _ if !seen.insert(&name.text) => self.fault(place, name.at, "is defined twice"),
+                _ if shared.iter().any(|kind| kind.meta.name == name.text) => {}
                 None => self.directive(written),
-                Some(_) if shared.iter().any(|kind| kind.meta.name == name.text) => {}
                 Some(index) if self.registry.directive_kind(&name.text).is_some() => {
                     self.check_declaration(written, index)
                 }

@@ -10,7 +10,7 @@ use super::definer::Definer;
 use super::named_types::is_built_in;
 use super::source::Sources;
 use super::syntax::{Definitions, Kind, Name, Place, Use, coordinate};
-use super::{Resolver, Rule, Sdl, Type, limits};
+use super::{Resolver, Rule, Sdl, Type, limits, link};
 use crate::definition::{Addon, Blueprint, BuildError, Header, Registry};
 use crate::language::ast::OperationKind;
 use crate::model::checks::Fault;
@@ -34,6 +34,8 @@ pub(super) struct RunTime {
     syntax_faults: Vec<String>,
     /// Present if the schema is one service of several.
     pub shared_directives: Option<Vec<DirectiveKind>>,
+    /// The start of the URL from which SDL can import them.
+    pub specification: &'static str,
     /// The coordinates that have a fault already, from which any other would only follow.
     damaged: HashSet<String>,
     /// By coordinate. It is made for the first fault.
@@ -87,7 +89,7 @@ impl RunTime {
     /// Adds the Rust directives that the definitions need, so that their arguments' types can be named too.
     fn add_directives(&self, registry: &mut Registry<'_>) {
         let declared = self.definitions.directives.iter();
-        let mut named: HashSet<&str> = declared.map(|it| it.head.name.text.as_str()).collect();
+        let named: HashSet<&str> = declared.map(|it| it.head.name.text.as_str()).collect();
         let incremental = ["defer", "stream"];
         if incremental.iter().any(|name| named.contains(name))
             && registry
@@ -100,12 +102,13 @@ impl RunTime {
             registry.directives.retain(|def| is_kept(&def.name));
         }
         if let Some(shared) = &self.shared_directives {
+            let mut used = HashSet::default();
             self.definitions.each_head(&mut |_, head| {
-                named.extend(head.uses.iter().map(|it| it.name.text.as_str()));
+                used.extend(head.uses.iter().map(|it| it.name.text.as_str()));
             });
             for kind in shared {
                 let name = kind.meta.name;
-                if named.contains(name) && registry.directives.iter().all(|def| def.name != name) {
+                if used.contains(name) && registry.directives.iter().all(|def| def.name != name) {
                     registry.add_directive(*kind);
                 }
             }
@@ -172,7 +175,10 @@ impl Addon for RunTime {
         if is_incomplete {
             return Err(BuildError::new(std::mem::take(&mut registry.faults)));
         }
-        if self.shared_directives.is_some() {
+        if let Some(shared) = &mut self.shared_directives {
+            shared.retain(|kind| {
+                !link::is_own_directive(&self.definitions, self.specification, kind.meta.name)
+            });
             self.adopt_extensions(registry);
         }
         self.add_directives(registry);

@@ -65,6 +65,7 @@ mod definer;
 mod directives;
 mod install;
 mod limits;
+mod link;
 mod members;
 mod named;
 mod named_types;
@@ -123,10 +124,15 @@ impl SchemaBuilder {
     }
 
     /// Makes the schema one service of several. Its SDL may then use `directives` without defining them, and extend a
-    /// type that only another service defines.
+    /// type that only another service defines. `specification` starts the URL of a `@link` that imports them.
     #[allow(dead_code, reason = "only an optional add-on calls it")]
-    pub(crate) fn share_directives(mut self, directives: Vec<DirectiveKind>) -> Self {
+    pub(crate) fn share_directives(
+        mut self,
+        specification: &'static str,
+        directives: Vec<DirectiveKind>,
+    ) -> Self {
         self.run_time().shared_directives = Some(directives);
+        self.run_time().specification = specification;
         self
     }
 

@@ -26,7 +26,7 @@ pub(crate) struct DirectiveDef {
 }
 
 /// A directive as SDL shows it at one place.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub(crate) struct Applied {
     pub name: SmolStr,
     pub arguments: Map,

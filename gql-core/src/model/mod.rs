@@ -50,6 +50,8 @@ pub(crate) struct Model {
     pub directives: Vec<DirectiveDef>,
     /// The directives on the schema itself.
     pub applied: Vec<Applied>,
+    /// The Rust names of the directives that a gateway enforces for this schema, wherever SDL shows them.
+    pub access_rules: Vec<&'static str>,
     pub query: TypeId,
     pub mutation: Option<TypeId>,
     pub subscription: Option<TypeId>,

@@ -1,6 +1,6 @@
 //! Reads `@cost` and `@listSize` where the schema has them.
 
-use super::{Applied, InputValueDef, Model, TypeId, TypeKind};
+use super::{Applied, Cost, FieldDef, InputValueDef, Model, TypeId, TypeKind};
 use crate::base::value::Value;
 
 #[derive(Clone, Copy)]
@@ -38,6 +38,19 @@ impl<'m> Pricing<'m> {
             .iter()
             .find(|it| self.has_sizes && it.name == "listSize");
         found.map(ListSize)
+    }
+
+    /// What one result of the field costs without its sub-fields. `None` if that depends on the arguments.
+    pub fn of_field(self, field: &FieldDef) -> Option<u64> {
+        match field.cost {
+            Some(Cost::Fixed(cost)) => Some(cost),
+            Some(Cost::Computed(_) | Cost::ForEach { .. }) => None,
+            None => {
+                let weight = self.weight(&field.directives);
+                let weight = weight.unwrap_or_else(|| self.of_result(field.ty.named));
+                Some(weight.try_into().unwrap_or(0))
+            }
+        }
     }
 
     /// What a field of this type costs, unless it says otherwise. An abstract type costs as much as its dearest object.

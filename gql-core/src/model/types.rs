@@ -218,6 +218,13 @@ pub enum Cost {
     Fixed(u64),
     /// The whole cost, from the arguments and the cost of the sub-fields.
     Computed(fn(&Map, u64) -> u64),
+    /// A weight and the sub-fields, for each item of an argument.
+    ForEach {
+        /// The name of that list.
+        argument: &'static str,
+        /// What one item costs without its sub-fields.
+        weight: u64,
+    },
 }
 
 pub(crate) trait Named {

@@ -54,31 +54,41 @@ struct Price<'a> {
 impl<'a> Price<'a> {
     fn of(model: &'a Model, pricing: Pricing<'_>, parent: TypeId, selected: &'a FieldDef) -> Self {
         let mut price = Self::default();
-        let objects = model.possible_types(parent).iter();
-        let implementations = objects.filter_map(|object| model.field(*object, &selected.name));
-        for field in implementations.clone() {
-            // An implementation's own word counts before the interface's.
-            let both = [field, selected];
-            let fixed = match both.iter().find_map(|def| Some((*def, def.cost?))) {
-                Some((def, Cost::Computed(_))) => {
+        let mut all = vec![selected];
+        for object in model.possible_types(parent) {
+            let Some(field) = model.field(*object, &selected.name) else {
+                continue;
+            };
+            // An implementation's own word counts first. Those of its interfaces count however the field is selected.
+            let interfaces = model
+                .get(*object)
+                .composite()
+                .into_iter()
+                .flat_map(|it| &it.interfaces);
+            let declared = interfaces.filter_map(|id| model.field(*id, &selected.name));
+            let mut words = [field, selected].into_iter().chain(declared);
+            all.extend(words.clone());
+            let fixed = match words.clone().find_map(|def| Some((def, def.cost?))) {
+                Some((_, Cost::Fixed(cost))) => cost,
+                Some((def, _)) => {
                     price.computed.push(def);
                     continue;
                 }
-                Some((_, Cost::Fixed(cost))) => cost,
                 None => {
-                    let weight = both.iter().find_map(|def| pricing.weight(&def.directives));
+                    let weight = words
+                        .clone()
+                        .find_map(|def| pricing.weight(&def.directives));
                     let weight = weight.unwrap_or_else(|| pricing.of_result(field.ty.named));
                     weight.try_into().unwrap_or(0)
                 }
             };
             price.fixed = price.fixed.max(Some(fixed));
             let size = |def: &'a FieldDef| Some((def, pricing.list_size(&def.directives)?));
-            price.sizes.extend(both.into_iter().find_map(size));
+            price.sizes.extend(words.find_map(size));
         }
         (price.sizes).dedup_by(|one, other| std::ptr::eq(one.0, other.0));
         for argument in selected.arguments.iter().filter(|_| pricing.has_weights) {
-            let all = (implementations.clone().chain([selected])).flat_map(|def| &def.arguments);
-            let weights = all
+            let weights = (all.iter().flat_map(|def| &def.arguments))
                 .filter(|def| def.name == argument.name)
                 .map(|def| pricing.of_input(def));
             price.arguments.extend(weights.max());
@@ -171,14 +181,18 @@ impl<'a> Meter<'a> {
                 items.saturating_add_signed(self.arguments(field, definition, &price.arguments)?);
         }
         for implementation in &price.computed {
-            if let Some(Cost::Computed(compute)) = implementation.cost {
-                let arguments = self
-                    .planner
-                    .literals()
-                    .arguments(&implementation.arguments, &field.arguments)?;
-                let cost = catch(|| compute(&arguments, below))?;
-                dearest = dearest.max(cost.saturating_mul(given_size.unwrap_or(1)));
-            }
+            let arguments =
+                (self.planner.literals()).arguments(&implementation.arguments, &field.arguments)?;
+            let cost = match implementation.cost {
+                Some(Cost::Computed(compute)) => catch(|| compute(&arguments, below))?,
+                Some(Cost::ForEach { argument, weight }) => {
+                    let items = arguments.get(argument).and_then(Value::as_list);
+                    let count = items.map_or(1, <[_]>::len) as u64;
+                    weight.saturating_add(below).saturating_mul(count)
+                }
+                Some(Cost::Fixed(_)) | None => continue,
+            };
+            dearest = dearest.max(cost.saturating_mul(given_size.unwrap_or(1)));
         }
         Ok(dearest)
     }

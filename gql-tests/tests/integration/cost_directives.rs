@@ -1,9 +1,10 @@
 //! `@cost` and `@listSize` in the limit on cost, on a schema that is no subgraph.
 
 use gql_core::directives::{Cost, ListSize};
+use gql_core::dynamic::Resolver;
 use gql_core::{
-    Directive, Enum, Input, Interface, Limits, Object, ObjectType, Request, Schema, hooks,
-    resolvers,
+    Directive, Enum, Input, Interface, Limits, Object, ObjectType, Request, Schema, SchemaBuilder,
+    hooks, resolvers,
 };
 use serde_json::json;
 
@@ -217,4 +218,50 @@ async fn they_count_in_sdl_too() {
             Some("LIMIT_EXCEEDED")
         );
     }
+}
+
+/// Whether `query` runs at the limit `cost`, and is refused just below it.
+async fn costs(builder: impl Fn() -> SchemaBuilder, query: &str, cost: u64) -> bool {
+    let is_refused = async |limit| {
+        let schema = builder().limits(Limits::default().with_cost(limit));
+        let response = schema.build().unwrap().execute(query).await;
+        response.refusal_code() == Some("LIMIT_EXCEEDED")
+    };
+    is_refused(cost - 1).await && !is_refused(cost).await
+}
+
+#[tokio::test]
+async fn an_interfaces_field_has_its_cost_under_a_type_condition() {
+    let sdl = r#"
+        interface Shelf {
+            ids(first: Int @cost(weight: 7)): [Int] @cost(weight: 3) @listSize(slicingArguments: ["first"])
+        }
+        type Home implements Shelf { ids(first: Int): [Int] }
+        type Query { shelf: Shelf  home: Home }
+    "#;
+    let builder = || {
+        from_sdl(sdl)
+            .register_directive::<Cost>()
+            .register_directive::<ListSize>()
+    };
+    for query in [
+        "{ shelf { ids(first: 10) } }",
+        "{ shelf { ... on Home { ids(first: 10) } } }",
+        "{ home { ids(first: 10) } }",
+    ] {
+        assert!(costs(builder, query, 1 + 3 * 10 + 7).await, "{query}");
+    }
+}
+
+#[tokio::test]
+async fn an_entity_has_its_cost_through_entities() {
+    let builder = || {
+        let sdl = r#"type Product @key(fields: "id") @cost(weight: 100) { id: ID! } type Query { up: Int }"#;
+        let keys = Resolver::entities(|keys, _| Box::pin(async move { Ok(keys) }));
+        from_sdl(sdl).subgraph().resolver("Product", keys)
+    };
+    let one = r#"{ __typename: "Product", id: "1" }"#;
+    let query =
+        format!("{{ _entities(representations: [{one}, {one}]) {{ ... on Product {{ id }} }} }}");
+    assert!(costs(builder, &query, 2 * 101).await);
 }

@@ -178,3 +178,33 @@ async fn only_a_guard_makes_the_subgraph_enforce_access() {
         assert_eq!(faults(&run(&schema, request).await), json!(expected));
     }
 }
+
+#[test]
+fn a_rule_that_sdl_could_not_show_is_a_fault() {
+    #[derive(Object)]
+    struct Query;
+
+    #[gql_core::resolvers]
+    #[gql(directive = RequiresScopes::new(["admin"]), directive = Policy::new(["owner"]))]
+    impl Query {
+        #[gql(directive = RequiresScopes::new(["billing"]))]
+        fn balance(&self) -> i32 {
+            5
+        }
+
+        #[gql(directive = Policy::new(["owner"]))]
+        fn repeated(&self) -> i32 {
+            5
+        }
+    }
+
+    let error = Schema::builder(Query).subgraph().build().unwrap_err();
+    let [fault] = error.faults().collect::<Vec<_>>()[..] else {
+        panic!("{error}");
+    };
+    assert!(
+        fault.contains("`Query.balance`")
+            && fault.contains("two different uses of `@requiresScopes`"),
+        "{fault}"
+    );
+}

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::sync::{Arc, Mutex};
 
+use gql_core::federation::{Authenticated, RequiresScopes};
 use gql_core::relay::{GlobalId, Node};
 use gql_core::{
     Context, Error, Limits, Object, Request, RequestData, Result, Schema, SchemaBuilder, resolvers,
@@ -369,5 +370,100 @@ fn mistakes_are_faults() {
             .unwrap_err()
             .to_string()
             .contains("Call the builder's `node_fields`")
+    );
+}
+
+/// A schema with one kind of node, whose type and lookup have these options.
+macro_rules! reports {
+    ([$($of_type:tt)*], [$($of_lookup:tt)*]) => {{
+        #[derive(Object)]
+        #[gql(implements(Node), $($of_type)*)]
+        struct Report {
+            id: GlobalId<Report>,
+        }
+
+        #[derive(Object)]
+        struct Query;
+
+        #[resolvers]
+        impl Query {
+            #[gql(node, $($of_lookup)*)]
+            fn report(keys: &[i64]) -> HashMap<i64, Report> {
+                let report = |key: &i64| (*key, Report { id: GlobalId::new(*key) });
+                keys.iter().map(report).collect()
+            }
+        }
+
+        Schema::builder(Query).node_fields()
+    }};
+}
+
+/// `Report:1`
+const REPORT: &str = "UmVwb3J0OjE=";
+
+#[tokio::test]
+async fn an_id_costs_as_much_as_its_lookup() {
+    use gql_core::directives::Cost;
+
+    let builders: [fn() -> SchemaBuilder; 3] = [
+        || reports!([], [cost = 10]),
+        || reports!([], [directive = Cost::new(10)]),
+        || reports!([directive = Cost::new(10)], []),
+    ];
+    for builder in builders {
+        for (field, cost) in [
+            (format!("report(id: {REPORT:?})"), 11),
+            (format!("node(id: {REPORT:?})"), 11),
+            (format!("nodes(ids: {:?})", [REPORT; 3]), 33),
+        ] {
+            for limit in [cost - 1, cost] {
+                let schema = builder().limits(Limits::default().with_cost(limit));
+                let query = format!("{{ {field} {{ id }} }}");
+                let response = schema.build().unwrap().execute(query).await;
+                assert_eq!(response.has_errors(), limit < cost, "{field}: {response}");
+            }
+        }
+    }
+    let fault = reports!([], [cost = |_, below| below]).build().unwrap_err();
+    assert!(fault.to_string().contains("Give it a number"), "{fault}");
+}
+
+#[test]
+fn a_routers_rule_on_a_lookup_must_be_on_its_type() {
+    for builder in [
+        reports!([], [directive = Authenticated]),
+        reports!(
+            [directive = RequiresScopes::new(["a"])],
+            [directive = RequiresScopes::new(["b"])]
+        ),
+    ] {
+        let fault = builder.subgraph().build().unwrap_err().to_string();
+        assert!(fault.contains("would not enforce on `node`"), "{fault}");
+    }
+    let both = reports!([directive = Authenticated], [directive = Authenticated]);
+    assert!(both.subgraph().build().is_ok());
+}
+
+#[tokio::test]
+async fn a_guards_selection_has_the_id_by_every_route() {
+    fn hide_the_first(context: &Context<'_>) -> Result<()> {
+        match context.selection().arguments().get("id") {
+            Some(id) if id.as_str() == Some(REPORT) => {
+                Err(Error::new("No.").with_code("FORBIDDEN"))
+            }
+            _ => Ok(()),
+        }
+    }
+    let schema = reports!([], [guard = hide_the_first]).build().unwrap();
+    let query = format!(
+        "{{ report(id: {REPORT:?}) {{ id }} node(id: {REPORT:?}) {{ id }} nodes(ids: {REPORT:?}) {{ id }} }}"
+    );
+    assert_eq!(
+        faults(&run(&schema, query).await),
+        json!([
+            [["report"], "FORBIDDEN"],
+            [["node"], "FORBIDDEN"],
+            [["nodes", 0], "FORBIDDEN"]
+        ])
     );
 }

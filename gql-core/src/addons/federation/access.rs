@@ -1,5 +1,7 @@
 //! The directives that tell a router who may read what. The subgraph does not enforce them.
 
+use std::any::type_name;
+
 use super::directives::uses;
 use crate::addons::directives::Cost;
 use crate::macros::{Directive, Scalar};
@@ -121,4 +123,12 @@ pub(super) fn refuse_on_interfaces(model: &Model, faults: &mut Vec<String>) {
             }
         }
     }
+}
+
+pub(super) fn rust_names() -> Vec<&'static str> {
+    vec![
+        type_name::<Authenticated>(),
+        type_name::<RequiresScopes>(),
+        type_name::<Policy>(),
+    ]
 }

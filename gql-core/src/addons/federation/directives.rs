@@ -272,7 +272,7 @@ macro_rules! specified {
         #[cfg(feature = "dynamic")]
         pub(super) fn all() -> Vec<crate::types::meta::DirectiveKind> {
             use crate::types::directive_kind;
-            vec![$(directive_kind::<$own>(),)* $(directive_kind::<$shared>(),)*]
+            vec![directive_kind::<super::Link>(), $(directive_kind::<$own>(),)* $(directive_kind::<$shared>(),)*]
         }
 
         /// Those that the schema uses, each with its version.

@@ -9,7 +9,8 @@ use super::router::{Resolver, Router};
 use super::{access, routes};
 use crate::definition::{Addon, Blueprint};
 use crate::language::ast::OperationKind;
-use crate::model::{FieldDef, Members, Model, TypeDef, TypeId, caching, visibility};
+use crate::model::pricing::Pricing;
+use crate::model::{Cost, FieldDef, Members, Model, TypeDef, TypeId, caching, visibility};
 use crate::schema::SchemaBuilder;
 
 impl SchemaBuilder {
@@ -18,7 +19,7 @@ impl SchemaBuilder {
     pub fn subgraph(self) -> Self {
         let builder = self.addon(Subgraph::default());
         #[cfg(feature = "dynamic")]
-        let builder = builder.share_directives(super::directives::all());
+        let builder = builder.share_directives(link::FEDERATION, super::directives::all());
         builder.federated_traces_unless_set()
     }
 }
@@ -34,6 +35,7 @@ impl Addon for Subgraph {
         let router = Arc::clone(&self.router);
         blueprint.root(OperationKind::Query, Root { router });
         blueprint.register_directive::<Link>();
+        blueprint.access_rules = access::rust_names();
     }
 
     /// Moves the entity resolvers out of the query type and behind `_entities`.
@@ -92,6 +94,12 @@ fn define_entities(model: &mut Model, router: &Router) {
         .resolvers
         .iter()
         .any(|resolver| resolver.def.is_checked);
+    let pricing = Pricing::of(model);
+    let weights = (router.resolvers.iter()).filter_map(|resolver| pricing.of_field(&resolver.def));
+    let cost = Cost::ForEach {
+        argument: "representations",
+        weight: weights.max().unwrap_or(1),
+    };
     let fields = query_fields(model);
     let is_ours = |def: &&mut FieldDef| def.name == "_entities" && def.arguments.len() == 1;
     let Some(field) = fields.iter_mut().find(is_ours) else {
@@ -100,6 +108,7 @@ fn define_entities(model: &mut Model, router: &Router) {
     // The query type's hooks run around each entity resolver instead, so that a refusal costs only its entities.
     field.hooks.clear();
     field.is_checked = is_checked;
+    field.cost = Some(cost);
     if field.cache.is_some() {
         // A hidden field of a key changes how an entity is looked up.
         field.cache = caching::personal_if(hides_parts, field.cache);

@@ -6,7 +6,7 @@ use crate::macros::{Directive, Enum, Scalar, hooks};
 use crate::model::{Applied, Model};
 use crate::types::Directive;
 
-const FEDERATION: &str = "https://specs.apollo.dev/federation/v";
+pub(super) const FEDERATION: &str = "https://specs.apollo.dev/federation/v";
 /// The first minor version whose definitions of `@shareable` and `@tag` are those that we print.
 const OLDEST: u32 = 3;
 /// The minor version that gave `@override` its label.

@@ -6,7 +6,7 @@ use super::entities::Entities;
 use super::router::Router;
 use super::service;
 use crate::base::error::{Error, Result};
-use crate::base::value::{Map, Value};
+use crate::base::value::Value;
 use crate::macros::{Object, Scalar, resolvers};
 use crate::model::Model;
 use crate::resolver::Context;
@@ -27,7 +27,7 @@ impl Root {
     }
 
     /// Looks entities up by their keys, and gives them in the same order.
-    #[gql(name = "_entities", cost = cost_of_entities)]
+    #[gql(name = "_entities")]
     fn entities<'a>(
         &'a self,
         #[gql(name = "representations")] _read_in_place: Vec<Representation>,
@@ -40,14 +40,6 @@ impl Root {
         let representations = context.argument("representations").and_then(Value::as_list);
         Entities::new(router, representations.unwrap_or_default(), context)
     }
-}
-
-fn cost_of_entities(arguments: &Map, each: u64) -> u64 {
-    let count = arguments
-        .get("representations")
-        .and_then(Value::as_list)
-        .map_or(1, <[_]>::len);
-    each.saturating_add(1).saturating_mul(count as u64)
 }
 
 /// What a gateway needs to know of a subgraph.

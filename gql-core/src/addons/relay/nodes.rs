@@ -7,12 +7,12 @@ use smol_str::SmolStr;
 
 use super::found::{Found, Target};
 use crate::base::error::{Error, InputError};
-use crate::base::value::{Map, Value};
 use crate::definition::{Addon, Blueprint};
 use crate::language::ast::OperationKind;
 use crate::macros::__private::LookupOf;
 use crate::macros::{Interface, Object, resolvers};
-use crate::model::{FieldDef, Model, Supplied, TypeId};
+use crate::model::pricing::Pricing;
+use crate::model::{Applied, Cost, FieldDef, Model, Supplied, TypeId};
 use crate::resolver::Context;
 use crate::schema::SchemaBuilder;
 use crate::types::{ID, global_id};
@@ -88,7 +88,6 @@ impl NodeFields {
     }
 
     /// The objects with these ids, in their order.
-    #[gql(cost = cost_of_nodes)]
     fn nodes<'a>(&self, ids: Vec<ID>, context: &'a Context<'a>) -> Found<'a, true> {
         let target = |(index, id)| {
             let target = self.target(id, context);
@@ -96,12 +95,6 @@ impl NodeFields {
         };
         Found::new(ids.into_iter().enumerate().map(target))
     }
-}
-
-fn cost_of_nodes(arguments: &Map, each: u64) -> u64 {
-    let ids = arguments.get("ids").and_then(Value::as_list);
-    each.saturating_add(1)
-        .saturating_mul(ids.map_or(1, <[_]>::len) as u64)
 }
 
 impl NodeFields {
@@ -128,17 +121,47 @@ impl Addon for NodeFields {
             let lookups = find_lookups(model, node.ty.named, faults);
             self.lookups.get_or_init(|| lookups);
         }
+        let weight = dearest_lookup(model);
         for (id, def) in (0..).map(TypeId).zip(&mut model.types) {
             let fields = def.composite_mut().into_iter();
             for field in fields.flat_map(|it| it.fields.iter_mut()) {
                 field.supplied.take_if(|it| it.details.is::<LookupOf>());
+                let argument = "ids";
+                field.cost = match field.name.as_str() {
+                    "node" if id == model.query => Some(Cost::Fixed(weight)),
+                    "nodes" if id == model.query => Some(Cost::ForEach { argument, weight }),
+                    _ => continue,
+                };
                 // The query type's hooks run around each lookup instead, so that a refusal costs only its id.
-                if id == model.query && ["node", "nodes"].contains(&field.name.as_str()) {
-                    field.hooks.clear();
-                }
+                field.hooks.clear();
             }
         }
     }
+}
+
+/// The cost is added up before any id is read, so each counts as one of the dearest type.
+fn dearest_lookup(model: &Model) -> u64 {
+    let fields = model
+        .get(model.query)
+        .composite()
+        .into_iter()
+        .flat_map(|it| it.fields.iter());
+    let lookups = fields.filter(|field| as_lookup(field).is_some());
+    let pricing = Pricing::of(model);
+    lookups
+        .filter_map(|lookup| pricing.of_field(lookup))
+        .max()
+        .unwrap_or(1)
+}
+
+/// Whether a router would refuse the lookup's own field to a caller whom it gives the same object through `node`.
+fn has_own_access_rule(model: &Model, lookup: &FieldDef) -> bool {
+    let is_rule = |applied: &&Applied| {
+        (model.directive(&applied.name))
+            .is_some_and(|def| model.access_rules.contains(&&*def.origin))
+    };
+    let on_type = &model.get(lookup.ty.named).directives;
+    (lookup.directives.iter().filter(is_rule)).any(|rule| !on_type.contains(rule))
 }
 
 fn as_lookup(field: &FieldDef) -> Option<(&'static Supplied, &'static LookupOf)> {
@@ -160,6 +183,10 @@ fn find_lookups(model: &Model, node: TypeId, faults: &mut Vec<String>) -> Lookup
                 "has an argument, which `node` could not give it"
             } else if field.ty.is_list() || !model.is_possible_type(node, field.ty.named) {
                 "its values are not objects with `#[gql(implements(Node))]`"
+            } else if matches!(field.cost, Some(Cost::Computed(_))) {
+                "has a function as its `cost`, which `node` could not count. Give it a number"
+            } else if has_own_access_rule(model, field) {
+                "has `@authenticated`, `@requiresScopes` or `@policy`, which a router would not enforce on `node`. Put that directive on the object's type"
             } else if lookups
                 .insert((ty.named)().name, field.name.clone())
                 .is_some()

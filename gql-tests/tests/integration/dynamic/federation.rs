@@ -150,3 +150,46 @@ fn keys_and_entity_resolvers_must_pair_up() {
         &["is not a subgraph"],
     );
 }
+
+fn subgraph_sdl(sdl: &str) -> String {
+    from_sdl(sdl).subgraph().build().unwrap().sdl()
+}
+
+#[test]
+fn link_may_be_declared_in_other_words() {
+    let sdl = subgraph_sdl(
+        "directive @link(url: String!, as: String, for: link__Purpose, import: [link__Import]) repeatable on SCHEMA
+        scalar link__Import
+        enum link__Purpose { SECURITY EXECUTION }
+        type Query { a: Int }",
+    );
+    assert!(sdl.contains("federation/v2.3"), "{sdl}");
+}
+
+#[test]
+fn a_declaration_is_no_use() {
+    let sdl = subgraph_sdl(
+        "directive @cacheTag(format: String!) repeatable on OBJECT | FIELD_DEFINITION  type Query { a: Int }",
+    );
+    assert!(
+        sdl.contains("federation/v2.3") && !sdl.contains("cacheTag"),
+        "{sdl}"
+    );
+}
+
+#[test]
+fn a_declared_directive_that_the_link_does_not_import_is_the_schemas_own() {
+    let sdl = subgraph_sdl(
+        r#"extend schema @link(url: "https://specs.apollo.dev/federation/v2.3", import: ["@shareable"])
+        directive @shareable on FIELD_DEFINITION
+        directive @cost(complexity: Int) on FIELD_DEFINITION
+        type Query { a: Int @cost(complexity: 2) @shareable }"#,
+    );
+    for part in [
+        r#"v2.3", import: ["@shareable"])"#,
+        "directive @cost(complexity: Int)",
+        "directive @shareable repeatable",
+    ] {
+        assert!(sdl.contains(part), "{part}\n{sdl}");
+    }
+}

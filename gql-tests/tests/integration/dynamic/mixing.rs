@@ -198,6 +198,56 @@ async fn a_root_has_parts_in_both_and_sdl_may_declare_a_rust_leaf() {
     assert_eq!(faults(&response), json!([[["n"], "INVALID_RESULT"]]));
 }
 
+#[tokio::test]
+async fn the_first_parts_guard_covers_a_root_that_sdl_names() {
+    #[derive(Object)]
+    #[gql(guard = not_banned)]
+    struct First {
+        first: Option<i32>,
+    }
+    #[derive(Object)]
+    struct Second {
+        second: Option<i32>,
+    }
+    let (first, second) = (|| First { first: Some(1) }, || Second { second: Some(2) });
+    let schema = |builder: SchemaBuilder| builder.build().unwrap();
+    for (operation, schema) in [
+        (
+            "query",
+            schema(
+                Schema::builder(first())
+                    .query(second())
+                    .define_sdl("type Query { third: Int }"),
+            ),
+        ),
+        (
+            "query",
+            schema(
+                Schema::builder(first())
+                    .query(second())
+                    .subgraph()
+                    .define_sdl("extend type Query { third: Int }")
+                    .resolver("Query.third", Resolver::sync(|(), _| Ok(3))),
+            ),
+        ),
+        (
+            "mutation",
+            schema(
+                from_sdl("type Query { up: Int } type Mutation { third: Int }")
+                    .mutation(first())
+                    .mutation(second()),
+            ),
+        ),
+    ] {
+        let request = || Request::new(format!("{operation} {{ first second third }}"));
+        assert_eq!(data(&schema, request()).await["second"], 2);
+        assert_eq!(
+            faults(&run(&schema, request().with_data(Banned)).await),
+            json!(["first", "second", "third"].map(|key| json!([[key], "FORBIDDEN"])))
+        );
+    }
+}
+
 #[test]
 fn what_cannot_mix_is_a_fault() {
     assert_faults(
