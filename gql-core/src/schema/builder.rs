@@ -207,9 +207,9 @@ impl SchemaBuilder {
     /// Those are masked, unless an exposed type is in their chain of sources. The client then reads that error alone,
     /// without the context around it. `E` is a [`FieldError`](crate::FieldError), or [`Error`](crate::Error) itself.
     ///
-    /// An `E` that is internal stays masked, and so does whatever was passed to
-    /// [`Error::internal`](crate::Error::internal). The search happens as the error is sent, so a directive's hook
-    /// still sees an internal error, and a terminal `E` does not end its stream.
+    /// An `E` that is internal stays masked. So does whatever was passed to
+    /// [`Error::internal`](crate::Error::internal), or is held by a variant of a derived error. The search happens as
+    /// the error is sent, so a directive's hook still sees an internal error, and a terminal `E` does not end its stream.
     ///
     /// ```
     /// use gql_core::{Error, Object, Schema, resolvers};

@@ -62,7 +62,10 @@ pub fn expand(item: &DeriveInput, errors: &Errors) -> TokenStream {
             kinds.push(kind(&item.ident, path, &item.attrs, &data.fields, defaults));
         }
         Data::Enum(_) => kinds.extend(variants.iter().map(|(variant, own)| {
-            let (ident, attributes) = (&variant.ident, &variant.attrs);
+            let ident = &variant.ident;
+            // thiserror gives the enum's `#[error]` to each variant that has none.
+            let has_own = has_attribute(&variant.attrs, "error");
+            let attributes = if has_own { &variant.attrs } else { &item.attrs };
             kind(
                 ident,
                 quote!(Self::#ident),

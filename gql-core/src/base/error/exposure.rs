@@ -46,6 +46,12 @@ impl Error {
         self.0.is_erased = true;
         self
     }
+
+    /// Takes that mark away, so that nothing in it is exposed.
+    pub(crate) fn sealed(mut self) -> Self {
+        self.0.is_erased = false;
+        self
+    }
 }
 
 #[cfg(feature = "anyhow")]

@@ -61,7 +61,8 @@ impl<T> InheritForeign for Wrapped<'_, T> {}
 fn first_error(failure: &dyn Failure, outer: &dyn Display) -> Error {
     let mut first = None;
     failure.each(&mut |error, _| _ = first.get_or_insert_with(|| error.into_owned()));
-    first.unwrap_or_else(|| internal_error(outer))
+    // A transparent variant leaves its cause out of its sources, so a search there could pass an `Error::internal`.
+    first.map_or_else(|| internal_error(outer), Error::sealed)
 }
 
 /// The last arm of each `match` that is generated for an object. It is never inlined, because the caller must name

@@ -109,3 +109,23 @@ fn the_text_of_a_foreign_or_internal_error_stays_hidden() {
         json!([null, {"code": "DISK"}, true])
     );
 }
+
+#[test]
+fn the_enums_error_attribute_counts_for_its_variants() {
+    #[derive(Debug, thiserror::Error, FieldError)]
+    #[error(transparent)]
+    enum Transparent {
+        Disk(std::io::Error),
+        #[error("closed")]
+        Closed,
+    }
+    #[derive(Debug, thiserror::Error, FieldError)]
+    #[error("disk: {source}")]
+    enum Quoting {
+        Disk { source: std::io::Error },
+    }
+    let secret = || std::io::Error::other("secret");
+    assert_eq!(seen(Transparent::Disk(secret()))[0], Value::Null);
+    assert_eq!(seen(Quoting::Disk { source: secret() })[0], Value::Null);
+    assert_eq!(seen(Transparent::Closed)[0], "closed");
+}

@@ -27,6 +27,10 @@ fn cause(kind: &str) -> anyhow::Result<i32> {
     })
 }
 
+#[derive(Debug, thiserror::Error, FieldError)]
+#[error(transparent)]
+struct Other(#[from] anyhow::Error);
+
 #[derive(Object)]
 struct Query;
 
@@ -37,6 +41,10 @@ impl Query {
     }
 
     fn converted(&self, kind: &str) -> Result<i32, Error> {
+        Ok(cause(kind)?)
+    }
+
+    fn wrapped(&self, kind: &str) -> Result<i32, Other> {
         Ok(cause(kind)?)
     }
 
@@ -80,6 +88,7 @@ async fn only_the_exposed_types_get_through() {
     ] {
         let case = |field| (format!("{field}(kind: {kind:?})"), expected.clone());
         cases.extend(["returned", "converted"].map(case));
+        cases.push((format!("wrapped(kind: {kind:?})"), masked.clone()));
     }
     for (field, expected) in cases {
         let exposing = Schema::builder(Query).expose::<Shop>().expose::<Error>();
