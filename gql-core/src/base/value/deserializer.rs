@@ -106,8 +106,24 @@ impl<'de> Deserializer<'de> for Reader<'de> {
         }
     }
 
+    /// serde's floats do not read a whole number past 64 bits.
+    fn deserialize_f64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Mismatch> {
+        match *self.0 {
+            Value::Int(number)
+                if u64::try_from(number).is_err() && i64::try_from(number).is_err() =>
+            {
+                visitor.visit_f64(number as f64)
+            }
+            _ => self.deserialize_any(visitor),
+        }
+    }
+
+    fn deserialize_f32<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Mismatch> {
+        self.deserialize_f64(visitor)
+    }
+
     serde::forward_to_deserialize_any! {
-        bool i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 f32 f64 char str string bytes byte_buf
+        bool i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 char str string bytes byte_buf
         unit unit_struct seq tuple tuple_struct map struct identifier ignored_any
     }
 }

@@ -61,7 +61,8 @@ printed!(
     jiff::ZonedDateTime,
     |value, _| super::parse_text(value),
     "A moment in a time zone, such as `2024-05-17T09:30:00+02:00[Europe/Paris]`.",
-    "https://www.rfc-editor.org/rfc/rfc9557"
+    "https://www.rfc-editor.org/rfc/rfc9557";
+    as "ZonedDateTime", "https://datatracker.ietf.org/doc/html/rfc8536"
 );
 
 #[cfg(feature = "jiff")]
@@ -69,7 +70,8 @@ printed!(
     "Duration",
     jiff::SignedDuration,
     |value, _| super::parse_text(value),
-    "A length of time, such as `PT1H30M`."
+    "A length of time, such as `PT1H30M`.";
+    as "Duration", "https://en.wikipedia.org/wiki/ISO_8601#Durations"
 );
 
 #[cfg(feature = "rust_decimal")]

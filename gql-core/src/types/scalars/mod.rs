@@ -72,12 +72,17 @@ pub fn check<T: Input>(value: &Value, dialect: Dialect) -> Result<(), Error> {
         .map_err(InputError::into_reason)
 }
 
-/// The function of `Annotation::Reformat`.
+/// The function of `Annotation::Reformat`. Resolvers get what it gives, so it refuses a form that loses anything.
 fn reformat<T: Input + Output>(value: &Value, dialect: Dialect) -> Option<Value> {
-    to_value(
-        T::from_value(value, &RequestData::new()).ok()?.view(),
-        dialect,
-    )
+    let convert = |value, from, to| {
+        let mut data = RequestData::new();
+        data.dialect = from;
+        to_value(T::from_value(value, &data).ok()?.view(), to)
+    };
+    let other = convert(value, Dialect::OWN, dialect)?;
+    let is_exact =
+        convert(&other, dialect, Dialect::OWN) == convert(value, Dialect::OWN, Dialect::OWN);
+    is_exact.then_some(other)
 }
 
 /// Reads a scalar that is sent as the text it prints.

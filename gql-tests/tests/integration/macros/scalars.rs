@@ -174,3 +174,11 @@ async fn a_result_outside_its_scalar_is_an_error() {
         );
     }
 }
+
+#[test]
+fn serde_reads_a_whole_number_past_64_bits_as_a_float_or_exactly() {
+    let number = gql_core::Value::from(100_000_000_000_000_000_000_i128);
+    assert_eq!(number.deserialize_into::<f64>().unwrap(), 1e20);
+    assert_eq!(number.deserialize_into::<f32>().unwrap(), 1e20);
+    assert_eq!(number.deserialize_into::<i128>().unwrap(), 10_i128.pow(20));
+}

@@ -110,3 +110,28 @@ fn a_scalar_is_renamed_for_every_type_that_shares_it() {
         &["day: Day!", "otherDay: Day\n"],
     );
 }
+
+#[tokio::test]
+async fn a_default_keeps_its_offset_and_jiffs_scalars_their_specifications() {
+    fn two_hours_east() -> time::OffsetDateTime {
+        let offset = time::UtcOffset::from_hms(2, 0, 0).unwrap();
+        time::OffsetDateTime::UNIX_EPOCH.replace_offset(offset)
+    }
+
+    #[derive(Default, Object)]
+    struct Times {
+        zoned: Option<jiff::ZonedDateTime>,
+        span: Option<jiff::SignedDuration>,
+    }
+
+    #[resolvers]
+    impl Times {
+        fn year(&self, #[gql(default = two_hours_east())] at: time::OffsetDateTime) -> i32 {
+            at.year()
+        }
+    }
+
+    let schema = schema_with(Conventions::async_graphql(), Times::default());
+    assert_eq!(data(&schema, "{ year }").await["year"], 1970);
+    assert_sdl(&schema, &["/doc/html/rfc8536", "/wiki/ISO_8601#Durations"]);
+}
