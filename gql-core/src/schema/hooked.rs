@@ -123,7 +123,7 @@ impl Shared {
         let admitted = catch(|| self.admit(request, variables, reader.is_streamed, observation));
         let admitted = admitted.map_err(|panic| vec![panic])??;
         if let Some(mailbox) = reader.mailbox {
-            mailbox.set_may_write(admitted.prepared.kind == OperationKind::Mutation);
+            mailbox.admit(admitted.prepared.kind == OperationKind::Mutation);
         }
         reader.check_is_present().map_err(|error| vec![error])?;
         Ok(admitted)

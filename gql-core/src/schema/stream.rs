@@ -38,7 +38,7 @@ pub fn execute_as_stream(schema: &Schema, request: Request) -> ResponseStream {
 
 /// Whether the operation is a mutation, or its request hooks have yet to show that it is none.
 pub fn may_write(responses: &ResponseStream) -> bool {
-    responses.mailbox.may_write()
+    !responses.mailbox.is_admitted() || responses.mailbox.may_write()
 }
 
 impl ResponseStream {

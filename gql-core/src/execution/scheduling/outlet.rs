@@ -30,6 +30,8 @@ pub(crate) struct Mailbox {
     is_closed: AtomicBool,
     has_running_work: AtomicBool,
     may_write: AtomicBool,
+    /// Whether the request hooks have let it through, so that its kind is known.
+    is_admitted: AtomicBool,
 }
 
 impl Mailbox {
@@ -82,6 +84,15 @@ impl Mailbox {
 
     pub fn may_write(&self) -> bool {
         self.may_write.load(Relaxed)
+    }
+
+    pub fn admit(&self, is_mutation: bool) {
+        self.set_may_write(is_mutation);
+        self.is_admitted.store(true, Relaxed);
+    }
+
+    pub fn is_admitted(&self) -> bool {
+        self.is_admitted.load(Relaxed)
     }
 }
 

@@ -64,7 +64,7 @@ impl Bank {
 struct Audit(Arc<Bank>);
 
 /// No valid document, until the request hook has replaced it.
-pub const STORED_TRANSFER: &str = "the stored mutation";
+pub const STORED_TRANSFER: &str = "stored:42";
 
 impl RequestHook for Audit {
     async fn before(&self, request: &mut Request) -> gql_core::Result<()> {
