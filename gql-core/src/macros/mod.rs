@@ -133,7 +133,8 @@ pub use gql_derive::Object;
 /// - The closure gives a parent's key, a reference to it, or an `Option` of either. `None` counts as a key that was left out.
 /// - Its other parameters are those of any resolver. In its [`Context`](crate::Context), the selection covers every
 ///   position of the call, the path is that of the first, and there is no parent. A sub-field is there once for each set of
-///   arguments. If it takes the context, positions with different directives of the client's get different calls.
+///   arguments, with the client's directives of the first position that has any. If the method takes the context,
+///   positions with different directives of the client's get different calls.
 /// - Guards and directives run for each parent, and one that they refuse or answer for is not among the keys.
 /// - Parents that arrive at different times can lead to several calls, of which two at most are in flight for one set of arguments.
 pub use gql_derive::resolvers;

@@ -29,8 +29,9 @@ pub trait Output: Send + Sync {
     }
 
     /// If its view is [`View::Converted`], the value that takes its place, which does not borrow it.
+    /// It is no method, because one would hide a user's method of that name behind a pointer.
     #[doc(hidden)]
-    fn converted<'a>(&self) -> Option<Resolved<'a>>
+    fn converted_value<'a>(_: &Self) -> Option<Resolved<'a>>
     where
         Self: 'a,
     {

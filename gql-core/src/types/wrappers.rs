@@ -30,11 +30,11 @@ impl<T: Output> Output for Option<T> {
         }
     }
 
-    fn converted<'a>(&self) -> Option<Resolved<'a>>
+    fn converted_value<'a>(this: &Self) -> Option<Resolved<'a>>
     where
         Self: 'a,
     {
-        self.as_ref()?.converted()
+        T::converted_value(this.as_ref()?)
     }
 }
 
@@ -77,11 +77,11 @@ impl<T: Output, E: Failure> Output for Result<T, E> {
         }
     }
 
-    fn converted<'a>(&self) -> Option<Resolved<'a>>
+    fn converted_value<'a>(this: &Self) -> Option<Resolved<'a>>
     where
         Self: 'a,
     {
-        self.as_ref().ok()?.converted()
+        T::converted_value(this.as_ref().ok()?)
     }
 }
 
@@ -104,11 +104,11 @@ impl<T: Output + ?Sized> Output for &T {
         Resolved::Borrowed(T::view(self))
     }
 
-    fn converted<'a>(&self) -> Option<Resolved<'a>>
+    fn converted_value<'a>(this: &Self) -> Option<Resolved<'a>>
     where
         Self: 'a,
     {
-        T::converted(self)
+        T::converted_value(this)
     }
 }
 
@@ -129,17 +129,17 @@ impl<T: Output + ToOwned<Owned: Send + Sync> + ?Sized> Output for Cow<'_, T> {
         }
     }
 
-    fn converted<'a>(&self) -> Option<Resolved<'a>>
+    fn converted_value<'a>(this: &Self) -> Option<Resolved<'a>>
     where
         Self: 'a,
     {
-        T::converted(self)
+        T::converted_value(this)
     }
 }
 
 /// Hooks must see the value that clients get, and cannot convert one that a box hides.
 fn converted_or_owned<'a>(value: impl Output + 'a) -> Resolved<'a> {
-    match value.converted() {
+    match Output::converted_value(&value) {
         Some(converted) => converted,
         None => Resolved::Owned(Box::new(value)),
     }
@@ -161,11 +161,11 @@ macro_rules! pointers {
                 converted_or_owned(self)
             }
 
-            fn converted<'a>(&self) -> Option<Resolved<'a>>
+            fn converted_value<'a>(this: &Self) -> Option<Resolved<'a>>
             where
                 Self: 'a,
             {
-                T::converted(self)
+                T::converted_value(this)
             }
         }
 

@@ -61,8 +61,8 @@ fn by_conversion() -> TokenStream {
             __gql::convert_output(&self)
         }
 
-        fn converted<'__a>(&self) -> __gql::Option<__gql::Resolved<'__a>> where Self: '__a {
-            __gql::Some(__gql::convert_output(self))
+        fn converted_value<'__a>(__this: &Self) -> __gql::Option<__gql::Resolved<'__a>> where Self: '__a {
+            __gql::Some(__gql::convert_output(__this))
         }
     }
 }

@@ -77,7 +77,7 @@ impl<V: Output + 'static> BatchValues for Vec<Option<V>> {
     }
 
     fn converted<'a>(&self, index: usize) -> Option<Resolved<'a>> {
-        self[index].converted()
+        Output::converted_value(&self[index])
     }
 }
 
