@@ -72,7 +72,7 @@ impl Registry<'_> {
                     ));
                 }
                 cover(field, &declared.def);
-                field.outer_hooks += type_hooks.len();
+                field.def.outer_hooks += type_hooks.len();
                 field.def.hooks.splice(..0, type_hooks.iter().cloned());
             }
         }
@@ -83,7 +83,7 @@ impl Registry<'_> {
 fn cover(field: &mut FieldDraft, declared: &FieldDef) {
     let def = &mut field.def;
     def.hooks.splice(
-        field.outer_hooks..field.outer_hooks,
+        def.outer_hooks..def.outer_hooks,
         declared.hooks.iter().cloned(),
     );
     def.visible = def.visible.or(declared.visible);

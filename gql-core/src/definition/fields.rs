@@ -14,8 +14,6 @@ use crate::types::meta::{
 
 pub(crate) struct FieldDraft {
     pub def: FieldDef,
-    /// How many of the hooks come from the types around the field. An interface field's go after those.
-    pub outer_hooks: usize,
     /// The hint of the part that the field comes from.
     pub part_cache: Option<CachePolicy>,
     /// An interface field whose type comes from the implementations.
@@ -28,7 +26,6 @@ impl FieldDraft {
     pub fn new(def: FieldDef) -> Self {
         Self {
             def,
-            outer_hooks: 0,
             part_cache: None,
             infers_type: false,
             infers_arguments: false,
@@ -114,6 +111,7 @@ impl Registry<'_> {
             arguments: Vec::new(),
             directives: annotations.applied(),
             hooks: annotations.field_hooks(),
+            outer_hooks: 0,
             source: Source {
                 root: None,
                 through: Box::default(),

@@ -279,7 +279,7 @@ impl<'r, 'a> Gatherer<'r, 'a> {
         };
         def.hooks = self.draft.annotations.field_hooks();
         def.hooks.extend(field_hooks(&path.layers));
-        let outer_hooks = def.hooks.len();
+        def.outer_hooks = def.hooks.len();
         def.hooks.extend(field_hooks(&inner));
         let layers = path.layers.iter().chain(&inner);
         def.directives = shown_on_field(layers.clone());
@@ -291,7 +291,6 @@ impl<'r, 'a> Gatherer<'r, 'a> {
             ));
         }
         self.draft.fields.push(FieldDraft {
-            outer_hooks,
             part_cache: path.cache,
             ..FieldDraft::new(def)
         });

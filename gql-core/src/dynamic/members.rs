@@ -104,9 +104,9 @@ impl<'d> Definer<'d, '_> {
         let draft = &mut self.registry.drafts[id.0 as usize];
         if is_object {
             def.hooks = draft.annotations.field_hooks();
+            def.outer_hooks = def.hooks.len();
         }
         draft.fields.push(FieldDraft {
-            outer_hooks: def.hooks.len(),
             part_cache: def.source.root.and(draft.annotations.cache),
             ..FieldDraft::new(def)
         });

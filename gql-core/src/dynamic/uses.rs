@@ -114,7 +114,7 @@ impl Definer<'_, '_> {
                 // An interface's hooks reach the fields of its implementations later.
                 for field in draft.fields.iter_mut().filter(|_| is_object) {
                     field.def.hooks.insert(place, hook);
-                    field.outer_hooks += 1;
+                    field.def.outer_hooks += 1;
                 }
             }
             Target::Field(id, index) if runs_on_fields => {

@@ -117,6 +117,16 @@ impl Model {
         self.possible_types(id).binary_search(&object).is_ok()
     }
 
+    /// Whether the field has one of the [`Self::access_rules`] that its type lacks, and so no other way to that type has.
+    pub fn has_own_access_rule(&self, field: &FieldDef) -> bool {
+        let is_rule = |applied: &&Applied| {
+            (self.directive(&applied.name))
+                .is_some_and(|def| self.access_rules.contains(&&*def.origin))
+        };
+        let on_type = &self.get(field.ty.named).directives;
+        (field.directives.iter().filter(is_rule)).any(|rule| !on_type.contains(rule))
+    }
+
     /// Whether JSON's null counts as a value of this type, and so may be sent where the type is non-null.
     pub fn holds_null(&self, id: TypeId) -> bool {
         self.conventions.dialect.other_formats

@@ -161,6 +161,8 @@ pub(crate) struct FieldDef {
     pub directives: Vec<Applied>,
     /// Every `before` and `after` hook that covers an object's field, outermost first.
     pub hooks: Vec<Hook>,
+    /// How many of them come from the types around the field. An interface field's go after those.
+    pub outer_hooks: usize,
     pub source: Source,
     /// Whether the resolver returns a future or a stream.
     pub is_async: bool,
@@ -173,6 +175,13 @@ pub(crate) struct FieldDef {
     pub cost: Option<Cost>,
     /// Its hint while the schema is built, and then all that selecting it means for caching.
     pub cache: Option<CachePolicy>,
+}
+
+impl FieldDef {
+    /// Leaves it only its own hooks.
+    pub fn drop_outer_hooks(&mut self) {
+        self.hooks.drain(..std::mem::take(&mut self.outer_hooks));
+    }
 }
 
 /// How to get a field's value from its object.

@@ -83,7 +83,18 @@ impl<'a> Price<'a> {
                 }
             };
             price.fixed = price.fixed.max(Some(fixed));
-            let size = |def: &'a FieldDef| Some((def, pricing.list_size(&def.directives)?));
+            let size = |def: &'a FieldDef| {
+                let list_size = pricing.list_size(&def.directives)?;
+                // The resolver gets its own defaults. Where those agree, implementations share one entry.
+                Some((
+                    if has_defaults_of(field, def) {
+                        def
+                    } else {
+                        field
+                    },
+                    list_size,
+                ))
+            };
             price.sizes.extend(words.find_map(size));
         }
         (price.sizes).dedup_by(|one, other| std::ptr::eq(one.0, other.0));
@@ -95,6 +106,12 @@ impl<'a> Price<'a> {
         }
         price
     }
+}
+
+fn has_defaults_of(field: &FieldDef, other: &FieldDef) -> bool {
+    other.arguments.iter().all(|other| {
+        (field.arguments.iter()).any(|own| own.name == other.name && own.default == other.default)
+    })
 }
 
 impl<'a> Meter<'a> {

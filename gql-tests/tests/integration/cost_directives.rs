@@ -254,6 +254,21 @@ async fn an_interfaces_field_has_its_cost_under_a_type_condition() {
 }
 
 #[tokio::test]
+async fn an_interfaces_list_is_sized_by_the_implementations_default() {
+    let sdl = r#"
+        interface Shelf { ids(first: Int = 1): [Int] @listSize(slicingArguments: ["first"]) }
+        type Home implements Shelf { ids(first: Int = 10): [Int] }
+        type Query { shelf: Shelf  home: Home }
+    "#;
+    for query in ["{ shelf { ids } }", "{ home { ids } }"] {
+        assert!(
+            costs(|| from_sdl(sdl).register_directive::<ListSize>(), query, 11).await,
+            "{query}"
+        );
+    }
+}
+
+#[tokio::test]
 async fn an_entity_has_its_cost_through_entities() {
     let builder = || {
         let sdl = r#"type Product @key(fields: "id") @cost(weight: 100) { id: ID! } type Query { up: Int }"#;

@@ -208,3 +208,31 @@ fn a_rule_that_sdl_could_not_show_is_a_fault() {
         "{fault}"
     );
 }
+
+#[test]
+fn a_rule_on_an_entity_resolver_alone_is_a_fault() {
+    use gql_core::federation::{Key, Keys};
+
+    #[derive(Object)]
+    #[gql(directive = Key::new("id"))]
+    struct Seat {
+        id: i32,
+    }
+
+    #[derive(Object)]
+    struct Query;
+
+    #[gql_core::resolvers]
+    impl Query {
+        #[gql(directive = Authenticated)]
+        fn seats(&self, ids: Keys<i32>) -> Vec<Option<Seat>> {
+            ids.into_iter().map(|id| Some(Seat { id })).collect()
+        }
+    }
+
+    let fault = Schema::builder(Query).subgraph().build().unwrap_err();
+    assert!(
+        fault.to_string().contains("a router would never see"),
+        "{fault}"
+    );
+}

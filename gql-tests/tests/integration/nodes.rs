@@ -467,3 +467,17 @@ async fn a_guards_selection_has_the_id_by_every_route() {
         ])
     );
 }
+
+#[tokio::test]
+async fn a_rule_on_node_itself_holds() {
+    use gql_core::dynamic::Rule;
+
+    let builder = || reports!([], []).limits(Limits::default().with_cost(10));
+    let query = format!("{{ node(id: {REPORT:?}) {{ id }} }}");
+    let guarded = builder().rule("Query.node", Rule::guard(admin_only));
+    let response = run(&guarded.build().unwrap(), &query).await;
+    assert_eq!(faults(&response), json!([[["node"], "FORBIDDEN"]]));
+    let dear = builder().rule("Query.node", Rule::cost(10));
+    let response = dear.build().unwrap().execute(query).await;
+    assert_eq!(response.refusal_code(), Some("LIMIT_EXCEEDED"));
+}

@@ -106,9 +106,9 @@ fn define_entities(model: &mut Model, router: &Router) {
         return;
     };
     // The query type's hooks run around each entity resolver instead, so that a refusal costs only its entities.
-    field.hooks.clear();
+    field.drop_outer_hooks();
     field.is_checked = is_checked;
-    field.cost = Some(cost);
+    field.cost.get_or_insert(cost);
     if field.cache.is_some() {
         // A hidden field of a key changes how an entity is looked up.
         field.cache = caching::personal_if(hides_parts, field.cache);

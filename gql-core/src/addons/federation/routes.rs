@@ -189,6 +189,11 @@ impl Pairing<'_> {
                     argument.name
                 ));
             }
+            if self.model.has_own_access_rule(def) {
+                fault(
+                    "has `@authenticated`, `@requiresScopes` or `@policy`, which a router would never see. Put that directive on the entity".into(),
+                );
+            }
             if def.cost.is_some() {
                 fault(
                     "has a `cost`, which would never count. Put it on the entity's fields".into(),

@@ -12,7 +12,7 @@ use crate::language::ast::OperationKind;
 use crate::macros::__private::LookupOf;
 use crate::macros::{Interface, Object, resolvers};
 use crate::model::pricing::Pricing;
-use crate::model::{Applied, Cost, FieldDef, Model, Supplied, TypeId};
+use crate::model::{Cost, FieldDef, Model, Supplied, TypeId};
 use crate::resolver::Context;
 use crate::schema::SchemaBuilder;
 use crate::types::{ID, global_id};
@@ -127,13 +127,14 @@ impl Addon for NodeFields {
             for field in fields.flat_map(|it| it.fields.iter_mut()) {
                 field.supplied.take_if(|it| it.details.is::<LookupOf>());
                 let argument = "ids";
-                field.cost = match field.name.as_str() {
-                    "node" if id == model.query => Some(Cost::Fixed(weight)),
-                    "nodes" if id == model.query => Some(Cost::ForEach { argument, weight }),
+                let cost = match field.name.as_str() {
+                    "node" if id == model.query => Cost::Fixed(weight),
+                    "nodes" if id == model.query => Cost::ForEach { argument, weight },
                     _ => continue,
                 };
+                field.cost.get_or_insert(cost);
                 // The query type's hooks run around each lookup instead, so that a refusal costs only its id.
-                field.hooks.clear();
+                field.drop_outer_hooks();
             }
         }
     }
@@ -152,16 +153,6 @@ fn dearest_lookup(model: &Model) -> u64 {
         .filter_map(|lookup| pricing.of_field(lookup))
         .max()
         .unwrap_or(1)
-}
-
-/// Whether a router would refuse the lookup's own field to a caller whom it gives the same object through `node`.
-fn has_own_access_rule(model: &Model, lookup: &FieldDef) -> bool {
-    let is_rule = |applied: &&Applied| {
-        (model.directive(&applied.name))
-            .is_some_and(|def| model.access_rules.contains(&&*def.origin))
-    };
-    let on_type = &model.get(lookup.ty.named).directives;
-    (lookup.directives.iter().filter(is_rule)).any(|rule| !on_type.contains(rule))
 }
 
 fn as_lookup(field: &FieldDef) -> Option<(&'static Supplied, &'static LookupOf)> {
@@ -185,7 +176,7 @@ fn find_lookups(model: &Model, node: TypeId, faults: &mut Vec<String>) -> Lookup
                 "its values are not objects with `#[gql(implements(Node))]`"
             } else if matches!(field.cost, Some(Cost::Computed(_))) {
                 "has a function as its `cost`, which `node` could not count. Give it a number"
-            } else if has_own_access_rule(model, field) {
+            } else if model.has_own_access_rule(field) {
                 "has `@authenticated`, `@requiresScopes` or `@policy`, which a router would not enforce on `node`. Put that directive on the object's type"
             } else if lookups
                 .insert((ty.named)().name, field.name.clone())

@@ -151,6 +151,15 @@ fn keys_and_entity_resolvers_must_pair_up() {
     );
 }
 
+#[tokio::test]
+async fn a_guard_on_entities_itself_holds() {
+    let refuse = Rule::guard(|_| Err(Error::new("No.").with_code("FORBIDDEN")));
+    let schema = products().subgraph().rule("Query._entities", refuse);
+    let request = lookup(json!([{"__typename": "Product", "id": "1"}]), "__typename");
+    let response = run(&schema.build().unwrap(), request).await;
+    assert_eq!(faults(&response), json!([[["_entities"], "FORBIDDEN"]]));
+}
+
 fn subgraph_sdl(sdl: &str) -> String {
     from_sdl(sdl).subgraph().build().unwrap().sdl()
 }
