@@ -84,4 +84,5 @@ pub(crate) use env::{Env, Settings};
 pub(crate) use operations::{run, run_now};
 pub(crate) use scheduling::BoxFuture;
 pub(crate) use scheduling::deadline::Deadline;
+pub(crate) use scheduling::delivery::Delivery;
 pub(crate) use scheduling::outlet::{Mailbox, Outlet, cancellation};

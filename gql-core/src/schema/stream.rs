@@ -11,7 +11,7 @@ use super::hooked::Reader;
 use super::{Schema, Shared};
 use crate::base::request::Request;
 use crate::base::response::Response;
-use crate::execution::{BoxFuture, Mailbox};
+use crate::execution::{BoxFuture, Delivery, Mailbox};
 
 /// The responses of one operation, from [`Schema::subscribe`](crate::Schema::subscribe).
 ///
@@ -73,6 +73,7 @@ impl ResponseStream {
 
     #[inline]
     fn poll_response(&mut self, cx: &mut Context<'_>) -> Poll<Option<Response>> {
+        let delivery = Delivery::start();
         let polled = match &mut self.operation {
             Operation::Owned(operation) => {
                 self.mailbox.want();
@@ -85,7 +86,7 @@ impl ResponseStream {
             self.operation = Operation::Ended;
             return polled;
         }
-        let Some(response) = self.mailbox.take() else {
+        let Some(response) = delivery.take() else {
             return Poll::Pending;
         };
         if self.mailbox.take_running_work() {

@@ -30,6 +30,7 @@ mod lookahead;
 mod lookahead_coverage;
 mod macros;
 mod migration;
+mod nested_operations;
 mod nodes;
 mod operation_hooks;
 mod plan_cache;

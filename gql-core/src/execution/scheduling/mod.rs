@@ -2,6 +2,7 @@
 
 pub(crate) mod clock;
 pub(crate) mod deadline;
+pub(crate) mod delivery;
 pub(crate) mod grace;
 pub(crate) mod outlet;
 pub(crate) mod turn;

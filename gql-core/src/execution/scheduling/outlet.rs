@@ -1,16 +1,15 @@
 //! How an operation hands over its responses, and learns what their reader wants.
 
 use std::future::poll_fn;
-use std::sync::Mutex;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 use std::task::{Context, Poll, ready};
 
 use super::BoxFuture;
+use super::delivery::Delivery;
 use crate::base::error::{Error, codes};
 use crate::base::request::IncrementalFormat;
 use crate::base::response::Response;
-use crate::base::sync::lock;
 
 /// Takes every response of an operation but its last.
 pub(crate) trait Outlet: Sync {
@@ -25,7 +24,6 @@ pub(crate) trait Outlet: Sync {
 /// It needs no waker, because the reader polls the operation after each change that it makes.
 #[derive(Default)]
 pub(crate) struct Mailbox {
-    response: Mutex<Option<Response>>,
     is_wanted: AtomicBool,
     is_closed: AtomicBool,
     has_running_work: AtomicBool,
@@ -35,15 +33,12 @@ pub(crate) struct Mailbox {
 }
 
 impl Mailbox {
+    /// The reader must have asked for it, and so be the one that polls the operation.
     #[inline]
     pub fn put(&self, response: Response) {
-        *lock(&self.response) = Some(response);
+        debug_assert!(self.is_wanted());
+        Delivery::leave(response);
         self.is_wanted.store(false, Relaxed);
-    }
-
-    #[inline]
-    pub fn take(&self) -> Option<Response> {
-        lock(&self.response).take()
     }
 
     /// The reader asks for the next response.
