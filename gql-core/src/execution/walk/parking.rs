@@ -20,7 +20,7 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
     pub fn park(&mut self, at: &Position<'_, 'e>, work: Work<'a>) -> Flow {
         let frame = self.buffer.save(at);
         self.buffer
-            .open_hole(frame, Some(self.parked.next_waker().clone()));
+            .open_hole(frame, Some(self.parked.next_waker()));
         self.wait(Some(frame), work, at.segment.node.depth);
         Ok(())
     }
