@@ -5,6 +5,7 @@
 
 mod analysis;
 mod cache;
+mod children;
 pub(crate) mod coercion;
 mod collect;
 mod coordinates;
@@ -23,9 +24,10 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use analysis::Analysis;
 pub(crate) use cache::{Cached, Key, PlanCache};
+pub(crate) use children::Children;
 pub use coordinates::Coordinate;
 pub(crate) use deferral::{Deferral, Group, Usage};
-pub(crate) use node::{Children, Fields, Node, Route, has_input_hooks};
+pub(crate) use node::{Fields, Node, Route, has_input_hooks};
 pub(crate) use outline::{Layout, Outline};
 pub(crate) use planner::Planner;
 use template::Blank;

@@ -1,9 +1,8 @@
 //! The parts of a plan.
 
-use std::sync::OnceLock;
-
 use smallvec::SmallVec;
 
+use super::children::Children;
 use super::deferral::{Deferral, Inheritance};
 use super::prefix::Prefix;
 use crate::language::ast::{Field, LiteralKind, SelectionId, Span};
@@ -191,12 +190,4 @@ pub(crate) fn has_input_hooks(model: &Model, input: &InputValueDef) -> bool {
 pub(super) fn has_templates(field: &Field) -> bool {
     let mut values = field.arguments.iter().map(|argument| &argument.value);
     values.any(|value| !matches!(value.kind, LiteralKind::Variable(_)) && value.has_variables())
-}
-
-/// The fields under a node, planned when a value first needs them.
-pub(crate) enum Children {
-    /// The node's type is an object type, or a leaf that never fills this in.
-    Concrete(OnceLock<Fields>),
-    /// One for each possible type.
-    Abstract(OnceLock<Box<[OnceLock<Fields>]>>),
 }

@@ -2,6 +2,7 @@
 
 use std::sync::OnceLock;
 
+use super::children::Variant;
 use super::collect::{Collected, Collector};
 use super::deferral::{Inheritance, partition};
 use super::node::{FieldRef, has_templates};
@@ -61,13 +62,13 @@ impl<'a> Planner<'a> {
     ) -> Result<&'a Fields, Error> {
         let place = match &node.children {
             Children::Concrete(place) => place,
-            Children::Abstract(places) => {
+            Children::Abstract(variants) => {
                 let possible = self.prepared.model.possible_types(node.ty.named);
-                let places = places.get_or_init(|| {
-                    self.grow(possible.len() * size_of::<OnceLock<Fields>>(), spent);
-                    possible.iter().map(|_| OnceLock::new()).collect()
+                let variants = variants.get_or_init(|| {
+                    self.grow(possible.len() * size_of::<Variant>(), spent);
+                    possible.iter().map(|_| Variant::default()).collect()
                 });
-                &places[possible.partition_point(|other| *other < object)]
+                &variants[possible.partition_point(|other| *other < object)].fields
             }
         };
         place

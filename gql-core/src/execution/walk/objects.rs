@@ -37,7 +37,19 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
         {
             return self.write_fields(object, fields, Parent::Stack(at));
         }
-        match self.plan_children(object, at.segment.node) {
+        self.write_as_its_type(object, at)
+    }
+
+    /// Writes the value of an interface or a union, or one whose fields are still to be planned.
+    #[inline(never)]
+    fn write_as_its_type(&mut self, object: &'a dyn Object, at: &Position<'_, 'e>) -> Flow {
+        let node = at.segment.node;
+        if !node.is_deep()
+            && let Some(fields) = node.children.known_for(object.key())
+        {
+            return self.write_fields(object, fields, Parent::Stack(at));
+        }
+        match self.plan_children(object, node) {
             Ok(fields) => self.write_fields(object, fields, Parent::Stack(at)),
             Err(error) => self.fail_or_abort(&error, at),
         }
@@ -59,7 +71,9 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
                 })?
             }
         };
-        self.plan_children_as(ty, node)
+        let fields = self.plan_children_as(ty, node)?;
+        node.children.remember(object.key(), fields);
+        Ok(fields)
     }
 
     /// The fields under `node` for a value of the object type `ty`.
