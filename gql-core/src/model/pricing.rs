@@ -26,7 +26,7 @@ impl<'m> Pricing<'m> {
         }
     }
 
-    pub fn weight(self, directives: &[Applied]) -> Option<i64> {
+    fn weight(self, directives: &[Applied]) -> Option<i64> {
         let cost = directives
             .iter()
             .find(|it| self.has_weights && it.name == "cost")?;
@@ -45,16 +45,23 @@ impl<'m> Pricing<'m> {
         match field.cost {
             Some(Cost::Fixed(cost)) => Some(cost),
             Some(Cost::Computed(_) | Cost::ForEach { .. }) => None,
-            None => {
-                let weight = self.weight(&field.directives);
-                let weight = weight.unwrap_or_else(|| self.of_result(field.ty.named));
-                Some(weight.try_into().unwrap_or(0))
-            }
+            None => Some(self.by_weight([field], field.ty.named)),
         }
     }
 
+    /// The weight in the first `@cost` on a field's declarations, or else that of its result.
+    pub fn by_weight<'f>(
+        self,
+        declarations: impl IntoIterator<Item = &'f FieldDef>,
+        result: TypeId,
+    ) -> u64 {
+        let stated = (declarations.into_iter()).find_map(|def| self.weight(&def.directives));
+        let weight = stated.unwrap_or_else(|| self.of_result(result));
+        weight.try_into().unwrap_or(0)
+    }
+
     /// What a field of this type costs, unless it says otherwise. An abstract type costs as much as its dearest object.
-    pub fn of_result(self, ty: TypeId) -> i64 {
+    fn of_result(self, ty: TypeId) -> i64 {
         let weight = |id: &TypeId| self.weight(&self.model.get(*id).directives).unwrap_or(1);
         match self.model.possible_types(ty) {
             objects @ [_, ..] if self.has_weights => objects.iter().map(weight).max().unwrap_or(1),

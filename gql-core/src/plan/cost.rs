@@ -59,28 +59,22 @@ impl<'a> Price<'a> {
             let Some(field) = model.field(*object, &selected.name) else {
                 continue;
             };
-            // An implementation's own word counts first. Those of its interfaces count however the field is selected.
+            // An implementation's own declaration counts first. Those of its interfaces count however the field is selected.
             let interfaces = model
                 .get(*object)
                 .composite()
                 .into_iter()
                 .flat_map(|it| &it.interfaces);
-            let declared = interfaces.filter_map(|id| model.field(*id, &selected.name));
-            let mut words = [field, selected].into_iter().chain(declared);
-            all.extend(words.clone());
-            let fixed = match words.clone().find_map(|def| Some((def, def.cost?))) {
+            let inherited = interfaces.filter_map(|id| model.field(*id, &selected.name));
+            let mut declarations = [field, selected].into_iter().chain(inherited);
+            all.extend(declarations.clone());
+            let fixed = match declarations.clone().find_map(|def| Some((def, def.cost?))) {
                 Some((_, Cost::Fixed(cost))) => cost,
                 Some((def, _)) => {
                     price.computed.push(def);
                     continue;
                 }
-                None => {
-                    let weight = words
-                        .clone()
-                        .find_map(|def| pricing.weight(&def.directives));
-                    let weight = weight.unwrap_or_else(|| pricing.of_result(field.ty.named));
-                    weight.try_into().unwrap_or(0)
-                }
+                None => pricing.by_weight(declarations.clone(), field.ty.named),
             };
             price.fixed = price.fixed.max(Some(fixed));
             let size = |def: &'a FieldDef| {
@@ -95,7 +89,7 @@ impl<'a> Price<'a> {
                     list_size,
                 ))
             };
-            price.sizes.extend(words.find_map(size));
+            price.sizes.extend(declarations.find_map(size));
         }
         (price.sizes).dedup_by(|one, other| std::ptr::eq(one.0, other.0));
         for argument in selected.arguments.iter().filter(|_| pricing.has_weights) {
