@@ -7,16 +7,17 @@ use foldhash::{HashMap, HashSet};
 use smol_str::SmolStr;
 
 use super::definer::Definer;
+use super::link::SharedDirectives;
 use super::named_types::is_built_in;
 use super::source::Sources;
 use super::syntax::{Definitions, Kind, Name, Place, Use, coordinate};
-use super::{Resolver, Rule, Sdl, Type, limits, link};
+use super::{Resolver, Rule, Sdl, Type, limits};
 use crate::definition::{Addon, Blueprint, BuildError, Header, Registry};
 use crate::language::ast::OperationKind;
 use crate::model::checks::Fault;
 use crate::model::{Identity, Model, ObjectKey, TypeDef};
 use crate::resolver::{Object, View};
-use crate::types::meta::{Body, DirectiveKind, ObjectMeta, TypeMeta};
+use crate::types::meta::{Body, ObjectMeta, TypeMeta};
 
 pub(super) const ROOTS: [(OperationKind, &str); 3] = [
     (OperationKind::Query, "Query"),
@@ -33,9 +34,7 @@ pub(super) struct RunTime {
     pub rules: Vec<(Name, Rule)>,
     syntax_faults: Vec<String>,
     /// Present if the schema is one service of several.
-    pub shared_directives: Option<Vec<DirectiveKind>>,
-    /// The start of the URL from which SDL can import them.
-    pub specification: &'static str,
+    pub shared: Option<SharedDirectives>,
     /// The coordinates that have a fault already, from which any other would only follow.
     damaged: HashSet<String>,
     /// By coordinate. It is made for the first fault.
@@ -55,9 +54,8 @@ impl RunTime {
         if let Some((_, name)) = stated.find(|(other, _)| *other == kind) {
             return Some(name.text.as_str()).filter(|name| !is_built_in(name));
         }
-        let defines = |ty: &Type| {
-            ty.head.name.text == default && (!ty.is_extension || self.shared_directives.is_some())
-        };
+        let defines =
+            |ty: &Type| ty.head.name.text == default && (!ty.is_extension || self.shared.is_some());
         (schemas.iter().all(|schema| schema.is_extension) && types.iter().any(defines))
             .then_some(default)
     }
@@ -101,12 +99,12 @@ impl RunTime {
             let is_kept = |name: &str| !incremental.contains(&name) || named.contains(name);
             registry.directives.retain(|def| is_kept(&def.name));
         }
-        if let Some(shared) = &self.shared_directives {
+        if let Some(shared) = &self.shared {
             let mut used = HashSet::default();
             self.definitions.each_head(&mut |_, head| {
                 used.extend(head.uses.iter().map(|it| it.name.text.as_str()));
             });
-            for kind in shared {
+            for kind in &shared.kinds {
                 let name = kind.meta.name;
                 if used.contains(name) && registry.directives.iter().all(|def| def.name != name) {
                     registry.add_directive(*kind);
@@ -175,10 +173,8 @@ impl Addon for RunTime {
         if is_incomplete {
             return Err(BuildError::new(std::mem::take(&mut registry.faults)));
         }
-        if let Some(shared) = &mut self.shared_directives {
-            shared.retain(|kind| {
-                !link::is_own_directive(&self.definitions, self.specification, kind.meta.name)
-            });
+        if let Some(shared) = &mut self.shared {
+            shared.give_way_to(&self.definitions);
             self.adopt_extensions(registry);
         }
         self.add_directives(registry);
@@ -186,8 +182,8 @@ impl Addon for RunTime {
 
         let mut definer = Definer::new(registry, header, &self.sources, &self.definitions);
         definer.types();
-        definer.schema(self.shared_directives.is_some());
-        definer.directives(self.shared_directives.as_deref().unwrap_or_default());
+        definer.schema(self.shared.is_some());
+        definer.directives(self.shared.as_ref().map_or(&[], |it| &it.kinds));
         definer.defaults();
         definer.resolvers(std::mem::take(&mut self.resolvers));
         definer.uses();

@@ -1,9 +1,24 @@
 //! Reads what SDL imports with `@link`.
 
 use super::syntax::{Constant, Definitions, Use};
+use crate::types::meta::DirectiveKind;
+
+/// The directives that the services of one graph can use without defining them.
+pub(super) struct SharedDirectives {
+    /// The start of the URL from which SDL can import them.
+    pub specification: &'static str,
+    pub kinds: Vec<DirectiveKind>,
+}
+
+impl SharedDirectives {
+    /// Leaves out those whose name the SDL has taken for a directive of its own.
+    pub fn give_way_to(&mut self, definitions: &Definitions) {
+        (self.kinds).retain(|it| !is_own_directive(definitions, self.specification, it.meta.name));
+    }
+}
 
 /// Whether SDL declares the directive, and links to the specification without importing that name.
-pub(super) fn is_own_directive(definitions: &Definitions, specification: &str, name: &str) -> bool {
+fn is_own_directive(definitions: &Definitions, specification: &str, name: &str) -> bool {
     let mut declared = definitions.directives.iter();
     if name == "link" || !declared.any(|it| !it.is_extension && it.head.name.text == name) {
         return false;

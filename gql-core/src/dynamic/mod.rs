@@ -131,8 +131,10 @@ impl SchemaBuilder {
         specification: &'static str,
         directives: Vec<DirectiveKind>,
     ) -> Self {
-        self.run_time().shared_directives = Some(directives);
-        self.run_time().specification = specification;
+        self.run_time().shared = Some(link::SharedDirectives {
+            specification,
+            kinds: directives,
+        });
         self
     }
 
