@@ -87,7 +87,7 @@ impl Shared {
         if let Some(mailbox) = reader.mailbox {
             // The document is not read until the hooks have run, and they may supply it.
             let query = request.query();
-            mailbox.set_may_write(query.is_empty() || query.contains("mutation"));
+            mailbox.guess_kind(query.is_empty() || query.contains("mutation"));
         }
         let before = async {
             for hook in &self.request_hooks {

@@ -38,7 +38,7 @@ pub fn execute_as_stream(schema: &Schema, request: Request) -> ResponseStream {
 
 /// Whether the operation is a mutation, or its request hooks have yet to show that it is none.
 pub fn may_write(responses: &ResponseStream) -> bool {
-    !responses.mailbox.is_admitted() || responses.mailbox.may_write()
+    !responses.mailbox.only_reads()
 }
 
 impl ResponseStream {
@@ -65,7 +65,7 @@ impl ResponseStream {
     /// [`CANCELLED`](crate::codes::CANCELLED). Dropping the future cancels what is left.
     pub fn close(mut self) -> impl Future<Output = ()> + Send + 'static {
         self.mailbox.close();
-        if !self.mailbox.may_write() {
+        if !self.mailbox.runs_on_when_closed() {
             self.operation = Operation::Ended;
         }
         async move { while poll_fn(|cx| self.poll_response(cx)).await.is_some() {} }

@@ -27,9 +27,10 @@ pub(crate) struct Mailbox {
     is_wanted: AtomicBool,
     is_closed: AtomicBool,
     has_running_work: AtomicBool,
-    may_write: AtomicBool,
-    /// Whether the request hooks have let it through, so that its kind is known.
-    is_admitted: AtomicBool,
+    /// Whether it is a mutation, or looks like one.
+    runs_on_when_closed: AtomicBool,
+    /// Whether it is known to be no mutation.
+    only_reads: AtomicBool,
 }
 
 impl Mailbox {
@@ -72,22 +73,23 @@ impl Mailbox {
         self.has_running_work.load(Relaxed) && self.has_running_work.swap(false, Relaxed)
     }
 
-    /// Says whether the operation is, or may turn out to be, a mutation.
-    pub fn set_may_write(&self, may_write: bool) {
-        self.may_write.store(may_write, Relaxed);
+    /// Says whether the operation's text suggests a mutation, while its request hooks run.
+    pub fn guess_kind(&self, is_mutation: bool) {
+        self.runs_on_when_closed.store(is_mutation, Relaxed);
     }
 
-    pub fn may_write(&self) -> bool {
-        self.may_write.load(Relaxed)
-    }
-
+    /// Says what the operation turned out to be.
     pub fn admit(&self, is_mutation: bool) {
-        self.set_may_write(is_mutation);
-        self.is_admitted.store(true, Relaxed);
+        self.runs_on_when_closed.store(is_mutation, Relaxed);
+        self.only_reads.store(!is_mutation, Relaxed);
     }
 
-    pub fn is_admitted(&self) -> bool {
-        self.is_admitted.load(Relaxed)
+    pub fn runs_on_when_closed(&self) -> bool {
+        self.runs_on_when_closed.load(Relaxed)
+    }
+
+    pub fn only_reads(&self) -> bool {
+        self.only_reads.load(Relaxed)
     }
 }
 
