@@ -6,11 +6,11 @@ use std::collections::HashMap;
 use std::sync::LazyLock;
 
 use allocation_counter::AllocationInfo;
-use futures_util::FutureExt;
+use futures_util::{FutureExt, Stream, StreamExt, stream};
 use gql_core::relay::{Edges, Pager};
 use gql_core::{
     Batch, Context, Error, Input, Limits, Loader, Object, Request, RequestData, Result, Schema,
-    SchemaBuilder, resolvers,
+    SchemaBuilder, Union, resolvers, subscriptions,
 };
 
 #[derive(Default, Object)]
@@ -132,10 +132,61 @@ impl Query {
     fn items(&self, n: u16) -> &'static [Item] {
         &ITEMS[..n.into()]
     }
+
+    fn feed(&self, n: u16) -> impl Stream<Item = &'static Item> {
+        stream::iter(self.items(n))
+    }
+
+    fn hits(&self, n: u16) -> Vec<Hit> {
+        let hit = |item: &'static Item| match item.id % 2 {
+            0 => Hit::Item(item),
+            _ => Hit::Gap(Gap { id: item.id }),
+        };
+        self.items(n).iter().map(hit).collect()
+    }
+}
+
+#[derive(Object)]
+struct Gap {
+    id: i32,
+}
+
+#[derive(Union)]
+enum Hit {
+    Item(&'static Item),
+    Gap(Gap),
+}
+
+struct Subscription;
+
+#[subscriptions]
+impl Subscription {
+    fn events(&self, n: u16) -> impl Stream<Item = &'static Item> {
+        stream::iter(&ITEMS[..n.into()])
+    }
 }
 
 fn schema() -> SchemaBuilder {
-    Schema::builder(Query).loader(Doubles)
+    Schema::builder(Query)
+        .subscription(Subscription)
+        .loader(Doubles)
+        .incremental_delivery(true)
+}
+
+/// What an operation allocates while its responses are read and dropped.
+fn measure_stream(query: &str) -> AllocationInfo {
+    let schema = schema().build().unwrap();
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .enable_time()
+        .start_paused(true)
+        .build()
+        .unwrap();
+    let read = || {
+        let is_sound = async |response: gql_core::Response| !response.has_errors();
+        assert!(runtime.block_on(schema.subscribe(query).all(is_sound)));
+    };
+    read();
+    allocation_counter::measure(read)
 }
 
 /// What a query with a warm plan allocates, and the size of its response.
@@ -293,4 +344,26 @@ fn a_cursor_that_is_not_selected_allocates_nothing() {
 fn a_nested_page_allocates_only_its_edges() {
     let heap = measure("{pages{nodes}}").0;
     assert!(heap.count_total <= 100 + 20, "{heap:?}");
+}
+
+#[test]
+fn a_member_of_a_union_allocates_nothing() {
+    let heap = measure("{hits(n:1000){__typename ...on Item{name} ...on Gap{id}}}").0;
+    assert!(heap.count_total <= 20, "{heap:?}");
+}
+
+#[test]
+fn an_event_allocates_only_its_response() {
+    let heap = measure_stream("subscription{events(n:1000){id name email}}");
+    assert!(heap.count_total <= 1000 + 20, "{heap:?}");
+}
+
+#[test]
+fn a_streamed_item_and_its_deferred_fields_leave_nothing_behind() {
+    let peak = |n| {
+        let query = format!("{{feed(n:{n})@stream{{id ...@defer{{name}}}}}}");
+        measure_stream(&query).bytes_max
+    };
+    let (short, long) = (peak(1000), peak(10_000));
+    assert!(long <= short + short / 10, "{short} and then {long} bytes");
 }

@@ -1,13 +1,12 @@
 //! What all the tasks of one request's incremental delivery share.
 
-use std::collections::VecDeque;
+use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
-use std::sync::{Arc, Mutex};
-use std::task::{Context, Waker};
 
 use super::gate::{Gate, News, TaskId, Ticket};
 use super::part_errors::Unsent;
+use super::waiters::Waiters;
 use crate::base::request::IncrementalFormat;
 use crate::base::sync::lock;
 use crate::execution::budget::bytes::{Bytes, Share, Total};
@@ -108,59 +107,5 @@ impl Coordinator {
     pub fn expire(&self) {
         self.paused_sources.wake_all();
         self.keeping_values.wake_all();
-    }
-}
-
-/// Tasks that are woken in the order in which they joined.
-#[derive(Default)]
-pub(crate) struct Waiters(Mutex<Queue>);
-
-#[derive(Default)]
-struct Queue {
-    /// How many have left, which is the place of the first that still waits.
-    woken: u64,
-    wakers: VecDeque<Waker>,
-}
-
-/// One task's place among some [`Waiters`], counted from the first that ever joined.
-#[derive(Default)]
-pub(crate) struct Joined(Option<u64>);
-
-impl Waiters {
-    /// Every waker that a task has had goes on waking it, so one that still waits keeps its place.
-    pub fn join(&self, joined: &mut Joined, cx: &Context<'_>) {
-        let Queue { woken, wakers } = &mut *lock(&self.0);
-        if joined.0.is_none_or(|place| place < *woken) {
-            joined.0 = Some(*woken + wakers.len() as u64);
-            wakers.push_back(cx.waker().clone());
-        }
-    }
-
-    /// Whether the task has been woken since it joined. That is only said once.
-    pub fn has_woken(&self, joined: &mut Joined) -> bool {
-        let woken = lock(&self.0).woken;
-        joined.0.take_if(|place| *place < woken).is_some()
-    }
-
-    pub fn len(&self) -> usize {
-        lock(&self.0).wakers.len()
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.len() == 0
-    }
-
-    pub fn wake_all(&self) {
-        self.wake_first(usize::MAX);
-    }
-
-    pub fn wake_first(&self, most: usize) {
-        let first: Vec<Waker> = {
-            let Queue { woken, wakers } = &mut *lock(&self.0);
-            let count = most.min(wakers.len());
-            *woken += count as u64;
-            wakers.drain(..count).collect()
-        };
-        first.into_iter().for_each(Waker::wake);
     }
 }

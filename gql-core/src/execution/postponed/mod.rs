@@ -4,3 +4,4 @@ pub(crate) mod coordinator;
 pub(crate) mod gate;
 pub(crate) mod part_errors;
 pub(crate) mod read_on;
+pub(crate) mod waiters;

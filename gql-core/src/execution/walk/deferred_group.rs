@@ -6,7 +6,6 @@ use std::task::{Context, Poll};
 use super::task::TaskContext;
 use super::writer::PartContext;
 use crate::execution::output::position::Parent;
-use crate::execution::postponed::coordinator::Joined;
 use crate::plan::Group;
 use crate::resolver::Object;
 
@@ -21,22 +20,23 @@ pub(crate) async fn run_group(task: TaskContext<'_>, object: &dyn Object, group:
 fn may_start(task: &TaskContext<'_>, group: &Group) -> impl Future<Output = bool> {
     let coordinator = task.coordinator;
     let depth = group.fields.nodes.first().map_or(0, |node| node.depth);
-    let (mut awaiting_reader, mut keeping_value) = (Joined::default(), Joined::default());
+    let mut awaiting_reader = coordinator.awaiting_reader.place();
+    let mut keeping_value = coordinator.keeping_values.place();
     let mut is_early = false;
     poll_fn(move |cx| {
         let Some(credit) = task.gate.credit(cx) else {
             return Poll::Ready(false);
         };
-        is_early |= coordinator.keeping_values.has_woken(&mut keeping_value);
+        is_early |= keeping_value.has_woken();
         is_early |= task.keeps_value && task.env.clock.read(task.deadline);
         if is_early || credit > 0 && coordinator.is_producing() {
             return task.env.work.poll_field(depth, cx).map(|()| true);
         }
         if credit > 0 {
-            coordinator.awaiting_reader.join(&mut awaiting_reader, cx);
+            awaiting_reader.join(cx);
         }
         if task.keeps_value {
-            coordinator.keeping_values.join(&mut keeping_value, cx);
+            keeping_value.join(cx);
         }
         Poll::Pending
     })

@@ -12,9 +12,9 @@ use crate::base::error::{Contained, catch_async, discard};
 use crate::base::sync::lock;
 use crate::execution::calls::item_source::ItemSource;
 use crate::execution::output::position::{Parent, Segment};
-use crate::execution::postponed::coordinator::Joined;
 use crate::execution::postponed::gate::{FinishedItems, FinishedPart, WINDOW};
 use crate::execution::postponed::part_errors::PartErrors;
+use crate::execution::postponed::waiters::Place;
 use crate::execution::scheduling::BoxFuture;
 use crate::execution::scheduling::deadline::Alarm;
 use crate::execution::scheduling::wake_set::WakeSet;
@@ -40,9 +40,9 @@ pub(crate) async fn run_stream<'a>(
         is_pulling: false,
         unstarted: None,
         read_on_until: 0,
-        awaiting_reader: Joined::default(),
-        paused: Joined::default(),
-        keeping_value: Joined::default(),
+        awaiting_reader: task.coordinator.awaiting_reader.place(),
+        paused: task.coordinator.paused_sources.place(),
+        keeping_value: task.coordinator.keeping_values.place(),
         crowd_until: 0,
     };
     poll_fn(|cx| stream.poll(cx)).await;
@@ -64,9 +64,9 @@ struct Stream<'s, 'a> {
     read_on_until: usize,
     /// Below this one it may even take the room that is spared for the other parts.
     crowd_until: usize,
-    awaiting_reader: Joined,
-    paused: Joined,
-    keeping_value: Joined,
+    awaiting_reader: Place<'a>,
+    paused: Place<'a>,
+    keeping_value: Place<'a>,
 }
 
 impl<'s, 'a> Stream<'s, 'a> {
@@ -147,27 +147,25 @@ impl<'s, 'a> Stream<'s, 'a> {
     /// If it may not, it is woken when that may have changed.
     fn may_pull(&mut self, source: &ItemSource<'_>, credit: usize, cx: &Context<'_>) -> bool {
         let (coordinator, index) = (self.task.coordinator, source.index);
-        let is_overdue = coordinator
-            .keeping_values
-            .has_woken(&mut self.keeping_value);
-        if coordinator.paused_sources.has_woken(&mut self.paused) || is_overdue {
+        let is_overdue = self.keeping_value.has_woken();
+        if self.paused.has_woken() || is_overdue {
             self.read_on_until = index + WINDOW;
         }
         if is_overdue {
             self.crowd_until = index + WINDOW;
         }
-        if index >= lock(self.order).next + WINDOW {
-            // The next item to finish wakes it.
-            if !coordinator.has_spare_bookkeeping() {
-                return false;
-            }
-            if !coordinator.has_spare_output()
-                && index >= self.crowd_until
-                && coordinator.has_room()
-            {
-                coordinator.keeping_values.join(&mut self.keeping_value, cx);
-                return false;
-            }
+        let is_far_ahead = index >= lock(self.order).next + WINDOW;
+        let lacks_bookkeeping = !coordinator.has_spare_bookkeeping();
+        // The next item to finish wakes it.
+        if is_far_ahead && lacks_bookkeeping {
+            return false;
+        }
+        // An item that has been sent stays in the set until its own postponed work ends.
+        let would_crowd = is_far_ahead && !coordinator.has_spare_output()
+            || self.items.len() >= WINDOW && lacks_bookkeeping;
+        if would_crowd && index >= self.crowd_until && coordinator.has_room() {
+            self.keeping_value.join(cx);
+            return false;
         }
         let is_released = index < credit;
         let is_asked = is_released && coordinator.is_producing();
@@ -176,15 +174,13 @@ impl<'s, 'a> Stream<'s, 'a> {
             return true;
         }
         if is_released {
-            coordinator
-                .awaiting_reader
-                .join(&mut self.awaiting_reader, cx);
+            self.awaiting_reader.join(cx);
         }
         if is_released || !source.is_in_memory() || !coordinator.has_room() {
-            coordinator.paused_sources.join(&mut self.paused, cx);
+            self.paused.join(cx);
         } else if self.task.keeps_value {
             // A list in memory holds nothing itself, but the value that it lies in may.
-            coordinator.keeping_values.join(&mut self.keeping_value, cx);
+            self.keeping_value.join(cx);
         }
         false
     }
@@ -192,11 +188,8 @@ impl<'s, 'a> Stream<'s, 'a> {
     /// Starts the item that was pulled last, if any. False if it has to wait for the reader.
     fn start_pulled(&mut self, is_late: bool, cx: &Context<'_>) -> bool {
         if self.unstarted.is_some() && !is_late && !self.task.is_response_waiting() {
-            let coordinator = self.task.coordinator;
-            coordinator
-                .awaiting_reader
-                .join(&mut self.awaiting_reader, cx);
-            coordinator.paused_sources.join(&mut self.paused, cx);
+            self.awaiting_reader.join(cx);
+            self.paused.join(cx);
             return false;
         }
         if let Some((item, index)) = self.unstarted.take() {

@@ -11,6 +11,7 @@ use gql_core::{
     resolvers,
 };
 use serde_json::json;
+use tokio::sync::Semaphore;
 
 use super::{Mutation, Subscription, in_time, merged, wait};
 
@@ -76,6 +77,12 @@ impl Item {
     async fn text(&self, census: &Data<Arc<Census>>) -> String {
         census.count(wait(1)).await;
         "x".repeat(FUTURE_BYTES)
+    }
+
+    async fn pooled(&self, pool: &Data<Semaphore>) -> i32 {
+        let _connection = pool.acquire().await;
+        wait(1).await;
+        1
     }
 
     fn list(&self, count: usize) -> Vec<Item> {
@@ -152,4 +159,15 @@ async fn a_large_answer_still_fails() {
     let (request, _) = counted("{ item { list(count: 500) { text } } }");
     let response = in_time(schema.execute(request)).await;
     assert_eq!(response.errors()[0].code(), Some(codes::LIMIT_EXCEEDED));
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_stream_waits_for_the_deferred_fields_of_its_items() {
+    // The records of this many fragments do not fit at once.
+    const COUNT: usize = 40_000;
+    let query =
+        format!("{{ item {{ cursor(count: {COUNT}) @stream {{ ... @defer {{ pooled }} }} }} }}");
+    let request = Request::new(query).with_data(Semaphore::new(4));
+    let data = merged(&schema(Limits::default()), request).await;
+    assert!(data == json!({"item": {"cursor": vec![json!({"pooled": 1}); COUNT]}}));
 }
