@@ -40,7 +40,7 @@ pub fn faults(response: &Value) -> Value {
 }
 
 /// Counts events. Clones share the count.
-#[derive(Clone, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Tally(Arc<AtomicUsize>);
 
 impl Tally {

@@ -5,7 +5,7 @@ use std::task::{Poll, ready};
 
 use tracing::{Instrument, Span};
 
-use crate::base::error::{Contained, Error, Failure, Location, PathSegment};
+use crate::base::error::{Contained, Error, Failure, Location, PathSegment, discard};
 use crate::base::response::Response;
 use crate::base::spans;
 use crate::execution::calls::hooks::Chain;
@@ -151,15 +151,16 @@ fn respond_to_each<'a>(
         while ready!(sending.poll(cx)) {
             let mut event = None;
             ready!(source.poll_into(cx, &mut event));
-            let Some(event) = &event else { break };
+            let Some(value) = &event else { break };
             start_event(env);
             let response = if source.is_over()
-                && let Some(View::Failed(failure)) = event.view()
+                && let Some(View::Failed(failure)) = value.view()
             {
                 Response::terminal(&env.settings.reporter, failure, place)
             } else {
-                respond_now(env, node, event, deadline.renewed())
+                respond_now(env, node, value, deadline.renewed())
             };
+            discard(event);
             if source.is_over() {
                 return Poll::Ready(Some(response));
             }

@@ -55,7 +55,11 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
                 json::write_str(&mut self.buffer.data, &text);
                 Ok(())
             }
-            Resolved::Failed(failure) => self.fail(&*failure, at),
+            Resolved::Failed(failure) => {
+                let flow = self.fail(&*failure, at);
+                discard(failure);
+                flow
+            }
             Resolved::Owned(value) if at.segment.node.needs_scope() => {
                 let part = self.part;
                 self.enter(at, |frame| Box::pin(keep_value(part, frame, value)))

@@ -5,13 +5,13 @@ use std::future::pending;
 
 use futures_util::{Stream, StreamExt, stream};
 use gql_core::{
-    Batch, Context, Error, Loader, Object, Request, RequestData, RequestHook, Response, Result,
-    Schema, SchemaBuilder, State, resolvers,
+    Batch, Context, Error, FieldError, Loader, Object, Request, RequestData, RequestHook, Response,
+    Result, Schema, SchemaBuilder, State, resolvers, subscriptions,
 };
 use serde_json::{Value, json};
 
 use super::{Mutation, Subscription, in_time, merged, wait, with_timeout};
-use crate::support::{Tally, run_all};
+use crate::support::{Tally, faults, run, run_all};
 
 #[derive(Clone, Default)]
 struct Transactions {
@@ -37,6 +37,7 @@ impl Transactions {
     }
 }
 
+#[derive(Debug)]
 struct Transaction(Tally);
 
 impl Drop for Transaction {
@@ -209,4 +210,70 @@ async fn a_request_hook_that_runs_out_of_time_survives_them() {
     let responses = in_time(run_all(&schema, with_timeout(query, 50))).await;
     assert!(responses.last().unwrap().get("errors").is_some());
     transactions.assert_several_were_dropped(query);
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_subscription_survives_those_of_its_events() {
+    #[derive(Object)]
+    struct Event {
+        id: i32,
+        #[gql(skip)]
+        _transaction: Transaction,
+    }
+
+    #[resolvers]
+    impl Event {
+        async fn later(&self) -> i32 {
+            wait(1).await;
+            self.id
+        }
+    }
+
+    struct Events(Transactions);
+
+    #[subscriptions]
+    impl Events {
+        fn events(&self) -> impl Stream<Item = Event> {
+            stream::iter(0..3).map(|id| Event {
+                id,
+                _transaction: self.0.begin(),
+            })
+        }
+    }
+
+    for field in ["id", "later"] {
+        let transactions = Transactions::default();
+        let builder = Schema::builder(Item { id: 0 }).loader(transactions.clone());
+        let schema = builder.subscription(Events(transactions.clone())).build();
+        let query = format!("subscription {{ events {{ id: {field} }} }}");
+        let events = run_all(&schema.unwrap(), &*query).await;
+        let expected = [0, 1, 2].map(|id| json!({"data": {"events": {"id": id}}}));
+        assert_eq!(events, expected, "{query}");
+        transactions.assert_several_were_dropped(&query);
+    }
+}
+
+#[tokio::test]
+async fn the_other_fields_survive_that_of_an_error() {
+    #[derive(Debug, thiserror::Error, FieldError)]
+    #[error("The write was refused.")]
+    #[gql(code = "REFUSED")]
+    struct Refused(Transaction);
+
+    #[derive(Object)]
+    struct Query {
+        up: bool,
+    }
+
+    #[resolvers]
+    impl Query {
+        fn refused(&self, transactions: &State<Transactions>) -> Result<Option<i32>, Refused> {
+            Err(Refused(transactions.begin()))
+        }
+    }
+
+    let builder = Schema::builder(Query { up: true }).state(Transactions::default());
+    let response = run(&builder.build().unwrap(), "{ refused up }").await;
+    assert_eq!(response["data"], json!({"refused": null, "up": true}));
+    assert_eq!(faults(&response), json!([[["refused"], "REFUSED"]]));
 }
