@@ -4,6 +4,7 @@ mod failing;
 
 use std::fmt;
 use std::sync::OnceLock;
+use std::time::Duration;
 
 use serde::de::DeserializeOwned;
 use serde::ser::{Serialize, Serializer};
@@ -314,16 +315,18 @@ impl Response {
 
     /// How the response may be cached. `None` unless it answers a query, without errors, and its fields' hints allow it.
     ///
-    /// A response that carries a trace is private with an age of zero, which means that nothing may store it.
+    /// A response that carries a trace is private with an age of zero, which means that nothing may store it. A hook can
+    /// give any response such a policy, with [`Self::limit_caching`].
     pub fn cache_policy(&self) -> Option<CachePolicy> {
         self.details.as_ref()?.cache_policy
     }
 
     /// Makes the cache policy at least this strict. A hook that adds a timing to the response should call it.
+    ///
+    /// A response without a policy counts as having an age of zero, so after this call nothing may store it.
     pub fn limit_caching(&mut self, policy: CachePolicy) {
-        if let Some(own) = self.cache_policy() {
-            self.set_cache_policy(Some(own.and(policy)));
-        }
+        let own = (self.cache_policy()).unwrap_or(CachePolicy::public(Duration::ZERO));
+        self.set_cache_policy(Some(own.and(policy)));
     }
 
     /// An entry of the response's `extensions`.

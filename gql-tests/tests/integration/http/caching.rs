@@ -1,6 +1,8 @@
 //! Who may cache a response, and under which request headers.
 
-use gql_core::RequestData;
+use std::time::Duration;
+
+use gql_core::{CachePolicy, RequestData, RequestHook};
 use gql_http::{Caller, Endpoint, GraphQLResponse};
 use gql_tests::transport;
 use http::HeaderName;
@@ -105,4 +107,27 @@ async fn every_response_says_what_it_varies_with() {
 async fn a_response_without_its_request_is_private() {
     let mut response = GraphQLResponse::from(plain().schema().execute("{news}").await);
     assert_eq!(response.headers_mut()["cache-control"], PRIVATE);
+}
+
+#[tokio::test]
+async fn a_hook_keeps_a_response_out_of_shared_caches_with_or_without_a_hint() {
+    struct Timing(CachePolicy);
+
+    impl RequestHook for Timing {
+        async fn after(&self, _: &gql_core::Request, response: &mut gql_core::Response) {
+            response.limit_caching(self.0);
+        }
+    }
+
+    for (policy, with_hint) in [
+        (CachePolicy::private(Duration::MAX), PRIVATE),
+        (CachePolicy::public(Duration::ZERO), "no-store"),
+    ] {
+        let builder = transport::builder().0.request_hook(Timing(policy));
+        let endpoint = Endpoint::new(builder.build().unwrap());
+        for (text, expected) in [("query={news}", with_hint), ("query={user}", "no-store")] {
+            let reply = get(text).to(&endpoint).await;
+            assert_eq!(reply.header("cache-control"), expected, "{text}");
+        }
+    }
 }
