@@ -40,7 +40,8 @@ struct MemberConnection {
     total_count: i32,
 }
 
-#[derive(Clone, Copy)]
+/// It is not `Copy`, as a format that owns a key would not be.
+#[derive(Clone)]
 struct Offsets;
 
 impl CursorFormat for Offsets {

@@ -15,7 +15,7 @@ use crate::base::value::Value;
 /// ```
 /// use gql_core::relay::{CursorFormat, Pager};
 ///
-/// #[derive(Clone, Copy)]
+/// #[derive(Clone)]
 /// struct Decimal;
 ///
 /// impl CursorFormat for Decimal {
@@ -34,7 +34,7 @@ use crate::base::value::Value;
 /// assert_eq!(page.slice(["a", "b", "c"])?.page_info().end_cursor(), Some("1"));
 /// # Ok::<(), gql_core::Error>(())
 /// ```
-pub trait CursorFormat: Copy {
+pub trait CursorFormat: Clone {
     /// What the list is sorted by.
     type Key;
 

@@ -29,6 +29,7 @@ impl Pager {
     }
 
     /// Writes and reads cursors in a format of your own, which does not get the list's name.
+    #[must_use]
     pub const fn with_cursors<C: CursorFormat>(self, cursors: C) -> Pager<C> {
         Pager {
             cursors,
@@ -38,7 +39,7 @@ impl Pager {
     }
 }
 
-impl<C: Copy> Pager<C> {
+impl<C: Clone> Pager<C> {
     /// The size of a page when the client gives neither `first` nor `last`. The maximum caps it.
     #[must_use]
     pub const fn with_default_size(mut self, size: usize) -> Self {
@@ -81,7 +82,7 @@ impl<C: Copy> Pager<C> {
             ),
         };
         Ok(Page {
-            cursors: self.cursors,
+            cursors: self.cursors.clone(),
             size,
             is_backward,
             after: after.map(|text| self.key("after", text)).transpose()?,
