@@ -4,8 +4,8 @@ use std::any::{Any, TypeId};
 use std::borrow::Cow;
 use std::fmt;
 use std::ops::Deref;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, OnceLock};
 
 use super::dialect::Dialect;
 
@@ -100,7 +100,7 @@ wrapper!(State, Data);
 pub struct RequestData {
     values: TypeMap,
     /// Present once it matters whether the values are read.
-    reads: OnceLock<Reads>,
+    reads: Option<Reads>,
     /// That of the schema that runs the request. It is here because every input is read with this at hand.
     pub(crate) dialect: Dialect,
 }
@@ -131,7 +131,7 @@ impl RequestData {
     pub const fn new() -> Self {
         Self {
             values: TypeMap(Vec::new()),
-            reads: OnceLock::new(),
+            reads: None,
             dialect: Dialect::OWN,
         }
     }
@@ -178,30 +178,30 @@ impl RequestData {
     }
 
     /// From now on, notes any read of this data or of a later clone.
-    pub(crate) fn watch(&self) -> &Reads {
-        self.reads.get_or_init(Reads::default)
+    pub(crate) fn watch(&mut self) -> &Reads {
+        self.reads.get_or_insert_default()
     }
 
     #[inline]
     pub(crate) fn note_read(&self) {
-        if let Some(reads) = self.reads.get() {
+        if let Some(reads) = &self.reads {
             reads.note();
         }
     }
 
     pub(crate) fn was_read(&self) -> bool {
-        self.reads.get().is_some_and(Reads::any)
+        self.reads.as_ref().is_some_and(Reads::any)
     }
 
     /// The same values, whose reads are not noted.
     #[inline]
     pub(crate) fn unwatched(&self) -> Cow<'_, Self> {
-        match self.reads.get() {
+        match self.reads {
             None => Cow::Borrowed(self),
             Some(_) => Cow::Owned(Self {
                 values: self.values.clone(),
                 dialect: self.dialect,
-                reads: OnceLock::new(),
+                reads: None,
             }),
         }
     }

@@ -123,7 +123,7 @@ impl Object for AnyValue {
         Some(Box::new(self.clone()))
     }
 
-    fn property(&self, name: &str) -> Option<View<'_>> {
+    fn __gql_property(&self, name: &str) -> Option<View<'_>> {
         let Content::Properties(properties) = &self.content else {
             return None;
         };
@@ -131,7 +131,7 @@ impl Object for AnyValue {
         Some(found.map_or(View::Null, |(_, value)| value.view()))
     }
 
-    fn label(&self) -> Label<'_> {
+    fn __gql_label(&self) -> Label<'_> {
         Label {
             type_name: self.type_name.as_deref(),
             inner: self.inner(),

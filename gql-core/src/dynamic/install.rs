@@ -263,7 +263,7 @@ impl Object for Root {
         None
     }
 
-    fn property(&self, _: &str) -> Option<View<'_>> {
+    fn __gql_property(&self, _: &str) -> Option<View<'_>> {
         Some(View::Null)
     }
 }

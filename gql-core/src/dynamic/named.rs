@@ -103,7 +103,7 @@ impl<N: TypeMarker, T: Output> Object for Named<N, T> {
         None
     }
 
-    fn label(&self) -> Label<'_> {
+    fn __gql_label(&self) -> Label<'_> {
         Label {
             type_name: Some(N::NAME),
             inner: Some(self.value.view()),

@@ -252,7 +252,7 @@ pub use gql_derive::Input;
 ///
 /// | Where | Options | Meaning |
 /// |---|---|---|
-/// | The enum | `remote = other_crate::Color` | Implements `From` both ways with an enum that has the same variants. A variant on only one side is a compile error, so that enum cannot be `#[non_exhaustive]` |
+/// | The enum | `remote = other_crate::Color` | Implements `From` both ways with an enum that has the same variants. The path may be in quotes. A variant on only one side is a compile error, so that enum cannot be `#[non_exhaustive]` |
 /// | The enum | `name`, `name_with`, `description`, `rename_all`, `directive`, `visible`, `crate` | As on an [object](macro@Object). The default case is `SCREAMING_SNAKE_CASE` |
 /// | A variant | `name`, `description`, `deprecated`, `directive` | As on an object's field |
 /// | A variant | `skip` | Leaves it out. As a result, it is an `INVALID_RESULT` error |

@@ -213,7 +213,7 @@ fn is_fresh(policy: &CachePolicy) -> bool {
 
 /// Call it before an operation runs, and before its data is cloned for the loaders.
 #[inline]
-pub(crate) fn watch(operation: Hint, data: &RequestData) {
+pub(crate) fn watch(operation: Hint, data: &mut RequestData) {
     if operation.is_some_and(|policy| !policy.is_private()) {
         data.watch();
     }

@@ -64,8 +64,8 @@ impl Conventions {
 
     /// Whether built-in scalars have async-graphql's names and `@specifiedBy` URLs.
     ///
-    /// The names that differ are `NaiveDate`, `NaiveTime` and `NaiveDateTime` for chrono, `Date` and `Time` for time
-    /// and jiff, `Url`, and `Char`.
+    /// The names that differ are `NaiveDate`, `NaiveTime` and `NaiveDateTime` for chrono, `Date` for time and jiff,
+    /// `Time` for jiff, `Url`, and `Char`.
     pub fn with_async_graphql_scalars(mut self, on: bool) -> Self {
         self.other_scalars = on;
         self

@@ -202,7 +202,7 @@ pub(crate) enum Getter {
     Resolver { block: u32, index: u32 },
     /// `__typename`, and an interface's field, which only its implementations run.
     None,
-    /// `Object::property(name)`
+    /// `Object::__gql_property(name)`
     #[cfg(feature = "dynamic")]
     Property,
     /// `Code::bound[index]`, which only borrows from the object.

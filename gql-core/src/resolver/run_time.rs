@@ -77,7 +77,7 @@ impl<'a> View<'a> {
     pub(crate) fn unlabelled(mut self) -> (Self, Option<&'a str>) {
         let mut type_name = None;
         while let Self::Object(object) = self {
-            let label = object.label();
+            let label = object.__gql_label();
             type_name = label.type_name.or(type_name);
             match label.inner {
                 Some(inner) => self = inner,
@@ -97,7 +97,7 @@ impl Viewable for View<'_> {
 impl dyn Object + '_ {
     /// Its `__typename` property.
     pub(crate) fn stated_type(&self) -> Option<&str> {
-        match self.property("__typename")? {
+        match self.__gql_property("__typename")? {
             View::Str(name) => Some(name),
             View::Value(name) => name.as_str(),
             _ => None,
@@ -130,7 +130,7 @@ impl<V: Viewable> Object for Labelled<'_, V> {
         None
     }
 
-    fn label(&self) -> Label<'_> {
+    fn __gql_label(&self) -> Label<'_> {
         Label {
             type_name: Some(self.type_name),
             inner: Some(self.value.as_view()),
@@ -155,7 +155,7 @@ macro_rules! json_objects {
                 Some(Box::new(self.clone()))
             }
 
-            fn property(&self, $name: &str) -> Option<View<'_>> {
+            fn __gql_property(&self, $name: &str) -> Option<View<'_>> {
                 let $value = self;
                 Some($property.unwrap_or(View::Null))
             }

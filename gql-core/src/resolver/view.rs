@@ -111,6 +111,8 @@ pub trait WithErrors: Sync {
 }
 
 /// The payload of [`View::Object`], and a part of a root type.
+///
+/// A user's bound on `ObjectType` brings these methods into scope, so a new one needs a name that no user has.
 pub trait Object: Send + Sync {
     /// Which type this is.
     fn key(&self) -> ObjectKey;
@@ -133,13 +135,13 @@ pub trait Object: Send + Sync {
 
     /// For a run-time field without a resolver. An absent property is null, and `None` means that it has none at all.
     #[cfg(feature = "dynamic")]
-    fn property(&self, _name: &str) -> Option<View<'_>> {
+    fn __gql_property(&self, _name: &str) -> Option<View<'_>> {
         None
     }
 
     /// What it says of its type, if no derive does.
     #[cfg(feature = "dynamic")]
-    fn label(&self) -> super::Label<'_> {
+    fn __gql_label(&self) -> super::Label<'_> {
         super::Label::default()
     }
 }

@@ -104,7 +104,7 @@ impl Shared {
     #[inline]
     pub(super) fn admit(
         &self,
-        request: &Request,
+        request: &mut Request,
         variables: Map,
         is_streamed: bool,
         observation: &mut Observation,
@@ -116,7 +116,7 @@ impl Shared {
             return Err(vec![error.with_code(codes::MUTATION_NOT_ALLOWED)]);
         }
         let variables = prepared.coerce_variables(variables, limits)?;
-        caching::watch(prepared.cache_policy(), request.data());
+        caching::watch(prepared.cache_policy(), request.data_mut());
         // Halting must be able to null all the data, so none can have left early.
         let increments = is_streamed
             && request.incremental_format != IncrementalFormat::Off

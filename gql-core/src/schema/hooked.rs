@@ -42,7 +42,7 @@ impl Shared {
         let mut entered = 0;
         let admitted = if self.request_hooks.is_empty() {
             let variables = std::mem::take(request.variables_mut());
-            self.admit_for(reader, &request, variables, &mut observation)
+            self.admit_for(reader, &mut request, variables, &mut observation)
         } else {
             Box::pin(self.enter(
                 reader,
@@ -99,7 +99,8 @@ impl Shared {
         guarded(*deadline, &Span::none(), before).await?;
         // A hook may have set the timeout, and gets to see the variables afterwards.
         *deadline = deadline.or_sooner(request.timeout());
-        let admitted = self.admit_for(reader, request, request.variables().clone(), observation)?;
+        let variables = request.variables().clone();
+        let admitted = self.admit_for(reader, request, variables, observation)?;
         let before_operation = async {
             for hook in &self.request_hooks {
                 let admitted = &admitted;
@@ -116,7 +117,7 @@ impl Shared {
     fn admit_for(
         &self,
         reader: Reader<'_>,
-        request: &Request,
+        request: &mut Request,
         variables: Map,
         observation: &mut Observation,
     ) -> Result<Admitted<'_>, Vec<Error>> {

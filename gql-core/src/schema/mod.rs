@@ -74,7 +74,6 @@ struct Shared {
     state: Arc<TypeMap>,
     cache: PlanCache,
     request_hooks: Vec<Box<dyn AnyRequestHook>>,
-    /// Whether it has loaders or batch resolvers.
     monitors: Vec<Arc<dyn Monitor>>,
     /// Those that the monitors read.
     wanted_headers: Vec<String>,

@@ -87,18 +87,18 @@ impl<H: RequestHook> AnyRequestHook for H {
     fn before<'a>(&'a self, request: &'a mut Request) -> BoxFuture<'a, Result<()>> {
         Box::pin(async {
             // The hook may read the data, and then put another request in this one's place.
-            let reads = request.data().watch().clone();
+            let reads = request.data_mut().watch().clone();
             let verdict = RequestHook::before(self, request).await;
-            request.data().watch().include(&reads);
+            request.data_mut().watch().include(&reads);
             verdict
         })
     }
 
     fn before_operation<'a>(&'a self, mut operation: Operation<'a>) -> BoxFuture<'a, Result<()>> {
         Box::pin(async move {
-            let reads = operation.request.data().watch().clone();
+            let reads = operation.request.data_mut().watch().clone();
             let verdict = RequestHook::before_operation(self, &mut operation).await;
-            operation.request.data().watch().include(&reads);
+            operation.request.data_mut().watch().include(&reads);
             verdict
         })
     }

@@ -37,7 +37,7 @@ impl Shared {
         let deadline = Deadline::after(request.timeout());
         request.data_mut().dialect = self.dialect();
         let variables = std::mem::take(request.variables_mut());
-        let admitted = catch(|| self.admit(&request, variables, false, &mut observation));
+        let admitted = catch(|| self.admit(&mut request, variables, false, &mut observation));
         let mut response = match admitted.unwrap_or_else(|panic| Err(vec![panic])) {
             Err(errors) => self.refuse_observed(&errors, &mut observation),
             Ok(admitted)

@@ -33,14 +33,14 @@ pub fn expand(arguments: TokenStream, block: &mut ItemImpl, errors: &Errors) -> 
 
     let fields = methods.meta();
     let body = quote! {
-            Object(__gql::ObjectMeta {
-                fields: &[],
-                block: __gql::Some(&__gql::Block { annotations: &[], methods: #fields }),
-                named_blocks: &[],
-    implements: &[],
-                is_input: false,
-            })
-        };
+        Object(__gql::ObjectMeta {
+            fields: &[],
+            block: __gql::Some(&__gql::Block { annotations: &[], methods: #fields }),
+            named_blocks: &[],
+            implements: &[],
+            is_input: false,
+        })
+    };
     let (meta, dispatch) = (
         instance.meta(options.annotations(), body),
         methods.dispatch(quote!(subscribe)),

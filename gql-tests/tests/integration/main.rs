@@ -39,6 +39,7 @@ mod properties;
 mod queries;
 mod relay;
 mod relay_shapes;
+mod released;
 mod request_hooks;
 mod resources;
 mod root_values;

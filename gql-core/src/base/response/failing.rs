@@ -1,5 +1,7 @@
 //! Turns a finished response into a failure, at a request hook's word.
 
+use std::panic::{RefUnwindSafe, UnwindSafe};
+
 use foldhash::HashSet;
 
 use super::{Kind, Response, open_with_errors, parse};
@@ -13,6 +15,10 @@ pub(super) struct Failed {
     earlier: Vec<u8>,
     errors: Vec<Error>,
 }
+
+// The errors are only read, so a panic leaves nothing half changed. Without these, no response could enter `catch_unwind`.
+impl UnwindSafe for Failed {}
+impl RefUnwindSafe for Failed {}
 
 impl Response {
     /// Takes the data away and adds `error`, as when a transaction cannot be committed.

@@ -49,7 +49,7 @@ pub(crate) fn read<'a>(
         return catch(|| get(parent)).flatten();
     }
     parent
-        .property(&definition.name)
+        .__gql_property(&definition.name)
         .ok_or_else(|| no_properties(parent, definition))
 }
 
