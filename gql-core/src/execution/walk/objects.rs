@@ -37,19 +37,7 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
         {
             return self.write_fields(object, fields, Parent::Stack(at));
         }
-        self.write_as_its_type(object, at)
-    }
-
-    /// Writes the value of an interface or a union, or one whose fields are still to be planned.
-    #[inline(never)]
-    fn write_as_its_type(&mut self, object: &'a dyn Object, at: &Position<'_, 'e>) -> Flow {
-        let node = at.segment.node;
-        if !node.is_deep()
-            && let Some(fields) = node.children.known_for(object.key())
-        {
-            return self.write_fields(object, fields, Parent::Stack(at));
-        }
-        match self.plan_children(object, node) {
+        match self.plan_children(object, at.segment.node) {
             Ok(fields) => self.write_fields(object, fields, Parent::Stack(at)),
             Err(error) => self.fail_or_abort(&error, at),
         }
@@ -57,6 +45,11 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
 
     #[inline(never)]
     fn plan_children(&mut self, object: &dyn Object, node: &'e Node) -> Result<&'e Fields, Error> {
+        if !node.is_deep()
+            && let Some(fields) = node.children.known_for(object.key())
+        {
+            return Ok(fields);
+        }
         let env = self.part.env;
         let ty = match node.children {
             Children::Concrete(_) => node.ty.named,

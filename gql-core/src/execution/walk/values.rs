@@ -6,7 +6,7 @@ use std::task::{Context, Poll};
 use super::scopes::{keep_lender, keep_value};
 use super::work::{ParkedWork, Work};
 use super::writer::Writer;
-use crate::base::error::{Error, catch, discard};
+use crate::base::error::{Error, Failure, catch, discard};
 use crate::base::value::{Value, json};
 use crate::execution::calls::type_check::invalid_result;
 use crate::execution::output::buffer::{Bubble, Flow};
@@ -55,11 +55,7 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
                 json::write_str(&mut self.buffer.data, &text);
                 Ok(())
             }
-            Resolved::Failed(failure) => {
-                let flow = self.fail(&*failure, at);
-                discard(failure);
-                flow
-            }
+            Resolved::Failed(failure) => self.fail_and_discard(failure, at),
             Resolved::Owned(value) if at.segment.node.needs_scope() => {
                 let part = self.part;
                 self.enter(at, |frame| Box::pin(keep_value(part, frame, value)))
@@ -84,6 +80,13 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
             Resolved::Future(task) => self.write_future(task, at),
             Resolved::Stream(items) => self.write_stream(items, at),
         }
+    }
+
+    #[cold]
+    fn fail_and_discard(&mut self, failure: Box<dyn Failure + 'a>, at: &Position<'_, 'e>) -> Flow {
+        let flow = self.fail(&*failure, at);
+        discard(failure);
+        flow
     }
 
     /// Nothing under `value` can wait, so nothing will borrow it after this call.
