@@ -9,6 +9,8 @@ use futures_util::{FutureExt, SinkExt, StreamExt};
 use http::request::Parts;
 use tokio::io::{AsyncRead, AsyncWrite, AsyncWriteExt};
 use tokio_tungstenite::WebSocketStream;
+use tokio_tungstenite::tungstenite::protocol::frame::Frame as RawFrame;
+use tokio_tungstenite::tungstenite::protocol::frame::coding::{Data, OpCode};
 use tokio_tungstenite::tungstenite::protocol::{CloseFrame, Role, WebSocketConfig};
 use tokio_tungstenite::tungstenite::{Error, Message};
 
@@ -19,6 +21,8 @@ use crate::stall::{Patience, Watched, stopped_reading};
 
 /// tungstenite's default of 128 KiB would be most of what an idle socket costs.
 const BUFFER_BYTES: usize = 8 * 1024;
+/// tungstenite's buffer never shrinks, so a longer message is sent in fragments of this size.
+const FRAGMENT_BYTES: usize = 64 * 1024;
 /// How many frames that are ready together leave in one write.
 const BURST: usize = 32;
 /// How long the client has to hang up after our close frame.
@@ -137,6 +141,9 @@ impl<T: AsyncRead + AsyncWrite + Unpin> Socket<T> {
     async fn feed(&mut self, frame: Frame) -> Result<(), Error> {
         self.owes_answer |= frame == Frame::Ping;
         let message = match frame {
+            Frame::Text(json) if json.len() > FRAGMENT_BYTES => {
+                return self.feed_fragments(&json).await;
+            }
             Frame::Text(json) => Message::text(json),
             Frame::Ping => Message::Ping(Default::default()),
             Frame::Close(code, reason) => Message::Close(Some(CloseFrame {
@@ -145,6 +152,18 @@ impl<T: AsyncRead + AsyncWrite + Unpin> Socket<T> {
             })),
         };
         self.stream.feed(message).await
+    }
+
+    async fn feed_fragments(&mut self, mut text: &str) -> Result<(), Error> {
+        let mut kind = Data::Text;
+        while !text.is_empty() {
+            // Each fragment is valid text by itself, in case a client decodes it so.
+            let (piece, rest) = text.split_at(text.floor_char_boundary(FRAGMENT_BYTES));
+            let fragment = RawFrame::message(piece.to_owned(), OpCode::Data(kind), rest.is_empty());
+            self.stream.feed(Message::Frame(fragment)).await?;
+            (text, kind) = (rest, Data::Continue);
+        }
+        Ok(())
     }
 
     fn note_life(&mut self) {

@@ -2,6 +2,8 @@ use std::time::Duration;
 
 use futures_util::SinkExt;
 use serde_json::{Value, json};
+use tokio_tungstenite::WebSocketStream;
+use tokio_tungstenite::tungstenite::protocol::{Role, WebSocketConfig};
 use tokio_tungstenite::tungstenite::{Error, Message};
 
 use super::harness::*;
@@ -256,4 +258,19 @@ async fn a_client_that_offers_both_subprotocols_may_speak_either() {
         assert_eq!(socket.next().await["type"], next);
         assert_eq!(socket.next().await["type"], keep_alive);
     }
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_long_message_comes_whole_in_short_frames() {
+    let mut socket = Socket::ready(&endpoint(), MODERN).await;
+    let short_frames = WebSocketConfig::default().max_frame_size(Some(64 * 1024));
+    let io = socket.stream.into_inner();
+    socket.stream = WebSocketStream::from_raw_socket(io, Role::Client, Some(short_frames)).await;
+    let text = "aé😀".repeat(50_000);
+    let query = "query($text: String) { echo(text: $text) }";
+    let request = json!({"query": query, "variables": {"text": text}});
+    socket.start_with("1", request).await;
+    let messages = socket.rest().await;
+    assert_eq!(types(&messages), ["next", "complete"]);
+    assert!(messages[0]["payload"] == json!({"data": {"echo": text}}));
 }
