@@ -44,6 +44,7 @@ pub(crate) async fn run_stream<'a>(
         paused: task.coordinator.paused_sources.place(),
         keeping_value: task.coordinator.keeping_values.place(),
         crowd_until: 0,
+        crowd_step: WINDOW,
     };
     poll_fn(|cx| stream.poll(cx)).await;
 }
@@ -64,6 +65,8 @@ struct Stream<'s, 'a> {
     read_on_until: usize,
     /// Below this one it may even take the room that is spared for the other parts.
     crowd_until: usize,
+    /// How far the next long wait moves that. It doubles until an item ends, since all may wait for the source's connection.
+    crowd_step: usize,
     awaiting_reader: Place<'a>,
     paused: Place<'a>,
     keeping_value: Place<'a>,
@@ -93,6 +96,7 @@ impl<'s, 'a> Stream<'s, 'a> {
             let (work, mut cx) = self.items.get(id);
             if work.as_mut().poll(&mut cx).is_ready() {
                 drop(self.items.remove(id));
+                self.crowd_step = WINDOW;
             } else {
                 self.items.keep(id);
             }
@@ -152,7 +156,8 @@ impl<'s, 'a> Stream<'s, 'a> {
             self.read_on_until = index + WINDOW;
         }
         if is_overdue {
-            self.crowd_until = index + WINDOW;
+            self.crowd_until = index.saturating_add(self.crowd_step);
+            self.crowd_step = self.crowd_step.saturating_mul(2);
         }
         let is_far_ahead = index >= lock(self.order).next + WINDOW;
         let lacks_bookkeeping = !coordinator.has_spare_bookkeeping();

@@ -5,7 +5,7 @@ use std::hint::black_box;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 
-use futures_util::{Stream, stream};
+use futures_util::{Stream, StreamExt, stream};
 use gql_core::{
     Batch, Context, Data, Limits, Loader, Object, Request, RequestData, Result, Schema, codes,
     resolvers,
@@ -13,9 +13,10 @@ use gql_core::{
 use serde_json::json;
 use tokio::sync::Semaphore;
 
-use super::{Mutation, Subscription, in_time, merged, wait};
+use super::{Mutation, Subscription, in_time, merged, wait, with_timeout};
 
 const FUTURE_BYTES: usize = 4096;
+const CONNECTIONS: usize = 16;
 
 /// Counts the large futures that are alive.
 #[derive(Default)]
@@ -87,6 +88,16 @@ impl Item {
 
     fn list(&self, count: usize) -> Vec<Item> {
         (0..count).map(|id| Item { id }).collect()
+    }
+
+    /// It holds all the pool's connections until its end.
+    async fn greedy_cursor<'a>(
+        &self,
+        count: usize,
+        pool: &'a Data<Semaphore>,
+    ) -> impl Stream<Item = Item> + use<'a> {
+        let connections = pool.acquire_many(CONNECTIONS as u32).await;
+        stream::iter(self.list(count)).inspect(move |_| _ = &connections)
     }
 
     fn cursor(&self, count: usize) -> impl Stream<Item = Item> {
@@ -167,7 +178,18 @@ async fn a_stream_waits_for_the_deferred_fields_of_its_items() {
     const COUNT: usize = 40_000;
     let query =
         format!("{{ item {{ cursor(count: {COUNT}) @stream {{ ... @defer {{ pooled }} }} }} }}");
-    let request = Request::new(query).with_data(Semaphore::new(4));
+    let request = Request::new(query).with_data(Semaphore::new(CONNECTIONS));
     let data = merged(&schema(Limits::default()), request).await;
     assert!(data == json!({"item": {"cursor": vec![json!({"pooled": 1}); COUNT]}}));
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_stream_soon_reads_on_if_those_fields_need_its_connection() {
+    // The records of this many fragments fit, but only with the room that is spared for other parts.
+    const COUNT: usize = 25_000;
+    let list = format!("all: greedyCursor(count: {COUNT}) @stream");
+    let query = format!("{{ item {{ {list} {{ ... @defer {{ pooled }} }} }} }}");
+    let request = with_timeout(&query, 10_000).with_data(Semaphore::new(CONNECTIONS));
+    let data = merged(&schema(Limits::default()), request).await;
+    assert!(data == json!({"item": {"all": vec![json!({"pooled": 1}); COUNT]}}));
 }
