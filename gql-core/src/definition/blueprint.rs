@@ -168,6 +168,7 @@ impl Blueprint {
             meta_fields: meta_fields.unwrap_or_default(),
             memo: Memo::default(),
             varying_types: Default::default(),
+            whole: None,
         };
         let (mut code, mut faults) = (registry.code, registry.faults);
         code.roots = self.roots;

@@ -17,6 +17,8 @@ mod type_ref;
 mod types;
 pub(crate) mod visibility;
 
+use std::sync::Arc;
+
 use foldhash::HashMap;
 use smol_str::SmolStr;
 
@@ -60,12 +62,19 @@ pub(crate) struct Model {
     pub meta_fields: Members<FieldDef>,
     pub memo: Memo,
     pub varying_types: VaryingTypes,
+    /// Present in a pruned copy. Hiding a part must not lift a rule that it sets for the parts that stay.
+    pub whole: Option<Arc<Self>>,
 }
 
 impl Model {
     #[inline]
     pub fn get(&self, id: TypeId) -> &TypeDef {
         &self.types[id.0 as usize]
+    }
+
+    /// The model with nothing hidden. Its types have the same ids.
+    pub fn whole(&self) -> &Self {
+        self.whole.as_deref().unwrap_or(self)
     }
 
     pub fn type_named(&self, name: &str) -> Option<TypeId> {

@@ -1,4 +1,6 @@
 //! The schema as one request may see it. It is a pruned copy, so no other stage knows of hiding.
+//!
+//! Only guards and prices look past it, at [`Model::whole`].
 
 use foldhash::HashSet;
 

@@ -60,12 +60,13 @@ impl<'a> Price<'a> {
                 continue;
             };
             // An implementation's own declaration counts first. Those of its interfaces count however the field is selected.
-            let interfaces = model
+            let whole = model.whole();
+            let interfaces = whole
                 .get(*object)
                 .composite()
                 .into_iter()
                 .flat_map(|it| &it.interfaces);
-            let inherited = interfaces.filter_map(|id| model.field(*id, &selected.name));
+            let inherited = interfaces.filter_map(|id| whole.field(*id, &selected.name));
             let mut declarations = [field, selected].into_iter().chain(inherited);
             all.extend(declarations.clone());
             let fixed = match declarations.clone().find_map(|def| Some((def, def.cost?))) {

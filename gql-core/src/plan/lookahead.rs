@@ -3,10 +3,11 @@
 use foldhash::{HashMap, HashSet};
 
 use super::{Planner, Prepared};
+use crate::base::error::Error;
 use crate::base::value::Map;
 use crate::language::ast::{Field, SelectionId, SelectionKind, SelectionSet, Span};
 use crate::language::printer::canonical;
-use crate::model::{FieldDef, TypeId};
+use crate::model::{FieldDef, Model, TypeId};
 use crate::resolver::{Merged, Selections, Source, Subfield};
 
 /// What looking at one selection takes from the allowance, so that lookahead cannot multiply a document's cost.
@@ -14,6 +15,10 @@ const STEP_WEIGHT: usize = 4;
 
 /// Past the allowance the answers are empty, and the executor fails the field that asked.
 impl Selections for Planner<'_> {
+    fn model(&self) -> &Model {
+        &self.prepared.model
+    }
+
     fn subfields<'a>(&'a self, sources: &[Source], object: Option<&str>) -> Vec<Subfield<'a>> {
         let model = &self.prepared.model;
         let object = match object.map(|name| model.type_named(name)) {
@@ -67,6 +72,14 @@ impl Selections for Planner<'_> {
                 .ok()
         })
         .collect()
+    }
+
+    fn shortfalls(&self) -> usize {
+        self.allowance.shortfalls()
+    }
+
+    fn check_since(&self, shortfalls: usize) -> Result<(), Error> {
+        self.allowance.check_since(shortfalls)
     }
 }
 

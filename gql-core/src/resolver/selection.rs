@@ -1,15 +1,16 @@
 //! Lookahead: what the client asked for under a field.
 
 use std::borrow::Cow;
-use std::fmt;
+use std::{fmt, ptr};
 
 use smallvec::SmallVec;
 
 use super::Arguments;
 use crate::base::data::RequestData;
+use crate::base::error::Error;
 use crate::base::value::Map;
 use crate::language::ast::SelectionId;
-use crate::model::{FieldDef, TypeDef, TypeId};
+use crate::model::{FieldDef, Model, TypeDef, TypeId};
 
 /// The fields of a document that make one entry of a response.
 #[derive(Clone)]
@@ -38,10 +39,15 @@ pub(crate) struct Subfield<'a> {
 
 /// Reads the running operation, with its variables applied.
 pub(crate) trait Selections: Sync {
+    fn model(&self) -> &Model;
     fn subfields<'a>(&'a self, sources: &[Source], object: Option<&str>) -> Vec<Subfield<'a>>;
     fn arguments(&self, field: &Merged<'_>) -> Map;
     /// The arguments of each use of the directive `name` on the field, in the document.
     fn directives(&self, field: &Merged<'_>, name: &str) -> Vec<Map>;
+    /// How often the allowance for arguments has run out. Lookahead then shows less than was selected.
+    fn shortfalls(&self) -> usize;
+    /// Fails if that may have happened since [`Self::shortfalls`] gave this count.
+    fn check_since(&self, shortfalls: usize) -> Result<(), Error>;
 }
 
 /// A field as the client selected it, after fragments, `@skip` and `@include`.
@@ -139,16 +145,25 @@ impl<'a> Selection<'a> {
 
     /// The arguments of each use of the directive `name`: those in the schema, then the client's.
     pub(crate) fn directive_arguments(&self, name: &str) -> impl Iterator<Item = Map> {
-        let applied = self
-            .field
-            .parent
-            .directives
-            .iter()
-            .chain(&self.field.definition.directives);
+        let (parent, definition) = self.unpruned();
+        let applied = parent.directives.iter().chain(&definition.directives);
         let in_schema = applied
             .filter(move |applied| applied.name == name)
             .map(|applied| applied.arguments.clone());
         in_schema.chain(self.operation.directives(&self.field, name))
+    }
+
+    /// The field and its type in the whole schema. A pruned one lacks the directives that mention a hidden type.
+    fn unpruned(&self) -> (&'a TypeDef, &'a FieldDef) {
+        let (model, field) = (self.operation.model(), &self.field);
+        let Some(id) = model.type_named(&field.parent.name) else {
+            return (field.parent, field.definition);
+        };
+        let (name, whole) = (&field.definition.name, model.whole());
+        // An entity resolver is no field of the model, though it may have the name of one.
+        let is_listed = (model.field(id, name)).is_some_and(|it| ptr::eq(it, field.definition));
+        let definition = whole.field(id, name).filter(|_| is_listed);
+        (whole.get(id), definition.unwrap_or(field.definition))
     }
 
     fn subfields(&self, object: Option<&str>) -> Vec<Self> {

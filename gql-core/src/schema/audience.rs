@@ -1,10 +1,12 @@
 //! Which schema a request sees. Each audience gets a pruned model of its own, so no stage can leak a hidden part.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, Weak};
 
+use foldhash::HashMap;
 use quick_cache::sync::Cache;
 
 use crate::base::request::Request;
+use crate::base::sync::lock;
 use crate::model::{Model, Visibility, visibility};
 
 /// Audiences come from the server's own rules, not from clients, so there are few.
@@ -15,6 +17,8 @@ pub(super) struct Audiences {
     predicates: Vec<Visibility>,
     allows_introspection: bool,
     pruned: Cache<Vec<bool>, Arc<Model>>,
+    /// A cached plan keeps its model alive after `pruned` has let it go. Later plans must share that copy.
+    alive: Mutex<HashMap<Vec<bool>, Weak<Model>>>,
 }
 
 impl Audiences {
@@ -25,6 +29,7 @@ impl Audiences {
             predicates,
             allows_introspection,
             pruned: Cache::new(MODELS_KEPT),
+            alive: Mutex::default(),
         }
     }
 
@@ -55,19 +60,26 @@ impl Audiences {
             return self.whole.clone();
         }
         self.pruned.get(audience).unwrap_or_else(|| {
-            let is_allowed = |predicate: Visibility| {
-                let mut verdicts = self.predicates.iter().zip(audience);
-                verdicts.any(|(known, verdict)| *verdict && std::ptr::fn_addr_eq(*known, predicate))
-            };
-            let introspection =
-                self.allows_introspection && audience.len() == self.predicates.len();
-            let model = Arc::new(visibility::restrict(
-                &self.whole,
-                &is_allowed,
-                introspection,
-            ));
+            let alive = lock(&self.alive).get(audience).and_then(Weak::upgrade);
+            let model = alive.unwrap_or_else(|| self.prune(audience));
             self.pruned.insert(audience.to_vec(), model.clone());
             model
         })
+    }
+
+    fn prune(&self, audience: &[bool]) -> Arc<Model> {
+        let is_allowed = |predicate: Visibility| {
+            let mut verdicts = self.predicates.iter().zip(audience);
+            verdicts.any(|(known, verdict)| *verdict && std::ptr::fn_addr_eq(*known, predicate))
+        };
+        let introspection = self.allows_introspection && audience.len() == self.predicates.len();
+        let model = Arc::new(Model {
+            whole: Some(self.whole.clone()),
+            ..visibility::restrict(&self.whole, &is_allowed, introspection)
+        });
+        let mut alive = lock(&self.alive);
+        alive.retain(|_, model| model.strong_count() > 0);
+        alive.insert(audience.to_vec(), Arc::downgrade(&model));
+        model
     }
 }

@@ -27,6 +27,7 @@ mod loader_access;
 mod logs;
 mod long_lists;
 mod lookahead;
+mod lookahead_allowance;
 mod lookahead_coverage;
 mod macros;
 mod migration;

@@ -7,13 +7,14 @@
 use std::ops::ControlFlow;
 
 use super::type_check::check_replacement;
-use crate::base::error::{Error, catch, catch_async};
+use crate::base::error::{Error, catch, catch_async, discard};
 use crate::model::{FieldDef, Hook};
-use crate::resolver::{Call, Context, Hooks, Outcome, Resolved, Step, Verdict};
+use crate::resolver::{Call, Context, Hooks, Outcome, Resolved, Selections, Step, Verdict};
 
 pub(crate) struct Chain<'a> {
     context: &'a Context<'a>,
     definition: &'a FieldDef,
+    selections: &'a dyn Selections,
     client: &'a [Box<dyn Hooks>],
 }
 
@@ -27,9 +28,11 @@ struct Entry<'o> {
 
 impl<'a> Chain<'a> {
     pub fn new(context: &'a Context<'a>, client: &'a [Box<dyn Hooks>]) -> Self {
+        let field = context.field();
         Self {
             context,
-            definition: context.field().definition,
+            definition: field.definition,
+            selections: field.selections,
             client,
         }
     }
@@ -132,17 +135,27 @@ impl<'a> Chain<'a> {
         &self,
         resolve: impl Future<Output = Resolved<'o>>,
     ) -> (Outcome<'o>, usize) {
+        let shortfalls = self.selections.shortfalls();
         let Entry { instead, entered } = self.before().await;
-        let outcome = match instead {
-            Some(outcome) => outcome,
-            None => Outcome::new(resolve.await),
+        let mut outcome = match (instead, self.selections.check_since(shortfalls)) {
+            (Some(outcome), _) => outcome,
+            (None, Ok(())) => Outcome::new(resolve.await),
+            (None, Err(excess)) => Outcome::new(excess.into()),
         };
+        self.check_lookahead(shortfalls, &mut outcome);
         (outcome, entered)
+    }
+
+    /// Fails an outcome that may rest on lookahead which ran out of allowance, and so showed too little.
+    fn check_lookahead(&self, shortfalls: usize, outcome: &mut Outcome<'_>) {
+        if let Err(excess) = self.selections.check_since(shortfalls) {
+            discard(std::mem::replace(outcome, Outcome::new(excess.into())));
+        }
     }
 
     /// The second half of [`Self::around`].
     pub async fn after<'o>(&self, mut outcome: Outcome<'o>, entered: usize) -> Resolved<'o> {
-        let count = self.schema().len();
+        let (count, shortfalls) = (self.schema().len(), self.selections.shortfalls());
         for index in (0..entered).rev().chain(count..count + self.client.len()) {
             let hook = self.hook(index);
             outcome.dialect = self.context.provided.model.conventions.dialect;
@@ -154,6 +167,7 @@ impl<'a> Chain<'a> {
                 Err(failure) => outcome = Outcome::new(Resolved::Failed(failure)),
             }
             self.check_type(&mut outcome);
+            self.check_lookahead(shortfalls, &mut outcome);
         }
         outcome.resolved
     }

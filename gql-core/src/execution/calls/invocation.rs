@@ -53,8 +53,10 @@ impl<'a> Invocation<'a> {
         };
         let allowance = env.planner.allowance;
         spend_on_path(env, &call.path)?;
-        let before = allowance.spent();
+        let (before, shortfalls) = (allowance.spent(), allowance.shortfalls());
         call.prepare(env.planner.literals())?;
+        // An input hook may have looked ahead.
+        allowance.check_since(shortfalls)?;
         call.weight = allowance.spent() - before;
         if call.weight <= FREE_ARGUMENT_WEIGHT {
             allowance.refund(call.weight);

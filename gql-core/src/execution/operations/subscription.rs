@@ -78,6 +78,7 @@ pub(crate) async fn run_subscription(
     loop {
         let mut event = poll_fn(|cx| source.poll(cx)).await?;
         let deadline = deadline.renewed();
+        check_source(env, &mut event);
         start_event(env);
         let span = match has_spans {
             true => spans::event(context.field_name()),
@@ -118,6 +119,16 @@ pub(crate) async fn run_subscription(
     }
 }
 
+/// Fails an event whose source may have looked ahead past its allowance, and so was shown too little.
+#[inline]
+fn check_source(env: &Env<'_>, event: &mut Resolved<'_>) {
+    if let Err(excess) = env.planner.allowance.check()
+        && !matches!(event.view(), Some(View::Failed(_)))
+    {
+        discard(std::mem::replace(event, excess.into()));
+    }
+}
+
 /// An event has its own time, allowance and cache.
 #[inline]
 fn start_event(env: &Env<'_>) {
@@ -126,9 +137,10 @@ fn start_event(env: &Env<'_>) {
     env.provided.loaders.reset(false);
 }
 
-/// A source lives long, so what it loads between events must never come from a cache.
+/// A source lives long, so it gets a new allowance, and what it loads between events never comes from a cache.
 #[inline]
 fn end_event(env: &Env<'_>) {
+    env.planner.allowance.renew();
     env.provided.loaders.reset(true);
 }
 
@@ -151,7 +163,8 @@ fn respond_to_each<'a>(
         while ready!(sending.poll(cx)) {
             let mut event = None;
             ready!(source.poll_into(cx, &mut event));
-            let Some(value) = &event else { break };
+            let Some(value) = &mut event else { break };
+            check_source(env, value);
             start_event(env);
             let response = if source.is_over()
                 && let Some(View::Failed(failure)) = value.view()

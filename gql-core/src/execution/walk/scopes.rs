@@ -65,7 +65,8 @@ pub(crate) async fn run_invocation<'a>(
     invocation: Invocation<'a>,
     weight: usize,
 ) {
-    let context = invocation.context();
+    let (context, allowance) = (invocation.context(), part.env.planner.allowance);
+    let shortfalls = allowance.shortfalls();
     let resolved = if !invocation.has_hooks() {
         invocation.resolve(&context).await
     } else {
@@ -75,7 +76,7 @@ pub(crate) async fn run_invocation<'a>(
     part.borrow(&mut parked, |writer| {
         writer.buffer.budget.release(weight);
         writer.fill(frame, |writer, at| {
-            match part.env.planner.allowance.check() {
+            match allowance.check_since(shortfalls) {
                 _ if writer.buffer.is_dead(frame) => writer.finish_under_null(resolved, at),
                 Ok(()) => writer.write_resolved(resolved, at),
                 // Lookahead ran out of allowance, so the resolver was told too little.

@@ -22,6 +22,8 @@ use crate::model::{Model, TypeKind, TypeRef};
 pub(crate) struct Allowance {
     left: AtomicUsize,
     limit: usize,
+    /// How often a [`Self::spend`] has failed. It outlasts a renewal, as code that waits can.
+    shortfalls: AtomicUsize,
 }
 
 impl Allowance {
@@ -31,6 +33,7 @@ impl Allowance {
         Self {
             left: AtomicUsize::new(limit),
             limit,
+            shortfalls: AtomicUsize::new(0),
         }
     }
 
@@ -38,13 +41,20 @@ impl Allowance {
     pub fn spend(&self, bytes: usize) -> Result<(), Error> {
         let left = self.left.load(Ordering::Relaxed).checked_sub(bytes);
         self.left.store(left.unwrap_or(0), Ordering::Relaxed);
-        left.map(drop).ok_or_else(|| {
-            Error::limit(
-                "The arguments are too large in all",
-                format_args!("{} bytes", self.limit),
-                "with_argument_bytes",
-            )
-        })
+        if left.is_some() {
+            return Ok(());
+        }
+        self.shortfalls.fetch_add(1, Ordering::Relaxed);
+        Err(self.excess())
+    }
+
+    #[cold]
+    fn excess(&self) -> Error {
+        Error::limit(
+            "The arguments are too large in all",
+            format_args!("{} bytes", self.limit),
+            "with_argument_bytes",
+        )
     }
 
     /// Pays for the Rust value of an input object. An empty object, or a null in a list, takes as much memory as a full
@@ -63,10 +73,21 @@ impl Allowance {
 
     /// Fails if an earlier [`Self::spend`] did.
     pub fn check(&self) -> Result<(), Error> {
-        if self.left.load(Ordering::Relaxed) == 0 {
-            self.spend(1)
-        } else {
-            Ok(())
+        match self.left.load(Ordering::Relaxed) {
+            0 => Err(self.excess()),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn shortfalls(&self) -> usize {
+        self.shortfalls.load(Ordering::Relaxed)
+    }
+
+    /// As [`Self::check`], for code that began at this count of [`Self::shortfalls`] and may have waited since.
+    pub fn check_since(&self, shortfalls: usize) -> Result<(), Error> {
+        match self.shortfalls() == shortfalls {
+            true => self.check(),
+            false => Err(self.excess()),
         }
     }
 

@@ -3,6 +3,7 @@
 mod checks;
 mod clients;
 mod declarations;
+mod hidden;
 mod hooks;
 mod partial;
 mod routes;
