@@ -136,6 +136,18 @@ impl Groups {
             self.list.len() - 1
         })
     }
+
+    /// A subscription lives long, and each of its events can have other arguments.
+    fn forget_idle(&mut self) {
+        let (mut places, mut kept) = (Vec::with_capacity(self.list.len()), 0);
+        self.list.retain_mut(|group| {
+            let is_kept = !group.is_idle();
+            places.push(is_kept.then_some(kept));
+            kept += usize::from(is_kept);
+            is_kept
+        });
+        (self.by_name).retain(|_, index| places[*index].map(|place| *index = place).is_some());
+    }
 }
 
 /// A resolver can read these through its context, so they set calls apart as arguments do.
@@ -163,12 +175,8 @@ impl Batches {
         let Some(groups) = &mut *guard else {
             return false;
         };
-        // A subscription lives long, so its groups are forgotten whenever all of them are idle.
-        if groups.list.iter_mut().all(Group::is_idle) {
-            *guard = None;
-            return false;
-        }
         groups.by_caller.clear();
+        groups.forget_idle();
         let mut holds_keys = false;
         for group in &mut groups.list {
             fetches.extend(group.dispatch(provided, selections));

@@ -2,6 +2,8 @@
 //!
 //! It is a binary of its own, because it replaces the allocator.
 
+mod retention;
+
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
@@ -9,7 +11,7 @@ use allocation_counter::AllocationInfo;
 use futures_util::{FutureExt, Stream, StreamExt, stream};
 use gql_core::relay::{Edges, Pager};
 use gql_core::{
-    Batch, Context, Error, Input, Limits, Loader, Object, Request, RequestData, Result, Schema,
+    Batch, Context, Error, Input, Loader, Object, Request, RequestData, Result, Schema,
     SchemaBuilder, Union, resolvers, subscriptions,
 };
 
@@ -174,8 +176,8 @@ fn schema() -> SchemaBuilder {
 }
 
 /// What an operation allocates while its responses are read and dropped.
-fn measure_stream(query: &str) -> AllocationInfo {
-    let schema = schema().build().unwrap();
+fn measure_stream(builder: SchemaBuilder, query: &str) -> AllocationInfo {
+    let schema = builder.build().unwrap();
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_time()
         .start_paused(true)
@@ -226,35 +228,6 @@ fn nested_allocates_for_async_calls_and_not_for_fields() {
     assert!(heap.count_total <= MOST, "{heap:?}");
 }
 
-/// Names are the model's own, so nothing of a schema outlives it.
-#[test]
-fn a_dropped_run_time_schema_leaves_nothing_behind() {
-    let runtime = tokio::runtime::Builder::new_current_thread()
-        .build()
-        .unwrap();
-    let build_and_use = |number: usize| {
-        let name = format!("aFieldWithANameThatIsTooLongToBeInline{number}");
-        let sdl = format!(
-            r#"type Query {{ "{name}" {name}({name}: Int = 1): Int @deprecated(reason: "{name}") }}"#
-        );
-        let schema = Schema::dynamic()
-            .define_sdl(sdl)
-            .resolver(
-                &format!("Query.{name}"),
-                gql_core::dynamic::Resolver::sync(|(), _| Ok(1)),
-            )
-            .build()
-            .unwrap();
-        let response = runtime
-            .block_on(schema.execute(format!("{{ {name} __schema {{ types {{ name }} }} }}")));
-        assert!(response.errors().is_empty());
-    };
-    build_and_use(0);
-    let left = allocation_counter::measure(|| (1..20).for_each(build_and_use));
-    assert!(left.count_total > 0);
-    assert_eq!(left.bytes_current, 0);
-}
-
 #[test]
 fn prose_is_escaped_straight_into_the_response() {
     let (heap, size) = measure("{prose}");
@@ -272,21 +245,6 @@ fn a_new_literal_is_not_parsed_or_planned_and_leaves_nothing_behind() {
     queries[..3].iter().for_each(|query| answer(query));
     let heap = allocation_counter::measure(|| answer(&queries[3]));
     assert!(heap.count_total <= 6, "{heap:?}");
-    assert_eq!(heap.bytes_current, 0);
-}
-
-#[test]
-fn a_flood_of_new_texts_stops_filling_the_cache() {
-    let limits = Limits::default().with_plan_cache_bytes(1 << 20);
-    let schema = schema().limits(limits).build().unwrap();
-    let flood = |numbers: std::ops::Range<i32>| {
-        for number in numbers {
-            let query = format!("query Q{number}{{prose@skip(if:true)}}");
-            assert!(!schema.execute(query).now_or_never().unwrap().has_errors());
-        }
-    };
-    flood(0..2000);
-    let heap = allocation_counter::measure(|| flood(2000..4000));
     assert_eq!(heap.bytes_current, 0);
 }
 
@@ -354,16 +312,6 @@ fn a_member_of_a_union_allocates_nothing() {
 
 #[test]
 fn an_event_allocates_only_its_response() {
-    let heap = measure_stream("subscription{events(n:1000){id name email}}");
+    let heap = measure_stream(schema(), "subscription{events(n:1000){id name email}}");
     assert!(heap.count_total <= 1000 + 20, "{heap:?}");
-}
-
-#[test]
-fn a_streamed_item_and_its_deferred_fields_leave_nothing_behind() {
-    let peak = |n| {
-        let query = format!("{{feed(n:{n})@stream{{id ...@defer{{name}}}}}}");
-        measure_stream(&query).bytes_max
-    };
-    let (short, long) = (peak(1000), peak(10_000));
-    assert!(long <= short + short / 10, "{short} and then {long} bytes");
 }
