@@ -1,6 +1,6 @@
 //! The schema as one request may see it. It is a pruned copy, so no other stage knows of hiding.
 //!
-//! Only guards and prices look past it, at [`Model::whole`].
+//! Only `Selection::directives` and the cost of an operation look past it, at [`Model::whole`].
 
 use foldhash::HashSet;
 

@@ -26,6 +26,7 @@ impl Selections for Planner<'_> {
             object => object.flatten(),
         };
         if self.allowance.spend(STEP_WEIGHT).is_err() {
+            self.allowance.note_shortfall();
             return Vec::new();
         }
         let mut search = Search {
@@ -49,6 +50,7 @@ impl Selections for Planner<'_> {
         let given = &self.syntax(field.ids[0]).arguments;
         self.literals()
             .arguments(&field.definition.arguments, given)
+            .inspect_err(|_| self.note_if_spent())
             .unwrap_or_default()
     }
 
@@ -69,6 +71,7 @@ impl Selections for Planner<'_> {
         uses.filter_map(|directive| {
             self.literals()
                 .arguments(&definition.arguments, &directive.arguments)
+                .inspect_err(|_| self.note_if_spent())
                 .ok()
         })
         .collect()
@@ -80,6 +83,15 @@ impl Selections for Planner<'_> {
 
     fn check_since(&self, shortfalls: usize) -> Result<(), Error> {
         self.allowance.check_since(shortfalls)
+    }
+}
+
+impl Planner<'_> {
+    /// Arguments can also be unreadable by themselves, which fails only their own field.
+    fn note_if_spent(&self) {
+        if self.allowance.check().is_err() {
+            self.allowance.note_shortfall();
+        }
     }
 }
 

@@ -44,7 +44,7 @@ pub(crate) trait Selections: Sync {
     fn arguments(&self, field: &Merged<'_>) -> Map;
     /// The arguments of each use of the directive `name` on the field, in the document.
     fn directives(&self, field: &Merged<'_>, name: &str) -> Vec<Map>;
-    /// How often the allowance for arguments has run out. Lookahead then shows less than was selected.
+    /// How often these methods have shown less than was selected, because the allowance for arguments had run out.
     fn shortfalls(&self) -> usize;
     /// Fails if that may have happened since [`Self::shortfalls`] gave this count.
     fn check_since(&self, shortfalls: usize) -> Result<(), Error>;

@@ -1,4 +1,4 @@
-//! Which schema a request sees. Each audience gets a pruned model of its own, so no stage can leak a hidden part.
+//! Which schema a request sees. Each audience gets a pruned model of its own, so no stage sends it a hidden part.
 
 use std::sync::{Arc, Mutex, Weak};
 

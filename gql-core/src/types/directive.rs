@@ -113,7 +113,8 @@ pub fn apply<D: Directive>(directive: D) -> Application {
 impl Selection<'_> {
     /// Each use of the directive `D`: those on the field's type and on the field in the schema, then the client's.
     ///
-    /// A guard gets the object type and its field, so it does not see a use that only stands on an interface.
+    /// A guard gets the object type and its field, so it does not see a use that only stands on an interface. It does
+    /// see one that is hidden from the request, so do not send these to the client.
     pub fn directives<D: Directive>(&self) -> Vec<D> {
         let all = self.directive_arguments(D::NAME);
         all.filter_map(|arguments| D::from_arguments(&Value::Object(arguments), self.data).ok())

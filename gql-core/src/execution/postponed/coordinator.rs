@@ -103,6 +103,11 @@ impl Coordinator {
         self.held.get().bookkeeping < self.limit.bookkeeping / 4 * 3
     }
 
+    /// Whether even most of that quarter is taken.
+    pub fn is_nearly_out_of_bookkeeping(&self) -> bool {
+        self.held.get().bookkeeping >= self.limit.bookkeeping / 16 * 15
+    }
+
     /// Has the tasks that may hold a connection look at the clock, although their reader is away.
     pub fn expire(&self) {
         self.paused_sources.wake_all();

@@ -159,6 +159,10 @@ impl<'s, 'a> Stream<'s, 'a> {
             self.crowd_until = index.saturating_add(self.crowd_step);
             self.crowd_step = self.crowd_step.saturating_mul(2);
         }
+        // The pool may only be busy for a while, and large steps would then fail the stream first.
+        if coordinator.is_nearly_out_of_bookkeeping() {
+            self.crowd_until = self.crowd_until.min(self.read_on_until);
+        }
         let is_far_ahead = index >= lock(self.order).next + WINDOW;
         let lacks_bookkeeping = !coordinator.has_spare_bookkeeping();
         // The next item to finish wakes it.

@@ -22,7 +22,7 @@ use crate::model::{Model, TypeKind, TypeRef};
 pub(crate) struct Allowance {
     left: AtomicUsize,
     limit: usize,
-    /// How often a [`Self::spend`] has failed. It outlasts a renewal, as code that waits can.
+    /// How often lookahead has shown too little for want of it. It outlasts a renewal, as code that waits can.
     shortfalls: AtomicUsize,
 }
 
@@ -41,11 +41,7 @@ impl Allowance {
     pub fn spend(&self, bytes: usize) -> Result<(), Error> {
         let left = self.left.load(Ordering::Relaxed).checked_sub(bytes);
         self.left.store(left.unwrap_or(0), Ordering::Relaxed);
-        if left.is_some() {
-            return Ok(());
-        }
-        self.shortfalls.fetch_add(1, Ordering::Relaxed);
-        Err(self.excess())
+        left.map(drop).ok_or_else(|| self.excess())
     }
 
     #[cold]
@@ -77,6 +73,10 @@ impl Allowance {
             0 => Err(self.excess()),
             _ => Ok(()),
         }
+    }
+
+    pub fn note_shortfall(&self) {
+        self.shortfalls.fetch_add(1, Ordering::Relaxed);
     }
 
     pub fn shortfalls(&self) -> usize {

@@ -86,6 +86,12 @@ impl Item {
         1
     }
 
+    async fn refill(&self, pool: &Data<Semaphore>) -> bool {
+        wait(5000).await;
+        pool.add_permits(CONNECTIONS);
+        true
+    }
+
     fn list(&self, count: usize) -> Vec<Item> {
         (0..count).map(|id| Item { id }).collect()
     }
@@ -176,11 +182,13 @@ async fn a_large_answer_still_fails() {
 async fn a_stream_waits_for_the_deferred_fields_of_its_items() {
     // The records of this many fragments do not fit at once.
     const COUNT: usize = 40_000;
-    let query =
-        format!("{{ item {{ cursor(count: {COUNT}) @stream {{ ... @defer {{ pooled }} }} }} }}");
-    let request = Request::new(query).with_data(Semaphore::new(CONNECTIONS));
+    let list = format!("cursor(count: {COUNT}) @stream {{ ... @defer {{ pooled }} }}");
+    // Others have the whole pool at first.
+    let query = format!("{{ item {{ {list} ... @defer {{ refill }} }} }}");
+    let request = Request::new(query).with_data(Semaphore::new(0));
     let data = merged(&schema(Limits::default()), request).await;
-    assert!(data == json!({"item": {"cursor": vec![json!({"pooled": 1}); COUNT]}}));
+    let rows = vec![json!({"pooled": 1}); COUNT];
+    assert!(data == json!({"item": {"cursor": rows, "refill": true}}));
 }
 
 #[tokio::test(start_paused = true)]
