@@ -27,8 +27,6 @@ pub(crate) struct Buffer<'e> {
     pub frames: Vec<Frame<'e>>,
     pub holes: Vec<Hole>,
     pub open_holes: usize,
-    /// Those of the holes. Neighbours mostly have the same one, and a clone for each would take two atomic operations.
-    pub wakers: Vec<Waker>,
     /// Deferred and streamed work.
     pub postponed: Option<Box<Postponements>>,
     /// In a mutation a null cancels nothing that has started. Its holes stay open until their work ends.
@@ -83,8 +81,8 @@ pub(crate) struct Hole {
     pub errors_at: u32,
     pub run: Run,
     is_open: bool,
-    /// The place of the waker for this hole's work, so that the work is dropped as soon as a null covers it.
-    waker: Option<u32>,
+    /// Wakes the work for this hole, so that it is dropped as soon as a null covers it.
+    waker: Option<Waker>,
 }
 
 impl<'e> Buffer<'e> {
@@ -177,13 +175,7 @@ impl<'e> Buffer<'e> {
             && (self.nulls_in_place || segment.is_nullable())
     }
 
-    pub fn open_hole(&mut self, id: FrameId, waker: Option<&Waker>) {
-        let waker = waker.map(|waker| {
-            if !self.wakers.last().is_some_and(|last| last.will_wake(waker)) {
-                self.wakers.push(waker.clone());
-            }
-            self.wakers.len() as u32 - 1
-        });
+    pub fn open_hole(&mut self, id: FrameId, waker: Option<Waker>) {
         self.frame(id).hole = Some(self.holes.len() as u32);
         self.holes.push(Hole {
             errors_at: self.errors.len() as u32,
@@ -210,7 +202,7 @@ impl<'e> Buffer<'e> {
             return false;
         };
         (self.frame(id).is_expired, self.has_cancelled_work) = (true, true);
-        self.wakers[waker as usize].wake_by_ref();
+        waker.wake();
         true
     }
 
@@ -246,7 +238,7 @@ impl<'e> Buffer<'e> {
         }
     }
 
-    fn close_hole(&mut self, hole: u32) -> Option<u32> {
+    fn close_hole(&mut self, hole: u32) -> Option<Waker> {
         let hole = &mut self.holes[hole as usize];
         self.open_holes -= usize::from(std::mem::take(&mut hole.is_open));
         hole.waker.take()
@@ -266,10 +258,8 @@ impl<'e> Buffer<'e> {
                 }
                 if let Some(hole) = frame.hole {
                     later.push(self.holes[hole as usize].run.frames.clone());
-                    if !self.finishes_started_work
-                        && let Some(waker) = self.close_hole(hole)
-                    {
-                        self.wakers[waker as usize].wake_by_ref();
+                    if !self.finishes_started_work {
+                        self.close_hole(hole).into_iter().for_each(Waker::wake);
                     }
                 }
                 if let Some(postponed) = &mut self.postponed {

@@ -19,7 +19,8 @@ impl<'a, 'e> Writer<'_, 'a, 'e> {
     /// Leaves a hole at `at` for work that was just polled with the next waker.
     pub fn park(&mut self, at: &Position<'_, 'e>, work: Work<'a>) -> Flow {
         let frame = self.buffer.save(at);
-        self.buffer.open_hole(frame, Some(self.parked.next_waker()));
+        self.buffer
+            .open_hole(frame, Some(self.parked.next_waker().clone()));
         self.wait(Some(frame), work, at.segment.node.depth);
         Ok(())
     }
