@@ -31,7 +31,7 @@ impl Reader<'_> {
 }
 
 impl Shared {
-    /// Runs any request inside its hooks. Returns its last response, unless the reader's mailbox got that too.
+    /// Runs any request inside its hooks. Returns its last response, unless that has been posted to the reader too.
     pub(super) async fn serve(
         &self,
         mut request: Request,

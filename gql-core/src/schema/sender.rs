@@ -97,28 +97,15 @@ impl<'a> Sender<'a> {
     }
 
     #[inline(always)]
-    fn note_sent(&self, response: &mut Response) {
-        self.observation.respond(response);
+    fn deliver(&self, mut response: Response) {
+        self.observation.respond(&mut response);
         self.has_sent.store(true, Relaxed);
         if response.has_errors_so_far() {
             self.has_sent_errors.store(true, Relaxed);
         }
-    }
-
-    #[inline(never)]
-    fn post_through_hooks(&self, mut response: Response) -> BoxFuture<'_, ()> {
-        Box::pin(async move {
-            for hook in self.hooks.iter().rev() {
-                if let Err(errors) = self.after(&**hook, &mut response).await {
-                    _ = self.failure.set(errors);
-                    return self.mailbox.into_iter().for_each(Mailbox::close);
-                }
-            }
-            self.note_sent(&mut response);
-            if let Some(mailbox) = self.mailbox {
-                mailbox.put(response);
-            }
-        })
+        if let Some(mailbox) = self.mailbox {
+            mailbox.put(response);
+        }
     }
 }
 
@@ -126,12 +113,19 @@ impl Outlet for Sender<'_> {
     fn post(&self, mut response: Response) -> Option<BoxFuture<'_, ()>> {
         response.set_not_last();
         self.recall_errors(&mut response);
-        if !self.hooks.is_empty() {
-            return Some(self.post_through_hooks(response));
+        if self.hooks.is_empty() {
+            self.deliver(response);
+            return None;
         }
-        self.note_sent(&mut response);
-        self.mailbox?.put(response);
-        None
+        Some(Box::pin(async move {
+            for hook in self.hooks.iter().rev() {
+                if let Err(errors) = self.after(&**hook, &mut response).await {
+                    _ = self.failure.set(errors);
+                    return self.mailbox.into_iter().for_each(Mailbox::close);
+                }
+            }
+            self.deliver(response);
+        }))
     }
 
     fn format(&self) -> IncrementalFormat {

@@ -24,7 +24,7 @@ pub struct ResponseStream {
 }
 
 enum Operation {
-    /// It leaves each response in the mailbox, and returns the last.
+    /// It leaves each response in the current [`Delivery`], and returns the last.
     Owned(BoxFuture<'static, Option<Response>>),
     /// The same, for one that must also be polled while its reader is away.
     Shared(Background),

@@ -13,7 +13,7 @@ use crate::base::response::Response;
 
 /// Takes every response of an operation but its last.
 pub(crate) trait Outlet: Sync {
-    /// Leaves a response in the mailbox: at once, or by the end of the future that is returned.
+    /// Hands a response to the reader: at once, or by the end of the future that is returned.
     fn post(&self, response: Response) -> Option<BoxFuture<'_, ()>>;
 
     fn format(&self) -> IncrementalFormat;
